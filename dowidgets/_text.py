@@ -1,0 +1,31 @@
+"""Small pieces of wording shared by summaries, notes and errors."""
+
+from collections.abc import Sequence
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    """'1 curve', '1,200 curves'."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def shortened(text: str, width: int = 40) -> str:
+    """Cut from the middle, since file names tend to differ at their ends."""
+    if len(text) <= width:
+        return text
+    tail = (width - 1) // 2
+    return f"{text[: width - 1 - tail]}…{text[len(text) - tail :]}"
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """'a, b, c and 12 more'."""
+    shown = ", ".join(shortened(str(item)) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def byte_size(count: float) -> str:
+    """'1.5 GB', in decimal units."""
+    for unit in ("bytes", "kB", "MB", "GB"):
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:.3g} TB"

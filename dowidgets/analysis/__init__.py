@@ -1,0 +1,1 @@
+"""Datasets, the block engine and its results. Private: import from `dowidgets`."""

@@ -1,0 +1,1 @@
+"""Numba kernels and the mathematics: arrays in, arrays out. Private."""

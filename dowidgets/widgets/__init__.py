@@ -1,0 +1,1 @@
+"""The views and their shared state. Private: import from `dowidgets`."""
