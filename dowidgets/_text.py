@@ -1,6 +1,9 @@
 """Small pieces of wording shared by summaries, notes and errors."""
 
+import re
 from collections.abc import Sequence
+
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def counted(count: int, singular: str, plural: str | None = None) -> str:
@@ -29,3 +32,8 @@ def byte_size(count: float) -> str:
             return f"{count:.3g} {unit}"
         count /= 1000
     return f"{count:.3g} TB"
+
+
+def printable(text: str) -> str:
+    """One line that a terminal, a font or a UTF-8 file can take: control characters are blanked."""
+    return _UNPRINTABLE.sub(" ", text)
