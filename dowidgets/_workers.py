@@ -1,0 +1,161 @@
+"""Threads, progress and interrupts: the one place where work is spread out.
+
+Kernels release the GIL and run on a pool that lives for one call. Numba's own `parallel=True`
+aborts the process when two threads use it at once, and a lasting pool does not survive a fork.
+"""
+
+import os
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.1
+_SECONDS_BEFORE_BAR = 1.0
+_SECONDS_TO_WIND_DOWN = 0.5
+_current = threading.local()
+
+
+class Job:
+    """A computation that can be watched and stopped. Only its own thread draws the bar."""
+
+    def __init__(self, total: float, progress: bool | str, description: str) -> None:
+        if progress not in (True, False, "auto"):
+            raise ValueError(f"progress must be True, False or 'auto', not {progress!r}.")
+        self.quiet = not progress
+        self.stopped = False
+        self._total = total
+        self._description = description
+        self._done = 0.0
+        self._lock = threading.Lock()
+        self._owner = threading.get_ident()
+        self._show_at = time.monotonic() + (_SECONDS_BEFORE_BAR if progress == "auto" else 0)
+        self._bar: Any = None
+
+    def advance(self, amount: float) -> None:
+        with self._lock:
+            self._done += amount
+        if self.quiet or threading.get_ident() != self._owner:
+            return
+        done = min(self._done, self._total)
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif time.monotonic() >= self._show_at:
+            self._bar = _open_bar(self._total, done, self._description)
+
+    def close(self) -> None:
+        self.stopped = True
+        if self._bar is not None:
+            self._bar.close()
+
+
+def _open_bar(total: float, done: float, description: str) -> Any:
+    if "ipywidgets" in sys.modules:
+        from tqdm.auto import tqdm
+    else:
+        from tqdm import tqdm
+    layout = "{l_bar}{bar}| {elapsed} spent, {remaining} left"
+    return tqdm(
+        total=total, initial=done, desc=description, bar_format=layout, leave=False, miniters=0
+    )
+
+
+@contextmanager
+def watched(total: float, progress: bool | str, description: str) -> Iterator[None]:
+    """Run a block as a job of `total` units. Inside another job it counts for nothing there."""
+    outer = getattr(_current, "job", None), getattr(_current, "nested", False)
+    job = Job(total, progress, description)
+    _current.job, _current.nested = outer[0] or job, outer[0] is not None
+    try:
+        yield
+    finally:
+        _current.job, _current.nested = outer
+        job.close()
+
+
+def checkpoint(done: float = 0) -> None:
+    """Count finished units of the current job, and stop here if it was interrupted."""
+    job: Job | None = getattr(_current, "job", None)
+    if job is None:
+        return
+    if job.stopped:
+        raise CancelledError
+    job.advance(0 if _current.nested else done)
+
+
+def announce(message: str) -> None:
+    """Tell the user why they are waiting, unless they asked for no progress."""
+    job: Job | None = getattr(_current, "job", None)
+    if job is None or not job.quiet:
+        print(message, file=sys.stderr, flush=True)
+
+
+def thread_count(n_jobs: int | None) -> int:
+    if n_jobs is None or n_jobs == -1:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if not isinstance(n_jobs, Integral) or n_jobs < 1:
+        raise ValueError(f"n_jobs must be a positive integer, or None for all, not {n_jobs!r}.")
+    return int(n_jobs)
+
+
+def in_order(
+    function: Callable[[Item], Result], items: Sequence[Item], n_jobs: int | None = None
+) -> Iterator[Result]:
+    """Map on threads. Results come in order, so that sums do not depend on the thread count."""
+    threads = min(thread_count(n_jobs), len(items))
+    if threads <= 1 or getattr(_current, "in_worker", False):
+        yield from map(function, items)
+        return
+    context = vars(_current) | {"in_worker": True}
+    pool = ThreadPoolExecutor(threads, "dowidgets", lambda: vars(_current).update(context))
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 4 * threads:
+                yield _await_first(pending)
+        while pending:
+            yield _await_first(pending)
+    finally:
+        pool.shutdown(wait=not pending, cancel_futures=True)
+        if pending and (job := context.get("job")) and not context["nested"]:
+            job.stopped = True
+        wait([future for future in pending if not future.cancelled()], _SECONDS_TO_WIND_DOWN)
+
+
+def _await_first(pending: deque[Future[Result]]) -> Result:
+    while not wait([pending[0]], POLL_SECONDS).done:
+        checkpoint()
+    checkpoint()
+    result = pending[0].result()
+    pending.popleft()
+    return result
+
+
+def run_tasks(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+    description: str = "",
+) -> list[Result]:
+    """Map on threads, with a progress bar that counts the items."""
+    tasks = list(items)
+
+    def run(item: Item) -> Result:
+        result = function(item)
+        checkpoint(1)
+        return result
+
+    with watched(len(tasks), progress, description):
+        return list(in_order(run, tasks, n_jobs))

@@ -1,0 +1,18 @@
+"""The constants of the method."""
+
+from statistics import NormalDist
+
+NORMAL = NormalDist()
+HUBER_C = 2.1
+Q75 = NORMAL.inv_cdf(0.75)
+DIRECTIONS_PER_CHANNEL = 250
+# Local DO is stored as float32, and squared for vDO. No verdict depends on more than this.
+LARGEST_DO = 1e30
+
+
+def huber_alpha(c: float) -> float:
+    """The integral of Huber's rho over the positive half of the standard normal."""
+    return (NORMAL.cdf(c) - 0.5 - c * NORMAL.pdf(c)) / c**2 + NORMAL.cdf(-c)
+
+
+ALPHA = huber_alpha(HUBER_C)

@@ -1,0 +1,59 @@
+"""The cutoff above which outlyingness is flagged."""
+
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import numeric_array
+from ._constants import NORMAL, Q75
+
+LOG_OFFSET = 0.1
+DEFAULT_QUANTILE = 0.995
+
+
+def cutoff(values: ArrayLike, quantile: float = DEFAULT_QUANTILE) -> float:
+    """The value above which outlyingness (DO, fDO or CFO) is flagged.
+
+    With L = log(0.1 + values), it is exp(median(L) + MAD(L) Φ⁻¹(quantile)) − 0.1. NaN is ignored.
+
+    >>> round(cutoff([0.2, 0.5, 0.7, 1.1, 9.0]), 2)
+    3.66
+    """
+    return LogFit(values).cutoff(quantile)
+
+
+class LogFit:
+    """A robust normal fit to log(0.1 + values), from which each cutoff follows at once."""
+
+    def __init__(self, values: ArrayLike) -> None:
+        array = numeric_array(values, "values").astype(float).ravel()
+        array = array[~np.isnan(array)]
+        if array.size == 0 or array.min() < 0:
+            raise ValueError(
+                "A cutoff needs outlyingness values, which are never negative, and at least one. "
+                "Pass the result of outlyingness(), not the data."
+            )
+        logs = np.log(LOG_OFFSET + array)
+        self.centre = float(np.median(logs))
+        self._median = float(np.median(array))
+        finite = self.centre < np.inf
+        self.spread = float(np.median(np.abs(logs - self.centre)) / Q75) if finite else 0.0
+
+    def cutoff(self, quantile: float) -> float:
+        shift = self.spread * NORMAL.inv_cdf(checked_quantile(quantile))
+        if self.spread < 1e-12:  # over half are tied, and rounding must not flag those
+            return self._median * (1 + 1e-9)
+        return float(np.exp(self.centre + shift) - LOG_OFFSET)
+
+
+def log_fit(values: ArrayLike) -> tuple[float, float]:
+    """The median and MAD of log(0.1 + values)."""
+    fit = LogFit(values)
+    return fit.centre, fit.spread
+
+
+def checked_quantile(quantile: float) -> float:
+    if not (isinstance(quantile, Real) and 0 < quantile < 1):
+        raise ValueError(f"quantile must lie between 0 and 1, such as 0.995, not {quantile!r}.")
+    return float(quantile)

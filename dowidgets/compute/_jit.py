@@ -1,0 +1,52 @@
+"""The one compile policy for all kernels."""
+
+import contextlib
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from .._workers import announce
+
+# Numba checks only a kernel's own file for changes, and would miss one in a file that it calls.
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_REVISION = f"{zlib.crc32(b''.join(path.read_bytes() for path in _SOURCES)):08x}"
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    function.__qualname__ += f"_{_REVISION}"
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
+    with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
+        compiled.enable_caching()
+    return compiled
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile with strict floating point, without the GIL, cached on disk."""
+    return _compile(function)
+
+
+def summing_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel whose sums may be reordered into vectors. NaN and infinity keep their meaning."""
+    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+class _FirstCompilation(event.Listener):
+    announced = False
+
+    def on_start(self, compilation: Any) -> None:
+        ours = compilation.data["dispatcher"].py_func.__qualname__.endswith(_REVISION)
+        if ours and not self.announced:
+            self.announced = True
+            announce("dowidgets is compiling for this computer. That takes a few seconds, once.")
+
+    def on_end(self, compilation: Any) -> None:
+        """Numba requires the method; only the start is of interest."""
+
+
+event.register("numba:compile", _FirstCompilation())

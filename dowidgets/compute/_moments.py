@@ -1,0 +1,74 @@
+"""Weighted sums of local DO that blocks can compute apart and merge without losing digits."""
+
+import numpy as np
+
+from ._jit import kernel, summing_kernel
+
+# Moments have a column per function, and these rows. SQUARES is taken about the mean, and PAIRS
+# is (Σw)² − Σw², carried as such because the difference cancels when one weight dominates.
+WEIGHT, PAIRS, MEAN, SQUARES, PEAK, PEAK_AT = range(6)
+
+
+def no_moments(n: int) -> np.ndarray:
+    moments = np.zeros((6, n))
+    moments[[PEAK, PEAK_AT]] = -1
+    return moments
+
+
+def moments_of(local: np.ndarray, weights: np.ndarray, gridpoints: np.ndarray) -> np.ndarray:
+    """The moments of float64 local DO (n, k), NaN where missing, at ascending flat gridpoints."""
+    moments = no_moments(len(local))
+    _sum_rows(local, np.array(weights, float), np.array(gridpoints, np.int64), moments)
+    return moments
+
+
+@summing_kernel
+def _sum_rows(
+    local: np.ndarray, weights: np.ndarray, gridpoints: np.ndarray, moments: np.ndarray
+) -> None:
+    size = local.shape[1]
+    for i in range(local.shape[0]):
+        row, ordered = local[i], local[i].view(np.int64)
+        total = weighted = 0.0
+        highest = -1  # as integers, numbers of 0 or more keep their order, and the loop vectorises
+        for j in range(size):
+            seen = (row[j] == row[j]) & (weights[j] > 0)
+            total += weights[j] if seen else 0.0
+            weighted += weights[j] * row[j] if seen else 0.0
+            highest = max(highest, ordered[j] if seen else -1)
+        if total == 0:
+            continue
+        mean, squares, pairs, first = weighted / total, 0.0, 0.0, size
+        for j in range(size):
+            seen = (row[j] == row[j]) & (weights[j] > 0)
+            squares += weights[j] * (row[j] - mean) ** 2 if seen else 0.0
+            pairs += weights[j] * (total - weights[j]) if seen else 0.0
+            first = min(first, j if seen & (ordered[j] == highest) else size)
+        moments[WEIGHT, i], moments[PAIRS, i] = total, pairs
+        moments[MEAN, i], moments[SQUARES, i] = mean, squares
+        if first < size:
+            moments[PEAK, i], moments[PEAK_AT, i] = row[first], gridpoints[first]
+
+
+@kernel
+def merge(into: np.ndarray, other: np.ndarray) -> None:
+    """Add the moments of other gridpoints, by the update of Chan, Golub and LeVeque."""
+    for i in range(into.shape[1]):
+        ours, theirs = into[WEIGHT, i], other[WEIGHT, i]
+        if theirs == 0:
+            continue
+        shift, share = other[MEAN, i] - into[MEAN, i], theirs / (ours + theirs)
+        into[WEIGHT, i] += theirs
+        into[PAIRS, i] += other[PAIRS, i] + 2 * ours * theirs
+        into[MEAN, i] += shift * share
+        into[SQUARES, i] += other[SQUARES, i] + shift * shift * ours * share
+        earlier = other[PEAK, i] == into[PEAK, i] and other[PEAK_AT, i] < into[PEAK_AT, i]
+        if other[PEAK, i] > into[PEAK, i] or earlier:
+            into[PEAK, i], into[PEAK_AT, i] = other[PEAK, i], other[PEAK_AT, i]
+
+
+def fdo_and_vdo(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted mean of DO, and its weighted standard deviation over one plus that mean."""
+    fdo = np.where(moments[WEIGHT] > 0, moments[MEAN], np.nan)
+    pairs = np.where(moments[PAIRS] > 0, moments[PAIRS], np.inf)  # one gridpoint has no spread
+    return fdo, np.sqrt(moments[SQUARES] * moments[WEIGHT] / pairs) / (1 + fdo)
