@@ -37,3 +37,8 @@ def byte_size(count: float) -> str:
 def printable(text: str) -> str:
     """One line that a terminal, a font or a UTF-8 file can take: control characters are blanked."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def shape_text(shape: Sequence[int]) -> str:
+    """'120 × 160'."""
+    return " × ".join(f"{size:,}" for size in shape)
