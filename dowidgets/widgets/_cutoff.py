@@ -1,0 +1,36 @@
+"""The view that sets the cutoff."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._view import View
+
+if TYPE_CHECKING:
+    from ..analysis._result import Analysis
+
+
+class CutoffExplorer(View):
+    """A slider for the quantile, under a histogram that shows the cutoff and what it flags.
+
+    Functions are shown by their CFO or fDO, a table by its outlyingness, and a sample of one
+    variable by its values, between the fences.
+
+    Parameters
+    ----------
+    data
+        An `Analysis`, or anything that `analyze` takes.
+    state
+        A `ViewState` that links this view to others. The slider sets its `quantile`.
+    of
+        For functions, the histogram's quantity: "cfo" or "fdo".
+    """
+
+    @classmethod
+    def _variant(cls, analysis: Analysis) -> type[View]:
+        if cls is not CutoffExplorer:
+            return cls
+        if not analysis.grid and len(analysis.channels) == 1:
+            return import_module("._sample_cutoff", __package__).SampleCutoffExplorer
+        return import_module("._score_cutoff", __package__).ScoreCutoffExplorer

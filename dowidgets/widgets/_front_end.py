@@ -1,0 +1,47 @@
+"""The kernel's half of a module in js/."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import anywidget
+import ipywidgets
+
+from ._batching import batch
+
+Event = dict[str, Any]
+
+
+class FrontEnd(anywidget.AnyWidget):
+    """An anywidget whose script sends events through `sender` of events.js.
+
+    Each event is answered once its redraws are sent, and the page holds the next one back until
+    then. So a drag runs as fast as the kernel can follow, and never builds a backlog.
+    """
+
+    def __init__(self, on_event: Callable[[Event], None], **traits: Any) -> None:
+        super().__init__(**traits)
+        self._on_event = on_event
+        self.on_msg(self._receive)
+
+    def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        try:
+            with batch():
+                self._on_event(message["event"])
+        finally:
+            self.send({"answered": message["ticket"]})
+
+
+def close_parts(widget: ipywidgets.Widget) -> None:
+    """Close the widgets a widget is made of; ipywidgets keeps each alive until it is closed."""
+    for part in list(_widgets_in([getattr(widget, name) for name in widget.keys])):
+        if part.comm is not None:
+            part.close()
+            close_parts(part)
+
+
+def _widgets_in(value: object) -> Iterator[ipywidgets.Widget]:
+    if isinstance(value, ipywidgets.Widget):
+        yield value
+    elif isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _widgets_in(item)

@@ -1,0 +1,45 @@
+"""The heatmap of local outlyingness, on any grid."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import traitlets as t
+
+from ._view import View
+
+if TYPE_CHECKING:
+    from ..analysis._result import Analysis
+
+
+class HeatmapViewer(View):
+    """Where functions are outlying, from white to dark red.
+
+    Curves are rows of one picture. For images, video and volumes it shows the focused one.
+
+    Parameters
+    ----------
+    data
+        An `Analysis`, or anything that `analyze` takes.
+    state
+        A `ViewState` that links this view to others.
+    cap
+        The outlyingness that is drawn darkest. None chooses it from the data.
+    order
+        For curves, the order of the rows: "data", "fdo" or "cfo".
+    """
+
+    cap = t.Float(None, allow_none=True, min=1e-9).tag(option=True)
+
+    @classmethod
+    def _variant(cls, analysis: Analysis) -> type[View]:
+        if not analysis.grid:
+            raise ValueError(
+                "A plain sample has no grid to draw a heatmap on. Use ContourPlot or explore."
+            )
+        if cls is not HeatmapViewer:
+            return cls
+        if len(analysis.grid) == 1:
+            return import_module("._curve_heatmap", __package__).CurveHeatmap
+        return import_module("._image_heatmap", __package__).ImageHeatmap

@@ -1,0 +1,167 @@
+"""A bqplot figure in the house style, under a surface that takes the gestures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import bqplot
+import ipywidgets
+import numpy as np
+import traitlets as t
+
+from ._assets import script
+from ._front_end import Event, FrontEnd
+from ._ticks import linear_ticks, log_ticks
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ._panel import Panel
+
+Limits = tuple[float, float]
+MARGIN = {"top": 8, "right": 12, "bottom": 36, "left": 54}
+_TICK_SPACING = {"x": 64, "y": 34}
+
+
+class Gesture(NamedTuple):
+    """What the user did on a plot, in the plot's coordinates.
+
+    kind: "hover", "click" or "drag" (one point), "box" or "span" (two corners), "lasso" (its
+    outline), "zoom" (the new limits, in order), "leave" or "reset" (no points).
+    """
+
+    kind: str
+    x: np.ndarray
+    y: np.ndarray
+    shift: bool
+
+
+class Surface(FrontEnd):
+    """Lies over the plot area; see surface.js."""
+
+    _esm = script("surface.js")
+
+    margin = t.Dict().tag(sync=True)
+    description = t.Unicode().tag(sync=True)
+    # What dragging does: "box", "lasso", "span", "pan", "drag" or "".
+    drag = t.Unicode().tag(sync=True)
+    # The axes that zoom: "xy", "x" or "".
+    zoom = t.Unicode().tag(sync=True)
+    tooltip: Any = t.List().tag(sync=True)
+    shapes: Any = t.List().tag(sync=True)
+
+
+class Plot(ipywidgets.Box):
+    """bqplot allows one interaction at a time, and hit-tests only what it has drawn.
+
+    Here it only draws. Hovering, clicking, selecting and zooming all work together, and reach
+    `on_gesture` in data coordinates, to be answered from the full data. When the plot is laid
+    out or resized, its panel is redrawn with "size".
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        on_gesture: Callable[[Gesture], None] = lambda _: None,
+        *,
+        x_label: str = "",
+        y_label: str = "",
+        margin: dict[str, int] | None = None,
+        surface: type[Surface] = Surface,
+        **surface_traits: Any,
+    ) -> None:
+        margin = MARGIN | (margin or {})
+        self._panel = panel
+        self._on_gesture = on_gesture
+        self.size = (420.0, 240.0)
+        self.limits: dict[str, Limits] = {"x": (0.0, 1.0), "y": (0.0, 1.0)}
+        self.scales = {name: bqplot.LinearScale(min=0, max=1, allow_padding=False) for name in "xy"}
+        self.axes = {
+            "x": bqplot.Axis(scale=self.scales["x"], label=x_label, label_offset="30px"),
+            "y": bqplot.Axis(
+                scale=self.scales["y"],
+                label=y_label,
+                label_offset=f"{margin['left'] - 13}px",
+                orientation="vertical",
+            ),
+        }
+        self.figure = bqplot.Figure(
+            axes=list(self.axes.values()),
+            scale_x=self.scales["x"],
+            scale_y=self.scales["y"],
+            fig_margin=margin,
+            padding_y=0,
+            display_toolbar=False,
+        )
+        self.surface = surface(
+            self._receive, margin=margin, _dom_classes=("dow-over",), **surface_traits
+        )
+        super().__init__([self.figure, self.surface], _dom_classes=("dow-plot",))
+
+    def add(self, kind: type[bqplot.Mark], **style: Any) -> Any:
+        """A new mark, on top of the others."""
+        mark = kind(scales=self.scales, **style)
+        self.figure.marks = [*self.figure.marks, mark]
+        return mark
+
+    def set_limits(self, name: str, limits: Sequence[float], *, log: bool = False) -> None:
+        """Set an axis's limits and ticks. With `log`, coordinates are base-10 logarithms."""
+        start, end = self.limits[name] = (float(limits[0]), float(limits[1]))
+        room = int(self.size["xy".index(name)] / _TICK_SPACING[name])
+        ticks = (log_ticks if log else linear_ticks)(start, end, room)
+        show(self.scales[name], min=min(start, end), max=max(start, end), reverse=start > end)
+        labels = {_as_in_javascript(value): text for value, text in ticks.items()}
+        show(self.axes[name], tick_values=np.array(list(ticks)), tick_labels=labels)
+
+    def pixels(self, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Data coordinates as pixels from the plot area's top left corner."""
+        (left, right), (bottom, top) = self.limits["x"], self.limits["y"]
+        return (
+            (np.asarray(x) - left) / (right - left) * self.size[0],
+            (np.asarray(y) - top) / (bottom - top) * self.size[1],
+        )
+
+    def nearest(self, gesture: Gesture, x: np.ndarray, y: np.ndarray) -> int | None:
+        """The index of the point that the pointer is on, give or take a fingertip."""
+        across, down = self.pixels(x, y)
+        at_across, at_down = self.pixels(gesture.x[0], gesture.y[0])
+        distance = np.nan_to_num(np.hypot(across - at_across, down - at_down), nan=np.inf)
+        return int(distance.argmin()) if distance.size and distance.min() <= 12 else None
+
+    def _receive(self, event: Event) -> None:
+        with self._panel._guard():
+            if event["type"] == "size":
+                if self.size != (size := (event["width"], event["height"])):
+                    self.size = size
+                    self._panel._refresh("size")
+                return
+            across, up = np.reshape(event.get("points", []), (-1, 2)).T
+            (left, right), (bottom, top) = self.limits["x"], self.limits["y"]
+            x, y = left + across * (right - left), bottom + up * (top - bottom)
+            self._on_gesture(Gesture(event["type"], x, y, event.get("shift", False)))
+
+
+def show(widget: ipywidgets.Widget, **traits: Any) -> None:
+    """Set traits in one message, and send nothing for those that stay the same."""
+    with widget.hold_sync():
+        for name, value in traits.items():
+            old = getattr(widget, name)
+            arrays = isinstance(value, np.ndarray) and isinstance(old, np.ndarray)
+            if not (arrays and np.array_equal(old, value, equal_nan=True)):
+                setattr(widget, name, value)
+
+
+def padded(values: np.ndarray, share: float = 0.05) -> Limits:
+    """Limits that hold the finite values with a little room to spare, and are never equal."""
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    room = share * (high - low) or 0.05 * abs(high) or 0.5
+    return low - room, high + room
+
+
+def _as_in_javascript(value: float) -> str:
+    """bqplot looks a tick's label up under JavaScript's spelling of its value."""
+    if value == 0 or 1e-6 <= abs(value) < 1e21:
+        return np.format_float_positional(value, trim="-")
+    return np.format_float_scientific(value, trim="-", exp_digits=1)

@@ -1,0 +1,22 @@
+"""The slider that sets a state's quantile."""
+
+import traitlets as t
+
+from ._assets import script, stylesheet
+from ._front_end import Event, FrontEnd
+from ._state import ViewState
+
+
+class QuantileSlider(FrontEnd):
+    """From 0.5 to 0.9999, finer towards 1. Its view sets `quantile` on it when drawing."""
+
+    _esm = script("quantile.js")
+    _css = stylesheet("quantile.css")
+
+    quantile = t.Float().tag(sync=True)
+
+    def __init__(self, state: ViewState) -> None:
+        def slide(event: Event) -> None:
+            state.quantile = event["value"]
+
+        super().__init__(slide, quantile=state.quantile, _dom_classes=("dow-quantile",))

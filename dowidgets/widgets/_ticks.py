@@ -1,0 +1,42 @@
+"""Round numbers for axes. bqplot's own take no account of how much room there is."""
+
+import math
+
+import numpy as np
+
+
+def linear_ticks(low: float, high: float, most: int) -> dict[float, str]:
+    """Up to about `most` round values between the limits, with their labels."""
+    low, high = sorted((low, high))
+    rough = (high - low) / max(most, 2)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
+    values = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
+    largest = max(abs(low), abs(high))
+    digits = math.floor(math.log10(largest)) - math.floor(math.log10(step) + 1e-9) + 1
+    return {value: number(value, max(digits, 1)) for value in (values + 0.0).tolist()}
+
+
+def log_ticks(low: float, high: float, most: int) -> dict[float, str]:
+    """The same for an axis whose coordinate is the base-10 logarithm of the value."""
+    if high - low < 1:
+        ticks = linear_ticks(10**low, 10**high, most - 1)
+        return {math.log10(value): text for value, text in ticks.items() if value > 0}
+    decades = range(math.floor(low), math.ceil(high) + 1)
+    within = (1, 2, 5) if 3 * (high - low) <= most else (1, 3) if high - low < 2.5 else (1,)
+    stride = math.ceil((high - low) / max(most, 2))
+    values = [digit * 10.0**decade for decade in decades[::stride] for digit in within]
+    return {math.log10(v): number(v) for v in values if low <= math.log10(v) <= high}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A short form for ticks and read-outs: 0.0123, 4.56, 7890, 12k, 3.4M, 1e−5."""
+    if not math.isfinite(value):
+        return "–"
+    size = abs(value)
+    for unit, suffix, start in ((1e9, "G", 1e9), (1e6, "M", 1e6), (1e3, "k", 1e4), (1, "", 1e-3)):
+        if start <= size < 1e12:
+            whole = len(str(round(size / unit)))
+            return f"{value / unit:.{max(digits, whole)}g}{suffix}".replace("-", "−")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return "0" if value == 0 else f"{float(mantissa):.15g}e{int(exponent)}".replace("-", "−")

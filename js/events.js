@@ -1,0 +1,51 @@
+// An answer can be lost with the connection, and the widget must not stay deaf after that.
+const PATIENCE_MS = 5000;
+
+/**
+ * A line to a FrontEnd in the kernel, with one event under way at a time.
+ *
+ * `send(event)` always arrives. `send(event, latest)` replaces a waiting event of its type,
+ * which suits drags; any other function given there merges the two.
+ * @param {Model} model
+ * @param {() => void} [onIdle] Called when the kernel has answered all that was sent.
+ */
+export function sender(model, onIdle) {
+  /** @type {KernelEvent[]} */
+  const waiting = [];
+  let ticket = 0;
+  let timer = 0;
+
+  function next() {
+    clearTimeout(timer);
+    const event = waiting.shift();
+    // Random, because every view of the model hears every answer.
+    ticket = event ? 1 + Math.random() : 0;
+    if (!event) return onIdle?.();
+    timer = setTimeout(next, PATIENCE_MS);
+    model.send({ event, ticket });
+  }
+
+  model.on("msg:custom", (message) => {
+    if (message.answered === ticket) next();
+  });
+
+  /**
+   * @param {KernelEvent} event
+   * @param {(earlier: KernelEvent, later: KernelEvent) => KernelEvent} [merge]
+   */
+  function send(event, merge) {
+    const last = waiting.at(-1);
+    if (merge && last?.type === event.type) waiting[waiting.length - 1] = merge(last, event);
+    else waiting.push(event);
+    if (!ticket) next();
+  }
+  return Object.assign(send, { busy: () => ticket !== 0 });
+}
+
+/**
+ * @param {KernelEvent} _earlier
+ * @param {KernelEvent} later
+ */
+export function latest(_earlier, later) {
+  return later;
+}

@@ -1,0 +1,20 @@
+/** The part of anywidget's model that these modules use. */
+interface Model {
+  get(name: string): any;
+  set(name: string, value: unknown): void;
+  save_changes(): void;
+  on(event: string, callback: (...args: any[]) => void): void;
+  send(content: unknown): void;
+}
+
+interface RenderContext {
+  model: Model;
+  el: HTMLElement;
+  /** Aborted when the view leaves the page. */
+  signal: AbortSignal;
+}
+
+interface KernelEvent {
+  type: string;
+  [field: string]: any;
+}
