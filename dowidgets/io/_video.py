@@ -32,7 +32,7 @@ _PIXEL_FORMATS = {
 _STAMPED_CONTAINERS = ("mov", "matroska")
 # These only time their packets, which need not be in the order of the frames.
 _ORDERED_CONTAINERS = ("avi", "asf")
-_SLACK_IN_FRAMES = 2.5
+_SLACK_IN_FRAMES = 1.5
 
 _Numbered = Generator[tuple[int, Any], None, None]
 
