@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from ._samples import SampleFit
 
 _ARC_VERTICES = 160
-_FLAT = 1e-13  # ratio of singular values under which all directions count as one
-_BAND = 0.05  # half width of the band drawn along collinear data, in scales
+_PARALLEL = 1e-14  # the sine of the angle under which two directions count as one
 _CLEARANCE = 1e-3  # how far inside a contour, in scales, a point must be to serve as its centre
 _ROUND_STEPS = (1.0, 2.0, 2.5, 5.0, 10.0)
 
@@ -69,7 +68,8 @@ def contour_levels(cutoff: float, count: int = 5) -> np.ndarray:
 def contour(fit: SampleFit, level: float) -> np.ndarray:
     """The vertices (m, 2), anticlockwise, of the region with outlyingness at most `level`.
 
-    There are none where no point of the plane is that central.
+    There are none where no point of the plane is that central, and two, the ends of a segment,
+    where the sample has no scale across a line.
     """
     return contours(fit, [level])[0]
 
@@ -80,7 +80,10 @@ def contours(fit: SampleFit, levels: Iterable[float]) -> list[np.ndarray]:
         raise ValueError(
             f"Contours need 2 variables, not {fit.directions.shape[1]}. Choose two columns."
         )
-    outline = _Arcs(fit) if fit.componentwise else _Slabs(fit)
+    if np.abs(fit.directions @ (fit.directions[0, ::-1] * [1, -1])).max() <= _PARALLEL:
+        raise ValueError("Contours along a single direction never close. Raise n_directions.")
+    flat = not (fit.above + fit.below).all()
+    outline = (_Arcs if fit.componentwise else _Segment if flat else _Slabs)(fit)
     return [outline.at(level) if 0 < level < np.inf else np.empty((0, 2)) for level in levels]
 
 
@@ -98,43 +101,28 @@ class _Arcs:
 
 
 class _Slabs:
-    """The half-planes `normals @ z <= offsets + level`, where `point = centre + z @ axes`.
+    """The half-planes `normals @ z <= offsets + level * reach`, for `point = centre + z @ axes`.
 
     In z the contours are roughly round and of unit size, so that Qhull sees well-scaled input
     whatever the units and the correlation of the variables.
     """
 
     def __init__(self, fit: SampleFit) -> None:
-        spread = (fit.above > 0) & (fit.below > 0)
-        directions, median = fit.directions[spread], fit.median[spread]
-        above, below = fit.above[spread], fit.below[spread]
-        self._collapsed = not spread.all() or not spread.size
-        if self._collapsed:
-            return
-        weight = 2 / (above + below)
-        weighted = directions * weight[:, None]
+        width = (fit.above + fit.below) / 2
+        weighted = fit.directions / width[:, None]
         units = np.linalg.norm(weighted, axis=0)
-        units[units == 0] = 1.0
         left, sizes, right = np.linalg.svd(weighted / units, full_matrices=False)
-        rank = int(np.sum(sizes > _FLAT * sizes[0]))
-        stretch = np.sqrt(len(median))
-        self._axes = stretch * right[:rank] / sizes[:rank, None] / units
-        if rank == 1:  # keep to the line that the data lie on, which runs along the direction
-            self._axes = weighted[:1] / np.sum(weighted[0] ** 2)
-            centre = np.mean(median * (directions @ directions[0])) * directions[0]
-        else:
-            centre = (left.T @ (median * weight)) @ self._axes / stretch
-        self._centre = centre
-        slopes, gaps = directions @ self._axes.T, median - directions @ centre
-        self._normals = np.vstack([slopes / above[:, None], -slopes / below[:, None]])
-        self._offsets = np.concatenate([gaps / above, -gaps / below])
+        stretch = np.sqrt(len(width))
+        self._axes = stretch * right / sizes[:, None] / units
+        self._centre = (left.T @ (fit.median / width)) @ self._axes / stretch
+        slopes = weighted @ self._axes.T
+        gaps = (fit.median - fit.directions @ self._centre) / width
+        self._normals = np.vstack([slopes, -slopes])
+        self._offsets = np.concatenate([gaps, -gaps])
+        self._reach = np.concatenate([fit.above / width, fit.below / width])
 
     def at(self, level: float) -> np.ndarray:
-        if self._collapsed:
-            return np.empty((0, 2))
-        limits = self._offsets + level
-        if len(self._axes) == 1:
-            return self._band(limits)
+        limits = self._offsets + level * self._reach
         inside = _interior(self._normals, limits, _CLEARANCE * min(level, 1.0))
         if inside is None:
             return np.empty((0, 2))
@@ -142,15 +130,23 @@ class _Slabs:
         vertices = self._centre + corners @ self._axes
         return vertices if np.linalg.det(self._axes) > 0 else vertices[::-1]
 
-    def _band(self, limits: np.ndarray) -> np.ndarray:
-        """Collinear data has an interval for a contour; a thin band along it can be seen."""
-        slopes, (along,) = self._normals[:, 0], self._axes
-        ends = limits / slopes
-        low, high = ends[slopes < 0].max(), ends[slopes > 0].min()
-        smaller, larger = np.sort(np.abs(along))
-        across = _BAND * (smaller / larger or 1.0) * np.array([-along[1], along[0]])
-        steps = np.array([[low, -1], [high, -1], [high, 1], [low, 1]])
-        return self._centre + steps @ np.array([along, across])
+
+class _Segment:
+    """A direction with no scale at all confines the contours to the line across it."""
+
+    def __init__(self, fit: SampleFit) -> None:
+        pinned = int(np.argmin(fit.above + fit.below))
+        across = fit.directions[pinned]
+        self._start, self._along = fit.median[pinned] * across, np.array([-across[1], across[0]])
+        slopes = fit.directions @ self._along
+        crossing = np.abs(slopes) > _PARALLEL
+        self._gaps = (fit.median - fit.directions @ self._start)[crossing] / slopes[crossing]
+        self._reach = np.array([fit.above, -fit.below])[:, crossing] / slopes[crossing]
+
+    def at(self, level: float) -> np.ndarray:
+        ends = np.sort(self._gaps + level * self._reach, axis=0)
+        low, high = ends[0].max(), ends[1].min()
+        return self._start + np.outer([low, high] if low < high else [], self._along)
 
 
 def _interior(normals: np.ndarray, limits: np.ndarray, clearance: float) -> np.ndarray | None:
