@@ -1,12 +1,12 @@
 """Find which spectra, images, scans or video frames are outliers, where, and why."""
 
-import importlib as _importlib
 import typing as _typing
 
+from . import _late
 from ._version import __version__
 
 if _typing.TYPE_CHECKING:
-    from . import datasets, export, theory
+    from . import datasets, export, teaching, theory
     from .analysis._analyze import analyze
     from .analysis._dataset import Dataset
     from .analysis._result import Analysis
@@ -22,26 +22,6 @@ if _typing.TYPE_CHECKING:
     from .widgets._fom import FOMScatter
     from .widgets._heatmap import HeatmapViewer
     from .widgets._state import ViewState
-
-# Names load on first use, so that computing never pays for widgets, plotting or file readers.
-_HOMES = {
-    "Analysis": "analysis._result",
-    "ContourPlot": "widgets._contour",
-    "CurveViewer": "widgets._curves",
-    "CutoffExplorer": "widgets._cutoff",
-    "Dataset": "analysis._dataset",
-    "Explorer": "widgets._explorer",
-    "FOMScatter": "widgets._fom",
-    "HeatmapViewer": "widgets._heatmap",
-    "ViewState": "widgets._state",
-    "analyze": "analysis._analyze",
-    "cutoff": "compute._cutoff",
-    "explore": "widgets._explore",
-    "half_scales": "compute._samples",
-    "load": "io._load",
-    "open_analysis": "analysis._saving",
-    "outlyingness": "compute._samples",
-}
 
 __all__ = [
     "Analysis",
@@ -63,15 +43,14 @@ __all__ = [
     "load",
     "open_analysis",
     "outlyingness",
+    "teaching",
     "theory",
 ]
 
 
 def __getattr__(name: str) -> _typing.Any:
-    if name in _HOMES:
-        return getattr(_importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     if name in __all__:
-        return _importlib.import_module(f"{__name__}.{name}")
+        return _late.resolve(name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from numbers import Integral
@@ -32,6 +32,7 @@ class Job:
             raise ValueError(f"progress must be True, False or 'auto', not {progress!r}.")
         self.quiet = not progress
         self.stopped = False
+        self._insisted = progress is True
         self._total = total
         self._description = description
         self._done = 0.0
@@ -48,7 +49,7 @@ class Job:
         done = min(self._done, self._total)
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
-        elif time.monotonic() >= self._show_at:
+        elif time.monotonic() >= self._show_at and (0 < done < self._total or self._insisted):
             self._bar = _open_bar(self._total, done, self._description)
 
     def close(self) -> None:
@@ -109,7 +110,7 @@ def thread_count(n_jobs: int | None) -> int:
 
 def in_order(
     function: Callable[[Item], Result], items: Sequence[Item], n_jobs: int | None = None
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Map on threads. Results come in order, so that sums do not depend on the thread count."""
     threads = min(thread_count(n_jobs), len(items))
     if threads <= 1 or getattr(_current, "in_worker", False):

@@ -29,8 +29,6 @@ def resolutions(columns: np.ndarray, table: np.ndarray, relevant: np.ndarray) ->
 
 def floor_evidence(columns: np.ndarray, table: np.ndarray) -> np.ndarray:
     """The count, pooled scale and resolution of each column."""
-    # A gap far under the scales is far under 3% of their median too, whatever the other blocks hold
-    # in all but contrived cases; to be exact in those as well, every long column is sorted.
     return np.array([table[COUNT], table[POOLED], resolutions(columns, table, np.zeros(1))])
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ._cutoff import LOG_OFFSET, LogFit
+from ._cutoff import LogFit
 
 _ELLIPSE_POINTS = 129
+_SECTOR = np.tan(np.pi / 8)
 
 
 class OutlierMap:
@@ -24,18 +25,15 @@ class OutlierMap:
         return radius * self._units[0] * sines[::-1], radius * self._units[1] * sines
 
     def kinds(self, fdo: np.ndarray, vdo: np.ndarray, quantile: float) -> np.ndarray:
-        """Whether fDO ("shift"), vDO ("local") or "both" exceed a cutoff of their own.
+        """The compass direction from the typical function: up, to the right, or in between.
 
-        Where neither does, the one that stands out more decides.
+        vDO is bounded and fDO is not, so a huge spike lies far to the right. It is no shift unless
+        its vDO is unremarkable too.
         """
-        shift, local = fdo > self.fits["fdo"].cutoff(quantile), vdo > self.fits["vdo"].cutoff(quantile)
-        leans_local = self._standing("vdo", vdo) > self._standing("fdo", fdo)
-        choices = [shift & local, shift, local | leans_local]
-        return np.select(choices, ["both", "shift", "local"], "shift")
-
-    def _standing(self, name: str, values: np.ndarray) -> np.ndarray:
-        fit = self.fits[name]
-        return (np.log(LOG_OFFSET + values) - fit.centre) / max(fit.spread, 1e-12)
+        right, up = fdo / self._units[0] - 1, vdo / self._units[1] - 1
+        steady = vdo <= self.fits["vdo"].cutoff(quantile)
+        choices = [right < _SECTOR * up, (up < _SECTOR * right) & steady]
+        return np.select(choices, ["local", "shift"], "both")
 
 
 def _typical(values: np.ndarray) -> float:

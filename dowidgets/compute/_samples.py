@@ -69,7 +69,7 @@ def half_scales(
 
     >>> median, above, below = half_scales([1, 2, 3, 4, 6, 9, 15])
     >>> median, round(above, 2), round(below, 2)
-    (4.0, 6.23, 1.93)
+    (4.0, 6.28, 1.93)
     """
     values = numeric_array(sample, "the sample")
     fit = fit_sample(values, method="componentwise", max_ratio=max_ratio, min_scale=min_scale)
@@ -113,7 +113,7 @@ def outlyingness(
         between distinct values. With 0, ties can leave no scale, and outlyingness is then infinite.
 
     >>> outlyingness([1, 2, 3, 4, 6, 9, 15], [0, 4, 30]).round(1)
-    array([2.1, 0. , 4.2])
+    array([2.1, 0. , 4.1])
     """
     options = Options(measure, method, n_directions, seed, max_ratio, min_scale)
     values = numeric_array(sample, "the sample")

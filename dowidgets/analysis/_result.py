@@ -1,0 +1,290 @@
+"""The result of an analysis."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..compute._cutoff import DEFAULT_QUANTILE
+from ..compute._moments import PEAK, PEAK_AT, fdo_and_vdo
+from ..compute._options import require_choice
+from ..compute._outlier_map import OutlierMap
+from ..compute._samples import HalfScales
+from . import _summary
+from ._boxes import Box, extent, parse_region
+from ._dataset import Dataset
+from ._file_format import write_file
+from ._inputs import checked_weights, like_reference
+from ._review import Review, checked_review
+from ._run import Findings, judge, run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Analysis:
+    """What `analyze` found. It never changes: methods return a new one.
+
+    Attributes
+    ----------
+    data
+        The `Dataset`. Its values are shared with the input, not copied.
+    fdo, vdo, cfo
+        Per function: the mean of its DO, the relative variability, and the two combined. NaN for a
+        function without an observed value. In a plain sample `fdo` and `cfo` are the outlyingness.
+    reference
+        For the result of `score`, the analysis that it was judged against; otherwise None.
+    review
+        The verdicts, quantile and view that are saved with it.
+    """
+
+    def __init__(
+        self, findings: Findings, reference: Analysis | None = None, review: Review | None = None
+    ) -> None:
+        if not isinstance(findings, Findings):
+            raise TypeError("An Analysis is not built directly. Call dowidgets.analyze(data).")
+        self._findings = findings
+        self._model = findings.field.model
+        self.data: Dataset = findings.data
+        self.reference = reference
+        self.review: Review = review or checked_review(len(findings.data))
+        self.fdo, self.vdo = map(_frozen, fdo_and_vdo(findings.moments))
+        self._map: OutlierMap = (
+            OutlierMap(self.fdo, self.vdo, not self.grid) if reference is None else reference._map
+        )
+        self.cfo = _frozen(self._map.cfo(self.fdo, self.vdo))
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The name of each function."""
+        return self.data.labels
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        """The shape of the grid; () for a plain sample."""
+        return self.data.grid
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The names of the channels that were analysed, derivatives included."""
+        return self._model.sample.channel_names(self.data)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options of `analyze` that the results depend on, apart from weights and mask."""
+        return asdict(self._model.options) | {"derivatives": self._model.sample.derivatives}
+
+    @property
+    def method_description(self) -> str:
+        """The method in a few words."""
+        return _summary.method_description(self.options, len(self.channels))
+
+    @property
+    def floors(self) -> np.ndarray:
+        """The floor under the scales of each channel."""
+        return self._model.floors.copy()
+
+    @property
+    def guards(self) -> dict[str, int]:
+        """How many gridpoints each guard touched."""
+        return _summary.guard_counts(self._findings)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed while reading and what the guards did, a sentence each."""
+        return (*self.data.notes, *_summary.guard_notes(self._findings))
+
+    @property
+    def depth(self) -> np.ndarray:
+        """Functional depth, 1 / (1 + fDO)."""
+        return 1 / (1 + self.fdo)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """The weight of each gridpoint, in the grid's shape. They sum to 1, and are 0 if unused."""
+        given = self._findings.weights
+        weights = np.where(self._in_use, 1.0 if given is None else given, 0.0)
+        weights /= weights.sum()
+        return _frozen(weights)
+
+    @property
+    def peak_do(self) -> np.ndarray:
+        """The largest local DO of each function."""
+        return np.where(np.isnan(self.fdo), np.nan, self._findings.moments[PEAK])
+
+    @cached_property
+    def _in_use(self) -> np.ndarray:
+        return self._findings.in_use()
+
+    def cutoff(self, quantile: float = DEFAULT_QUANTILE, *, of: str = "cfo") -> float:
+        """The CFO above which a function is flagged; with `of`, the like for "fdo" or "vdo"."""
+        require_choice("of", of, tuple(self._map.fits))
+        return self._map.fits[of].cutoff(quantile)
+
+    def flags(self, quantile: float = DEFAULT_QUANTILE) -> np.ndarray:
+        """True for each outlying function."""
+        return self.cfo > self.cutoff(quantile)
+
+    def ranked(self, quantile: float = DEFAULT_QUANTILE) -> np.ndarray:
+        """The indices of the flagged functions, the most outlying first."""
+        flagged = np.flatnonzero(self.flags(quantile))
+        return flagged[np.argsort(-self.cfo[flagged], kind="stable")]
+
+    def kinds(self, quantile: float = DEFAULT_QUANTILE) -> np.ndarray:
+        """For each flagged function "shift" (high fDO), "local" (high vDO) or "both"; else ""."""
+        return np.where(self.flags(quantile), self._map.kinds(self.fdo, self.vdo, quantile), "")
+
+    def ellipse(self, quantile: float = DEFAULT_QUANTILE) -> tuple[np.ndarray, np.ndarray]:
+        """The fDO and vDO coordinates of the cutoff curve in the functional outlier map."""
+        return self._map.ellipse(quantile)
+
+    def peak(self, i: int) -> tuple[int, ...]:
+        """The indices of the gridpoint at which function i is most outlying."""
+        flat = max(0, int(self._findings.moments[PEAK_AT, self._index(i)]))
+        return tuple(int(index) for index in np.unravel_index(flat, self.grid))
+
+    def local(self, i: Any, region: Any = None) -> np.ndarray:
+        """The DO of function i at every gridpoint, in the grid's shape; NaN if unused or missing.
+
+        `i` may also be a slice or a list, which adds a first axis. `region` is a tuple of indices
+        and slices that picks part of the grid, and spares reading the rest.
+        """
+
+        def read(rows: slice, box: Box) -> np.ndarray:
+            local, in_use = self._findings.field.local(rows, box), self._in_use[box]
+            return local if self._findings.weights is None else np.where(in_use, local, np.nan)
+
+        return self._gather(i, region, read)
+
+    def values(self, i: Any, region: Any = None) -> np.ndarray:
+        """Function i as it was analysed: (*grid, channels). The arguments are those of `local`."""
+
+        def read(rows: slice, box: Box) -> np.ndarray:
+            batch = self._findings.field.source.batch(box, rows)
+            return batch.reshape(len(batch), *extent(box), -1)
+
+        return self._gather(i, region, read)
+
+    def scales(self, region: Any = None) -> HalfScales:
+        """The median and both scales of each channel on its own, each (*grid, channels)."""
+        box, picks = parse_region(region, self.grid)
+        return HalfScales(*_frozen(self._findings.field.scales(box)[:, *picks]))
+
+    def reweight(self, weights: ArrayLike | None) -> Analysis:
+        """The analysis under other weights, without a new projection pursuit. Floors stay."""
+        findings = self._findings.reweighted(checked_weights(weights, self.grid))
+        return Analysis(findings, self.reference and self.reference.reweight(weights), self.review)
+
+    def score(self, new_functions: Any, **load_options: Any) -> Analysis:
+        """Judge new functions by this sample's directions, floors, medians and cutoff."""
+        reference = self.reference or self
+        data = like_reference(new_functions, reference.data, load_options)
+        review = checked_review(len(data), quantile=self.review.quantile)
+        return Analysis(judge(reference._findings, data), reference, review)
+
+    def with_review(
+        self,
+        *,
+        verdicts: Iterable[Any] | None = None,
+        quantile: float | None = None,
+        view: Mapping[str, Any] | None = None,
+    ) -> Analysis:
+        """The same results with other verdicts, each (index, "keep" or "reject", note)."""
+        given = {"verdicts": verdicts, "quantile": quantile, "view": view}
+        changes = {name: value for name, value in given.items() if value is not None}
+        review = checked_review(len(self), **(self.review._asdict() | changes))
+        return Analysis(self._findings, self.reference, review)
+
+    def kept(self) -> Dataset:
+        """The data without the functions whose verdict is "reject"."""
+        rejected = [index for index, verdict, _ in self.review.verdicts if verdict == "reject"]
+        return self.data.take(self._others(rejected))
+
+    def without(self, indices: ArrayLike) -> Analysis:
+        """The analysis run again without these functions. Labels and verdicts follow the rest."""
+        rest, findings = self._others(indices), self._findings
+        data, sample = self.data.take(rest), self._model.sample
+        if self.reference is not None:
+            findings = judge(self.reference._findings, data)
+        else:
+            settings = (self._model.options, sample.derivatives, findings.weights, sample.mask)
+            findings = run(data, *settings, findings.field.resources)
+        moved = {int(old): new for new, old in enumerate(rest)}
+        verdicts = [(moved[i], *said) for i, *said in self.review.verdicts if i in moved]
+        review = checked_review(len(data), verdicts, self.review.quantile)
+        return Analysis(findings, self.reference, review)
+
+    def to_frame(self, quantile: float | None = None) -> pd.DataFrame:
+        """A row per function, at the given quantile or else the review's.
+
+        The columns are label, fdo, vdo, cfo, flag, kind, where (the place of its largest DO),
+        peak_do, verdict, note and the metadata. A plain sample has outlyingness in place of the
+        measures of functions.
+        """
+        return _summary.table(self, self.review.quantile if quantile is None else quantile)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write data, results and review to one file, for `open_analysis`. Use the suffix .dow."""
+        parts = [self] if self.reference is None else [self.reference, self]
+        write_file(path, [(part._findings, part.review) for part in parts])
+
+    def __repr__(self) -> str:
+        quantile = self.review.quantile
+        flagged = [self.labels[i] for i in np.flatnonzero(self.flags(quantile))]
+        against = f", against {len(self.reference):,} others" if self.reference else ""
+        rule = f"{'CFO' if self.grid else 'outlyingness'} over {self.cutoff(quantile):.3g}"
+        lines = [
+            f"Analysis of {self.data.description}{against}",
+            f"  method: {self.method_description}",
+            f"  flagged: {len(flagged):,} ({rule}, quantile {quantile:g})"
+            + (f": {_summary.label_runs(flagged)}" if flagged else ""),
+            *([] if any(self.guards.values()) else ["  guards: touched nothing"]),
+            *(f"  note: {note}" for note in self.notes),
+        ]
+        return "\n".join(lines)
+
+    def _index(self, i: Any) -> int:
+        if not isinstance(i, Integral) or not -len(self) <= int(i) < len(self):
+            raise IndexError(
+                f"There is no function {i!r}. Give an index from 0 to {len(self) - 1}; "
+                "labels.index(label) finds that of a label."
+            )
+        return int(i) % len(self)
+
+    def _indices(self, indices: Any) -> np.ndarray:
+        array = np.atleast_1d(indices)
+        if array.dtype == bool and len(array) == len(self):
+            return np.flatnonzero(array)
+        return np.array([self._index(i) for i in array.tolist()], int)
+
+    def _others(self, indices: Any) -> np.ndarray:
+        rest = np.delete(np.arange(len(self)), self._indices(indices))
+        if not len(rest):
+            raise ValueError("That would leave no function. Keep some.")
+        return rest
+
+    def _gather(self, i: Any, region: Any, read: Callable[[slice, Box], np.ndarray]) -> np.ndarray:
+        box, picks = parse_region(region, self.grid)
+        rows = np.arange(len(self))[i] if isinstance(i, slice) else self._indices(i)
+        if not len(rows):
+            return read(slice(0, 1), box)[:0, *picks]
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+        parts = [read(slice(int(run[0]), int(run[-1]) + 1), box) for run in runs]
+        found = (parts[0] if len(parts) == 1 else np.concatenate(parts))[:, *picks]
+        return found[0] if isinstance(i, Integral) else found
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view

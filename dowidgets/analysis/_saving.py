@@ -1,0 +1,53 @@
+"""Opening a saved analysis."""
+
+import json
+import os
+import zipfile
+from pathlib import Path
+
+from .._workers import watched
+from ._engine import Resources
+from ._file_format import FORMAT, MANIFEST, VERSION, SavedFile
+from ._memory import memory_budget
+from ._result import Analysis
+
+
+class _NewerFileError(ValueError):
+    pass
+
+
+def open_analysis(path: str | os.PathLike[str], *, memory: float | str | None = None) -> Analysis:
+    """Open a file that `Analysis.save` or the explorer wrote. It runs no code from the file.
+
+    Arrays that exceed the `memory` budget stay in the file and are read as needed.
+    """
+    file, resources = Path(path).expanduser().absolute(), Resources(memory_budget(memory))
+    if not file.is_file():
+        raise FileNotFoundError(f"There is no file {path}. Check the name and the folder.")
+    with file.open("rb") as stream:
+        try:
+            with (
+                zipfile.ZipFile(stream) as archive,
+                watched(file.stat().st_size, "auto", "Opening"),
+            ):
+                manifest = json.loads(archive.read(MANIFEST))
+                if manifest["format"] != FORMAT:
+                    raise ValueError("it holds something else")
+                if manifest["version"] > VERSION:
+                    raise _NewerFileError(
+                        f"{file.name} was saved by a newer dowidgets, in format version "
+                        f"{manifest['version']}; this one reads up to {VERSION}. Upgrade dowidgets."
+                    )
+                result = None
+                for findings, review in SavedFile(file, archive, resources).parts(manifest):
+                    result = Analysis(findings, result, review)
+                if result is None:
+                    raise ValueError("it is empty")
+                return result
+        except (_NewerFileError, MemoryError):
+            raise
+        except Exception as error:  # zipfile and NumPy raise a dozen kinds on damaged bytes
+            raise ValueError(
+                f"{file.name} is damaged or is not a saved analysis ({error}). "
+                "Restore it from a copy, or analyse the data again."
+            ) from None
