@@ -137,7 +137,8 @@ function render({ model, el }) {
   const hint = element("span", { class: "dow-hint" });
   const head = element("div", { class: "dow-head" }, title, status, tools);
   const foot = element("div", { class: "dow-foot" }, legend, hint);
-  el.append(head, error, foot);
+  const notes = element("ul", { class: "dow-notes" });
+  el.append(head, error, notes, foot);
   ownKeys(el);
   dismiss.onclick = () => send({ type: "dismiss" });
 
@@ -166,6 +167,11 @@ function render({ model, el }) {
   }
 
   watch(model, ["controls"], drawControls);
+  watch(model, ["notes"], () => {
+    /** @type {string[]} */
+    const sentences = model.get("notes");
+    notes.replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
+  });
   watch(model, ["legend"], () => legend.replaceChildren(...model.get("legend").map(legendEntry)));
   watch(model, ["title", "status", "hint", "error", "legend", "controls"], () => {
     title.textContent = model.get("title");

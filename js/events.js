@@ -1,5 +1,7 @@
 // An answer can be lost with the connection, and the widget must not stay deaf after that.
 const PATIENCE_MS = 5000;
+// One event can bring a dozen updates, and Jupyter drops messages past 1,000 a second.
+const LEAST_GAP_MS = 18;
 
 /**
  * A line to a FrontEnd in the kernel, with one event under way at a time.
@@ -14,14 +16,22 @@ export function sender(model, onIdle) {
   const waiting = [];
   let ticket = 0;
   let timer = 0;
+  let last = { type: "", time: 0 };
 
   function next() {
     clearTimeout(timer);
+    const early = last.time + LEAST_GAP_MS - performance.now();
+    if (early > 0 && waiting[0]?.type === last.type) {
+      ticket = -1;
+      timer = setTimeout(next, early);
+      return;
+    }
     const event = waiting.shift();
     // Random, because every view of the model hears every answer.
     ticket = event ? 1 + Math.random() : 0;
     if (!event) return onIdle?.();
     timer = setTimeout(next, PATIENCE_MS);
+    last = { type: event.type, time: performance.now() };
     model.send({ event, ticket });
   }
 
@@ -34,8 +44,8 @@ export function sender(model, onIdle) {
    * @param {(earlier: KernelEvent, later: KernelEvent) => KernelEvent} [merge]
    */
   function send(event, merge) {
-    const last = waiting.at(-1);
-    if (merge && last?.type === event.type) waiting[waiting.length - 1] = merge(last, event);
+    const newest = waiting.at(-1);
+    if (merge && newest?.type === event.type) waiting[waiting.length - 1] = merge(newest, event);
     else waiting.push(event);
     if (!ticket) next();
   }

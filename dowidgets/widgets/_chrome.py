@@ -15,7 +15,7 @@ class Chrome(FrontEnd):
 
     A control that is bound to a trait is known by the trait's name, a button by its label.
     A legend entry is (glyph, CSS colour, text), the glyph one of dot, triangle, ring, line,
-    dash, band, cross, ramp and sequence.
+    dash, band, cross, ramp, sequence and none.
     """
 
     _esm = script("chrome.js")
@@ -25,6 +25,7 @@ class Chrome(FrontEnd):
     status = t.Unicode().tag(sync=True)
     hint = t.Unicode().tag(sync=True)
     error = t.Unicode().tag(sync=True)
+    notes: Any = t.List().tag(sync=True)
     legend: Any = t.List().tag(sync=True)
     controls: Any = t.List().tag(sync=True)
 

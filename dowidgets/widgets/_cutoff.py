@@ -25,6 +25,8 @@ class CutoffExplorer(View):
         A `ViewState` that links this view to others. The slider sets its `quantile`.
     of
         For functions, the histogram's quantity: "cfo" or "fdo".
+    log
+        A logarithmic axis. By default it is used if an outlier is over 20 cutoffs out.
     """
 
     @classmethod

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Limits = tuple[float, float]
 MARGIN = {"top": 8, "right": 12, "bottom": 36, "left": 54}
-_TICK_SPACING = {"x": 64, "y": 34}
+_TICK_SPACING = {"x": 44, "y": 28}
 
 
 class Gesture(NamedTuple):
@@ -105,11 +105,19 @@ class Plot(ipywidgets.Box):
         self.figure.marks = [*self.figure.marks, mark]
         return mark
 
-    def set_limits(self, name: str, limits: Sequence[float], *, log: bool = False) -> None:
+    def set_limits(
+        self,
+        name: str,
+        limits: Sequence[float],
+        *,
+        log: bool = False,
+        ticks: dict[float, str] | None = None,
+    ) -> None:
         """Set an axis's limits and ticks. With `log`, coordinates are base-10 logarithms."""
         start, end = self.limits[name] = (float(limits[0]), float(limits[1]))
         room = int(self.size["xy".index(name)] / _TICK_SPACING[name])
-        ticks = (log_ticks if log else linear_ticks)(start, end, room)
+        if ticks is None:
+            ticks = (log_ticks if log else linear_ticks)(start, end, room)
         show(self.scales[name], min=min(start, end), max=max(start, end), reverse=start > end)
         labels = {_as_in_javascript(value): text for value, text in ticks.items()}
         show(self.axes[name], tick_values=np.array(list(ticks)), tick_labels=labels)
@@ -121,6 +129,11 @@ class Plot(ipywidgets.Box):
             (np.asarray(x) - left) / (right - left) * self.size[0],
             (np.asarray(y) - top) / (bottom - top) * self.size[1],
         )
+
+    def holds(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Which points lie within the limits."""
+        across, down = self.pixels(x, y)
+        return (across >= 0) & (across <= self.size[0]) & (down >= 0) & (down <= self.size[1])
 
     def nearest(self, gesture: Gesture, x: np.ndarray, y: np.ndarray) -> int | None:
         """The index of the point that the pointer is on, give or take a fingertip."""

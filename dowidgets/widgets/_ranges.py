@@ -6,16 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..analysis._reading import positions
+
 if TYPE_CHECKING:
     from ..analysis._result import Analysis
 
 Ranges = tuple[tuple[str, float, float], ...]
-
-
-def positions(analysis: Analysis) -> np.ndarray:
-    """Where each gridpoint of curves lies: on the data's axis, or else at its index."""
-    axis = analysis.data.axis
-    return np.arange(analysis.grid[0], dtype=float) if axis is None else axis
 
 
 def edited_weights(analysis: Analysis, ranges: Ranges) -> np.ndarray:

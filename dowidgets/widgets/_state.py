@@ -191,6 +191,13 @@ class ViewState(t.HasTraits):
         else:
             self.update(selected=(*self.selected, index), focus=index)
 
+    def _take(self, indices: np.ndarray, scores: np.ndarray, *, extend: bool = False) -> None:
+        """A selection of several functions. The focus goes to the one with the highest score."""
+        self.update(
+            selected=(*self.selected, *indices.tolist()) if extend else indices,
+            focus=indices[scores[indices].argmax()] if indices.size else self.focus,
+        )
+
     def _sources(self) -> list[Analysis]:
         return list({id(source): source for source in self._views.values()}.values())
 

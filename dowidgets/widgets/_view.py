@@ -48,8 +48,7 @@ class View(Panel):
     @property
     def analysis(self) -> Analysis:
         """The analysis on show, with the state's ranges applied to its weights."""
-        if not hasattr(self, "_source"):
-            raise ValueError("This view is closed. Take its analysis before closing it.")
+        self._require_open()
         return self._state._reweighted(self._source)
 
     @classmethod
@@ -63,6 +62,10 @@ class View(Panel):
     def _variant(cls, analysis: Analysis) -> type[View]:
         """The subclass that shows this analysis. Raises ValueError if none can."""
         return cls
+
+    def _require_open(self) -> None:
+        if not hasattr(self, "_source"):
+            raise ValueError("This view is closed. Take its analysis before closing it.")
 
     def _everything(self) -> set[str]:
         return {"analysis", *super()._everything(), *self._state.trait_names()}

@@ -1,0 +1,80 @@
+"""Users' labels, fitted into small places."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from .._text import printable, shortened
+
+_CHARACTER_PIXELS = 6.8
+_LINE_PIXELS = 13
+_CLEARANCE = 4
+_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+
+
+def columns(text: str) -> int:
+    """Width in Latin letters; an East Asian character takes two."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+class ShortLabels:
+    """Shortens a label by leaving out first what all labels start and end with."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        self._labels = labels
+        self._start = _shared_start(labels)
+        self._end = _shared_start([label[::-1] for label in labels])
+
+    def fitted(self, index: int, width: int) -> str:
+        label = printable(self._labels[index])
+        own = label[self._start : len(label) - self._end]
+        if columns(label) > width and own:
+            label = ("…" if self._start else "") + own
+        letters = width
+        while columns(text := shortened(label, letters)) > width:
+            letters -= 1
+        return text
+
+
+def _shared_start(labels: Sequence[str]) -> int:
+    """The length of what all start with. Numbers stay whole: "s101" and "s102" share "s"."""
+    pairs = takewhile(lambda pair: pair[0] == pair[1], zip(min(labels), max(labels), strict=False))
+    return len("".join(letter for letter, _ in pairs).rstrip("0123456789"))
+
+
+def placed_labels(
+    named: Iterable[tuple[float, float, str]],
+    points: tuple[np.ndarray, np.ndarray],
+    size: tuple[float, float],
+) -> list[dict[str, object]]:
+    """Shapes for (x, y, text) in pixels, each beside its point and clear of labels and points.
+
+    Earlier ones have first choice, and one that finds no room is left out.
+    """
+    across, down = points
+    boxes: list[tuple[float, float, float]] = []
+    shapes: list[dict[str, object]] = []
+    for x, y, text in named:
+        width = columns(text) * _CHARACTER_PIXELS + 3
+        for side, level in _SIDES:
+            reach = 9 / np.hypot(side, level)
+            left = x - width / 2 + side * (width / 2 + reach)
+            top = y - _LINE_PIXELS / 2 + level * (_LINE_PIXELS / 2 + reach)
+            inside = 0 <= left <= size[0] - width and 0 <= top <= size[1] - _LINE_PIXELS
+            if not inside or any(
+                left < other_left + other_width
+                and other_left < left + width
+                and abs(top - other_top) < _LINE_PIXELS
+                for other_left, other_top, other_width in boxes
+            ):
+                continue
+            beside = np.abs(across - left - width / 2) < width / 2 + _CLEARANCE / 2
+            level_with = np.abs(down - top - _LINE_PIXELS / 2) < _LINE_PIXELS / 2 + _CLEARANCE / 2
+            if not (beside & level_with).any():
+                boxes.append((left, top, width))
+                style = {"left": round(left, 1), "top": round(top, 1), "width": round(width, 1)}
+                shapes.append({"kind": "label", "text": text, "style": style})
+                break
+    return shapes
