@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
-import glob
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._text import listed
 from ..analysis._dataset import Dataset
-from ..analysis._memory import memory_budget
+from ._arrays import from_array
+from ._imaging import family, read_imaging
+from ._merge import distinct, merge_curves
+from ._objects import from_functional, from_xarray
+from ._options import Options
+from ._preparation import preprocess, screening_notes
+from ._sources import Sources, find_sources, natural_key
+
+Column = str | int
+# Options that can be applied to any curves once they are read.
+_AFTERWARDS = ("axis", "snv", "savgol", "savgol_order", "savgol_derivative")
 
 
 def load(
@@ -19,53 +30,219 @@ def load(
     kind: str | None = None,
     channel_axis: int | str | None = "auto",
     memory: float | str | None = None,
-    **imaging: Any,
+    layout: str | None = None,
+    axis: Any = None,
+    column: Column | Sequence[Column] | slice | None = None,
+    labels: Column | Sequence[Column] | None = None,
+    metadata: Column | Sequence[Column] | slice | None = None,
+    header_rows: int | None = None,
+    skip_rows: int | None = None,
+    last_row: int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
+    sheet: Column | Sequence[Column] | None = None,
+    variable: str | None = None,
+    interpolate: bool | None = None,
+    snv: bool = False,
+    savgol: int | None = None,
+    savgol_order: int | None = None,
+    savgol_derivative: int | None = None,
+    size: int | tuple[int, int] | str | None = None,
+    frames: int | slice | range | str | None = None,
+    progress: bool | str = "auto",
 ) -> Dataset:
-    """Read files, arrays or tables as a Dataset."""
+    """Read spectra, a table, images, scans or video as a `Dataset`.
+
+    Whatever is not stated is worked out from the data. Each guess is written in the Dataset's
+    `notes` with the option that overrides it, and a file that could be read in two ways raises
+    a ValueError that names that option. An option that does not apply is an error too.
+
+    Parameters
+    ----------
+    source
+        A file, folder or pattern, or a list of them; an array, which stays lazy if it is; a
+        pandas, polars, xarray or nibabel object; scikit-fda's FDataGrid; a Dataset or an Analysis.
+    kind
+        "sample", "curves", "images", "video" or "volumes".
+    channel_axis
+        For arrays: -1 if the last axis holds channels, None if it does not.
+    memory
+        Bytes, or text such as "4GB". Larger arrays, images and scans stay on disk.
+    layout
+        Spectra in "rows", in "columns", or in "long" form with one point to a row.
+    axis
+        The column or variable that holds the axis; or its values; or False for none.
+    column
+        The columns that hold the values: a name or a part of one, a position from 0, a list or
+        slice of those, or "all".
+    labels, metadata
+        The columns or variables that name the spectra, and those that describe them.
+    header_rows
+        How many rows of headings stand directly above the data.
+    skip_rows, last_row
+        How many rows to pass over at the top, and the last row to read, counted from 1.
+    delimiter, decimal, encoding
+        How the text is written, such as ";", "," and "cp1251".
+    missing
+        Text or numbers that stand for a missing value, such as "OVER" or -999.
+    sheet
+        The sheet of a workbook, by name or position, or a list of sheets to join.
+    variable
+        The array to read from a .mat, .npz, HDF5 or zarr file, or from an xarray Dataset.
+    interpolate
+        For spectra whose axes differ: True interpolates wherever they overlap, False refuses.
+        By default only slight differences are interpolated.
+    snv
+        Centre and scale each spectrum (standard normal variate).
+    savgol, savgol_order, savgol_derivative
+        A Savitzky–Golay filter over `savgol` points, after any SNV. By default it takes the
+        first derivative of a quadratic, per unit of the axis; derivative 0 only smooths.
+    size
+        For images and video: the longer side in pixels, or (rows, columns).
+    frames
+        For video, stacks and series of scans: a count, or a slice of frame numbers.
+    progress
+        Whether to show a progress bar; "auto" shows one if reading takes long.
+
+    Examples
+    --------
+    >>> load([[1.0, 2.0], [2.0, 1.0], [3.0, 5.0]]).description
+    '3 observations of 2 variables'
+    """
+    given = dict(locals(), snv=snv or None)
+    del given["source"]
+    options = Options(**given)
+    data = _read(source, options)
+    if data is source and not options.any_given:
+        return data
+    if "axis" in options and not isinstance(axis, str) and (axis is False or np.ndim(axis) == 1):
+        data = data.replace(axis=None if options["axis"] is False else axis)
     if isinstance(source, Dataset):
-        return source if kind is None else source.replace(kind=kind, channel_axis=channel_axis)
-    if isinstance(source, str | os.PathLike):
-        source = [source]
-    if isinstance(source, list | tuple) and source and isinstance(source[0], str | os.PathLike):
-        paths = [path for item in source for path in _expand(Path(item))]
-        if paths[0].suffix == ".npy":
-            large = paths[0].stat().st_size > memory_budget(memory)
-            source = np.load(paths[0], mmap_mode="r" if large else None)
-        elif paths[0].suffix == ".csv":
-            import pandas as pd
-
-            source = pd.read_csv(paths[0])
-        else:
-            from ._imaging import read_imaging
-
-            return read_imaging(paths, memory=memory, **imaging)
-    if hasattr(source, "select_dtypes"):
-        return _from_frame(source, kind)
-    data = Dataset(source, kind=kind, channel_axis=channel_axis)
-    if kind is None and len(data.values.shape) == 2 and data.values.shape[1] <= 4:
-        return Dataset(source, kind="sample", notes=["Taken as a plain sample."])
+        notes: list[str] = []
+    else:
+        data = _with_distinct_labels(data)
+        notes = [note for note in screening_notes(data) if note not in data.notes]
+    data = preprocess(data.replace(notes=[*data.notes, *notes]), options)
+    options.refuse_unused(_subject(source))
     return data
 
 
-def _expand(path: Path) -> list[Path]:
-    try:
-        from ._imaging import family
-    except ImportError:
-        return [path]
-
-    if path.is_dir() and not family(path):
-        return sorted(item for item in path.iterdir() if not item.name.startswith("."))
-    return [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
+def _subject(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    return "these files" if _are_paths(source) else f"this {type(source).__name__}"
 
 
-def _from_frame(frame: Any, kind: str | None) -> Dataset:
-    numbers = frame.select_dtypes("number")
-    metadata = {name: frame[name].to_numpy() for name in frame if name not in numbers}
-    common = {"labels": list(frame.index), "metadata": metadata}
-    if kind == "sample" or (kind is None and numbers.shape[1] <= 4):
-        return Dataset(numbers.to_numpy(), kind="sample", channels=list(numbers), **common)
-    try:
-        axis = [float(name) for name in numbers]
-    except ValueError:
-        axis = None
-    return Dataset(numbers.to_numpy(), axis=axis, **common)
+def _are_paths(source: Any) -> bool:
+    is_list = isinstance(source, list | tuple) and len(source) > 0
+    return is_list and all(isinstance(item, str | os.PathLike) for item in source)
+
+
+def _libraries(value: object) -> set[str]:
+    return {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+
+
+def _read(source: Any, options: Options) -> Dataset:
+    if isinstance(source, str | os.PathLike):
+        return _from_paths(find_sources([source]), options)
+    if isinstance(source, set | frozenset) or hasattr(source, "__next__"):
+        source = _listed_items(source)
+    if _are_paths(source):
+        return _from_paths(find_sources(source), options)
+    if "dowidgets" in _libraries(source) and isinstance(getattr(source, "data", None), Dataset):
+        source = source.data
+    if isinstance(source, Dataset):
+        return _restated(source, options)
+    items = source if isinstance(source, list | tuple) and source else [source]
+    if "nibabel" in _libraries(items[0]) and hasattr(items[0], "affine"):
+        from ._scans import read_scans
+
+        scans = read_scans(
+            items, frames=options["frames"], memory=options.budget, progress=options.progress
+        )
+        return _restated(scans, options)
+    if items is source and all(isinstance(i, Dataset) or hasattr(i, "columns") for i in items):
+        return _joined([_read(item, options) for item in items], options)
+    return _from_object(source, options)
+
+
+def _listed_items(items: Any) -> list[Any]:
+    """Paths from `Path.glob` or a set come in no useful order, so they are sorted."""
+    found = list(items)
+    return sorted(found, key=lambda item: natural_key(Path(item))) if _are_paths(found) else found
+
+
+def _from_object(source: Any, options: Options) -> Dataset:
+    libraries = _libraries(source)
+    is_records = isinstance(source, np.ndarray) and source.dtype.names is not None
+    if is_records or isinstance(source, dict) or libraries & {"pandas", "polars"}:
+        from ._frames import from_frame
+
+        return from_frame(source, options)
+    if "xarray" in libraries and hasattr(source, "coords"):
+        return from_xarray(source, options)
+    if hasattr(source, "data_matrix") and hasattr(source, "grid_points"):
+        return from_functional(source, options)
+    if hasattr(source, "read") or isinstance(source, bytes) or source is None:
+        raise TypeError(
+            f"load takes paths, arrays and tables, not {type(source).__name__}. Pass the file's path."
+        )
+    return from_array(source, options)
+
+
+def _restated(data: Dataset, options: Options) -> Dataset:
+    """A Dataset under another `kind` or `channel_axis`, without what no longer fits."""
+    if options.kind in (None, data.kind) and options.channel_axis == "auto":
+        return data
+    fresh = Dataset(data.values, kind=options.kind, channel_axis=options.channel_axis)
+    if fresh.grid == data.grid:
+        return data.replace(kind=options.kind or data.kind)
+    return fresh.replace(
+        labels=data.labels, metadata=data.metadata, notes=data.notes, times=data.times
+    )
+
+
+def _joined(parts: list[Dataset], options: Options) -> Dataset:
+    if any(part.kind != "curves" for part in parts):
+        raise ValueError("Only spectra can be joined from a list. Concatenate the values first.")
+    return merge_curves(parts, [f"item {index}" for index in range(len(parts))], options)
+
+
+def _from_paths(sources: Sources, options: Options) -> Dataset:
+    paths = sources.paths
+    if len(paths) == 1 and paths[0].suffix.lower() == ".dow":
+        from ..analysis._saving import open_analysis
+
+        return _restated(open_analysis(paths[0]).data, options)
+    if any(map(family, paths)):
+        own = {name: options[name] for name in ("size", "frames", "variable")}
+        options.refuse_unused(paths[0].name, but=_AFTERWARDS)
+        data = read_imaging(
+            paths,
+            kind=options.kind,
+            channel_axis=options.channel_axis,
+            memory=options.budget,
+            progress=options.progress,
+            **own,
+        )
+    else:
+        from ._files import read_files
+
+        data = read_files(sources, options)
+    return data.replace(notes=[*data.notes, *sources.notes])
+
+
+def _with_distinct_labels(data: Dataset) -> Dataset:
+    """Repeated names are usually classes, so they are kept as metadata to colour by."""
+    if len(set(data.labels)) == len(data):
+        return data
+    labels = distinct(data.labels)
+    numbered = [new for new, old in zip(labels, data.labels, strict=True) if new != old]
+    known = any(tuple(map(str, column)) == data.labels for column in data.metadata.values())
+    return data.replace(
+        labels=labels,
+        metadata=data.metadata if known else {"name": np.array(data.labels)} | data.metadata,
+        notes=[*data.notes, f"Repeated names were numbered: {listed(numbered, 2)}."],
+    )

@@ -1,0 +1,249 @@
+"""Finding the table among titles, comments and footers, in text and in sheets alike."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from .._text import counted, shortened
+from ._cells import Row, Spelling, is_mistyped_number
+from ._preamble import read_header, read_settings
+from ._refusals import NoDataError
+from ._table import Table
+from ._vocabulary import is_summary
+
+_COMMENT = re.compile(r"\s*(#|%|//|!|;|\*)")
+_KEEP_AS_WRITTEN = re.compile(r"\s*(0\d+|\d{16,})\s*")
+_TOP_ROWS = 50
+_FEWEST_ROWS_OF_DATA = 5
+
+
+class Block(NamedTuple):
+    numbers: np.ndarray
+    lines: np.ndarray
+    text: dict[int, np.ndarray]
+
+
+class Body:
+    """Learns what a row of data looks like from the first rows, then gathers the rest."""
+
+    def __init__(
+        self, name: str, head: Sequence[Row], spelling: Spelling, text_of: Callable[[Row], str]
+    ) -> None:
+        self.name = name
+        self.spelling = spelling
+        head = [row for row in head if row.filled]
+        self.width, names = _usual_row(head, name)
+        self._numeric = [column for column in range(self.width) if column not in names]
+        self._names = names
+        start = self._start(head)
+        typical = [row for row in head[start:] if self._is_data(row)]
+        self._refusal = ValueError
+        if sum(row.count for row in typical) < 4 * _FEWEST_ROWS_OF_DATA:
+            self._refusal = NoDataError
+        self.kept_as_text = _columns_to_keep(typical, self.width)
+        self._used = max(_extent(row) for row in typical)
+        self._header, preamble = read_header(name, head[:start], self._used, names, text_of)
+        self._header_cells = {tuple(row.filled) for row in head[len(preamble) : start]}
+        self._settings = read_settings(preamble)
+        self._notes = []
+        if preamble:
+            last = preamble[-1].line
+            self._notes.append(f"Skipped {counted(last, 'row')} above the table (skip_rows=).")
+        self._top: list[list[str]] = []
+        self._blocks: list[Block] = []
+        self._footer: list[Row] = []
+        self._comments = 0
+        self.add_rows(head[start:])
+
+    @property
+    def ended(self) -> bool:
+        """Whether something other than data has been met, so rows must be looked at singly."""
+        return bool(self._footer)
+
+    def _tally(self, row: Row) -> tuple[int, int]:
+        """How many numbers and words the row has where numbers belong."""
+        named = sum(row.numbers[c] == row.numbers[c] for c in self._names if c < len(row.cells))
+        return row.count - named, len(row.words - self._names)
+
+    def _fits(self, row: Row) -> bool:
+        """Only empty cells may be added at the end of a row, and only names left off."""
+        if len(row.cells) >= self.width:
+            return _extent(row) <= self.width
+        return len(row.cells) > self._numeric[-1]
+
+    def _is_data(self, row: Row) -> bool:
+        """Whether the row is mostly values, though some may be damaged."""
+        numbers, words = self._tally(row)
+        if not words or not numbers:
+            return numbers >= (2 if len(self._numeric) > 3 and row.words else 1)
+        first = next(c for c in self._numeric if c in row.words or not math.isnan(row.numbers[c]))
+        return numbers > words or first not in row.words or is_mistyped_number(row.cells[first])
+
+    def _start(self, head: Sequence[Row]) -> int:
+        """Where the data begins: at the first clean rows, unless those are a scrap of preamble."""
+        clean = [self._fits(r) and self._is_data(r) and not self._tally(r)[1] for r in head]
+        runs = [list(run) for good, run in groupby(range(len(head)), clean.__getitem__) if good]
+        if not runs:
+            raise _no_numbers(self.name)
+        start = runs[0][0]
+        for run, following in zip(runs, runs[1:], strict=False):
+            between = sum(not self._is_data(row) for row in head[run[-1] + 1 : following[0]])
+            if len(run) > 3 or between < 2 or max(map(len, runs)) < 5 * len(run):
+                break
+            start = following[0]
+        while start and self._is_data(above := head[start - 1]):
+            if not self._fits(above) and not self._is_ragged(above, leading=True):
+                break
+            start -= 1
+        return start
+
+    def _is_ragged(self, row: Row, *, leading: bool = False) -> bool:
+        """Whether a row of another width is damaged data, rather than a remark or a heading."""
+        numbers, words = self._tally(row)
+        if words or _COMMENT.match(row.cells[0]):
+            return False
+        if leading:
+            return numbers >= 2 and bool(row.words) == bool(self._names) and self.width > 4
+        return numbers >= 2 or not row.words
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        taken = [row for row in rows if row.filled and self._take(row)]
+        if not taken:
+            return
+        numbers = np.full((len(taken), self.width), np.nan)
+        text: dict[int, np.ndarray] = {}
+        for index, row in enumerate(taken):
+            numbers[index, : len(row.numbers)] = row.numbers[: self.width]
+            for column in row.words | self.kept_as_text:
+                if column not in text:
+                    text[column] = np.full(len(taken), "", dtype=object)
+                text[column][index] = row.cells[column] if column < len(row.cells) else ""
+        if not self._blocks:
+            self._top = [
+                [*row.cells, *[""] * self.width][: self.width] for row in taken[:_TOP_ROWS]
+            ]
+        self.add_block(Block(numbers, np.array([row.line for row in taken]), text))
+
+    def add_block(self, block: Block) -> None:
+        self._blocks.append(block)
+
+    def _take(self, row: Row) -> bool:
+        fits, data, (_, words) = self._fits(row), self._is_data(row), self._tally(row)
+        if self._footer:
+            if fits and data and not words:
+                raise self._interruption(self._footer[0])
+        elif fits and (data or not words) and not (words and _COMMENT.match(row.cells[0])):
+            return True
+        elif data and not fits and self._is_ragged(row):
+            raise self._interruption(row)
+        if not self._footer and (
+            _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
+        ):
+            self._comments += 1
+        else:
+            self._footer.append(row)
+        return False
+
+    def _interruption(self, row: Row) -> ValueError:
+        where = f"{self.name}, row {row.line}"
+        bounds = "If the table starts or ends there, pass skip_rows= or last_row=."
+        stray = sorted(row.words - self._names)
+        if stray and (self._fits(row) or not self._is_data(row)):
+            return self._refusal(
+                f"{where}, column {stray[0] + 1}: {shortened(row.cells[stray[0]].strip())!r} is "
+                f"not a number, and more numbers follow. Correct it. {bounds}"
+            )
+        return self._refusal(
+            f"{where} has {counted(len(row.cells), 'cell')} where the other rows have "
+            f"{self.width:,} (ragged). Complete it, or check delimiter=. {bounds}"
+        )
+
+    def finish(self, *, exact_end: bool) -> Table:
+        """The table. Unless the end was given, totals and remarks in its last rows are cut off."""
+        blocks, self._blocks = self._blocks, []
+        if not blocks:
+            raise _no_numbers(self.name)
+        text = {
+            column: np.concatenate(
+                [b.text.get(column, np.full(len(b.lines), "", dtype=object)) for b in blocks]
+            )
+            for column in {column for block in blocks for column in block.text}
+        }
+        table = Table(
+            self.name,
+            _joined([block.numbers for block in blocks]),
+            np.concatenate([block.lines for block in blocks]),
+            [[*row, *[""] * self.width][: self.width] for row in self._header],
+            text,
+            self._top,
+            self._settings,
+            self._notes,
+            self.spelling.missing,
+        )
+        end = table.height
+        while not exact_end and end > 1 and self._is_remark(table, end - 1):
+            end -= 1
+        if self._comments:
+            table.notes.append("Skipped comments and repeated headings among the rows.")
+        if end < table.height or self._footer:
+            line = table.lines[end] if end < table.height else self._footer[0].line
+            table.notes.append(f"Skipped a footer from row {line} on (last_row=).")
+        return table.rows(slice(end))
+
+    def _is_remark(self, table: Table, row: int) -> bool:
+        written = [table.text[column][row].strip() for column in sorted(table.text)]
+        label = next(filter(None, written), "")
+        if not label or self.spelling.number(label) is not None:
+            return False
+        count = np.count_nonzero(~np.isnan(table.numbers[row]))
+        return is_summary(label) or (count < 2 and len(self._numeric) > 3) or count == 0
+
+
+def _joined(blocks: list[np.ndarray]) -> np.ndarray:
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+
+
+def _no_numbers(name: str) -> NoDataError:
+    return NoDataError(
+        f"{name} holds no table of numbers. If it should, check delimiter=, decimal= and skip_rows=."
+    )
+
+
+def _extent(row: Row) -> int:
+    """The number of cells up to the last one that is filled."""
+    extent = len(row.cells)
+    while extent and not row.cells[extent - 1].strip():
+        extent -= 1
+    return extent
+
+
+def _usual_row(head: Sequence[Row], name: str) -> tuple[int, frozenset[int]]:
+    """The width, and the columns of text, of the rows that hold most of the numbers."""
+    shapes: Counter[tuple[int, frozenset[int]]] = Counter()
+    for index, row in enumerate(head):
+        if row.count and not (row.words and _COMMENT.match(row.cells[0]) and row.count < 3):
+            # A tie goes to the later rows, as a heading of numbers comes first.
+            shapes[len(row.cells), row.words] += row.count * len(head) * len(head) + index
+    if not shapes:
+        raise _no_numbers(name)
+    return shapes.most_common(1)[0][0]
+
+
+def _columns_to_keep(rows: Sequence[Row], width: int) -> frozenset[int]:
+    """Columns whose spelling matters: names, and codes such as 007."""
+    # The first row is left out, for it may be a heading.
+    rows = rows[1:] or rows
+    codes = {
+        column
+        for row in rows
+        for column, cell in enumerate(row.cells[:8])
+        if _KEEP_AS_WRITTEN.fullmatch(cell)
+    }
+    return frozenset(c for c in codes.union(*(row.words for row in rows)) if c < width)

@@ -1,0 +1,180 @@
+"""Delimited text to a Table. pandas reads the clean stretches, and the rest goes row by row."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ._body import Block, Body
+from ._cells import Row, Spelling
+from ._decoding import open_text
+from ._dialect import DELIMITERS, find_delimiter, find_spelling, sample_lines, split
+from ._options import Options
+from ._table import Table
+
+_BLOCK_CHARACTERS = 1 << 23
+_FEWEST_CHARACTERS_FOR_PANDAS = 3_000
+_MOST_HEAD_LINES = 20_000
+_DATA_LINES_IN_HEAD = 100
+_DATA_CHARACTERS_IN_HEAD = 200_000
+_MOST_LINES_IN_A_CELL = 5
+_PLAIN_MISSING = ["", "NA", "NaN", "nan", "N/A", "#N/A", "null", "NULL"]
+_INVISIBLE = "\0\x1a\ufeff\u200b"
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
+
+
+def read_delimited(path: Path, options: Options) -> Table:
+    notes: list[str] = []
+    with open_text(path, options["encoding"], notes) as stream:
+        line = options["skip_rows"] or 0
+        for _ in range(line):
+            if not stream.readline():
+                break
+        last = options["last_row"]
+        lines = _read_head(stream)[: None if last is None else max(0, last - line)]
+        delimiter = options["delimiter"] or find_delimiter(lines, path.name, options["decimal"])
+        cells = (cell for text in sample_lines(lines) for cell in split(text, delimiter))
+        spelling = find_spelling(cells, path.name, options, semicolons=delimiter == ";")
+        head = list(_rows(lines, line + 1, delimiter, spelling))
+        body = Body(path.name, head, spelling, lambda row: lines[row.line - line - 1])
+        number = line + len(lines) + 1
+        for text in _blocks(stream, None if last is None else last - number + 1, body.width):
+            _add(body, text, number, delimiter)
+            number += text.count("\n")
+    table = body.finish(exact_end=last is not None)
+    if spelling.decimal == "," and "decimal" not in options:
+        between = f", and {DELIMITERS.get(delimiter, delimiter)} between cells" * (table.width > 1)
+        notes.append(f"Read with decimal commas{between} (decimal=, delimiter=).")
+    table.notes[:0] = notes
+    return table
+
+
+def _visible(text: str) -> str:
+    for character in _INVISIBLE:
+        if character in text:
+            text = text.replace(character, "")
+    return text
+
+
+def _read_head(stream: IO[str]) -> list[str]:
+    """Lines from the start until well into the data, however long the preamble is."""
+    lines: list[str] = []
+    data_lines = data_characters = 0
+    while len(lines) < _MOST_HEAD_LINES and (line := stream.readline()):
+        lines.append(_visible(line.removesuffix("\n")))
+        middle = line[max(0, len(line) // 2 - 100) :][:200]
+        if 2 * sum(map(middle.count, "0123456789")) >= len(middle.replace(" ", "")) - 1 > 0:
+            data_lines += 1
+            data_characters += len(line)
+        enough = data_lines >= 8 and data_characters >= _DATA_CHARACTERS_IN_HEAD
+        if enough or (data_lines >= _DATA_LINES_IN_HEAD and 2 * data_lines > len(lines)):
+            break
+    return lines
+
+
+def _blocks(stream: IO[str], most_lines: int | None, width: int) -> Iterator[str]:
+    """Whole lines, some megabytes at a time. pandas pays per column, so wide tables get more."""
+    size = _BLOCK_CHARACTERS * (1 if width < 4000 else 2)
+    while (most_lines is None or most_lines > 0) and (text := stream.read(size)):
+        text = _visible(text + stream.readline())
+        if most_lines is not None:
+            lines = text.removesuffix("\n").split("\n")[:most_lines]
+            text, most_lines = "\n".join(lines) + "\n", most_lines - len(lines)
+        yield text if text.endswith("\n") else text + "\n"
+
+
+def _rows(lines: Sequence[str], first: int, delimiter: str, spelling: Spelling) -> Iterator[Row]:
+    index = 0
+    while index < len(lines):
+        text, span = lines[index], 1
+        if text.count('"') % 2 and _OPEN_QUOTE.search(text):
+            text, span = _closed(lines[index : index + _MOST_LINES_IN_A_CELL])
+        yield spelling.row(first + index, split(text, delimiter))
+        index += span
+
+
+def _closed(lines: Sequence[str]) -> tuple[str, int]:
+    """A row whose quoted cell runs over several lines, and how many those are."""
+    for span in range(2, len(lines) + 1):
+        if (text := " ".join(lines[:span])).count('"') % 2 == 0:
+            return text, span
+    return lines[0], 1
+
+
+def _add(body: Body, text: str, first: int, delimiter: str, depth: int = 0) -> None:
+    """Add whole lines. A stretch that pandas cannot vouch for is narrowed down, twice."""
+    worthwhile = len(text) >= _FEWEST_CHARACTERS_FOR_PANDAS and not body.ended
+    if worthwhile and (block := _clean_block(body, text, first, delimiter)):
+        body.add_block(block)
+        return
+    lines = text.split("\n")[:-1]
+    if not worthwhile or depth == 2 or (text.count('"') and any(s.count('"') % 2 for s in lines)):
+        body.add_rows(_rows(lines, first, delimiter, body.spelling))
+        return
+    step = len(lines) // 6 + 1
+    for start in range(0, len(lines), step):
+        part = "\n".join(lines[start : start + step]) + "\n"
+        _add(body, part, first + start, delimiter, depth + 1)
+
+
+def _clean_block(body: Body, text: str, first: int, delimiter: str) -> Block | None:
+    """The lines as a block, if each is a full row with numbers wherever they belong."""
+    frame = _parsed(body, text, delimiter)
+    if frame is None or frame.shape[1] != body.width:
+        return None
+    lines = np.arange(first, first + text.count("\n"))
+    if len(lines) != len(frame):
+        lines = lines[[bool(line.strip()) for line in text.split("\n")[:-1]]]
+    # pandas pads a short row without a word, which shows as a missing last cell.
+    last = frame.iloc[:, -1]
+    padded = (last == "").any() if body.width - 1 in body.kept_as_text else last.isna().any()
+    full = not padded or (delimiter != " " and text.count(delimiter) == frame.size - len(frame))
+    if len(lines) != len(frame) or not full:
+        return None
+    cells = {}
+    for column in body.kept_as_text:
+        cells[column] = frame[column].to_numpy(dtype=object)
+        codes, distinct = pd.factorize(cells[column])
+        if (codes < 0).any():
+            return None
+        frame[column] = np.array(body.spelling.row(0, distinct).numbers)[codes]
+    if set(frame.dtypes) - {np.dtype(float), np.dtype(np.int64)}:
+        return None
+    numbers = np.ascontiguousarray(frame.to_numpy(dtype=float))
+    # Rows without any number may be blank, or the start of a footer.
+    return None if np.isnan(numbers).all(axis=1).any() else Block(numbers, lines, cells)
+
+
+def _parsed(body: Body, text: str, delimiter: str) -> pd.DataFrame | None:
+    names = body.kept_as_text
+    keep_names: dict[str, Any] = {
+        "converters": dict.fromkeys(names, str),
+        "na_values": _PLAIN_MISSING,
+    }
+    if body.width <= 64:  # Quicker for many rows, slower for many columns.
+        keep_names = {
+            "dtype": dict.fromkeys(names, object),
+            "na_values": {c: _PLAIN_MISSING for c in range(body.width) if c not in names},
+        }
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return pd.read_csv(
+                io.BytesIO(text.encode()),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                decimal=body.spelling.decimal,
+                header=None,
+                keep_default_na=False,
+                skipinitialspace=True,
+                low_memory=False,
+                engine="c",
+                **keep_names,
+            )
+    except (ValueError, IndexError, OverflowError):
+        return None

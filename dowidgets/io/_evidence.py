@@ -1,0 +1,111 @@
+"""What numbers look like when they are an axis, a row counter, or a spectrum."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+_NUMBERED = re.compile(
+    r"(.*?)((?:(?<![^\s(=:])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)(\D*|\s*\D+[-−]1\W?)"
+)
+_SMOOTH = 0.5
+# Up to this many columns without an axis are a plain sample.
+FEW_VARIABLES = 4
+
+
+def _steps(values: np.ndarray) -> np.ndarray:
+    finite = values[np.isfinite(values)]
+    return np.diff(finite) * (1 if len(finite) < 2 or finite[-1] >= finite[0] else -1)
+
+
+def is_monotone(values: np.ndarray) -> bool:
+    steps = _steps(values)
+    return len(steps) > 0 and bool((steps > 0).all())
+
+
+def is_axis_like(values: np.ndarray) -> bool:
+    """Monotone, but for a few ties from rounding or short overlaps between detectors."""
+    steps = _steps(values)
+    if len(steps) == 0 or (steps > 0).mean() < 0.8 or (steps < 0).mean() > 0.05:
+        return False
+    return bool(-steps.min() < 0.25 * steps.sum())
+
+
+def is_regular(values: np.ndarray) -> bool:
+    """Whether neighbouring steps are alike, as on an axis and unlike in a sorted measurement."""
+    steps = _steps(values)
+    if len(steps) < 2 or not is_axis_like(values):
+        return False
+    larger, smaller = np.maximum(steps[1:], steps[:-1]), np.minimum(steps[1:], steps[:-1])
+    return bool(((smaller > 0) & (larger <= 2.1 * smaller)).mean() >= 0.8)
+
+
+def is_even(values: np.ndarray) -> bool:
+    steps = _steps(values)
+    return is_monotone(values) and bool(np.ptp(steps) <= 1e-3 * steps[0])
+
+
+def is_consecutive(values: np.ndarray) -> bool:
+    return len(values) > 1 and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
+
+
+def is_counter(values: np.ndarray) -> bool:
+    return len(values) > 1 and values[0] in (0, 1) and is_consecutive(values)
+
+
+def roughness(curves: np.ndarray) -> float:
+    """Steps between neighbours over steps between distant points: 1 if the order means nothing."""
+    count, points = curves.shape
+    if points < 8:
+        return 1.0
+    some = np.asarray(curves[:: max(1, count // 30)], dtype=float)
+    some = np.where(np.isfinite(some), some, np.nan)
+    near = np.nansum(np.abs(np.diff(some, axis=1)), axis=1)
+    far = np.nansum(np.abs(some - np.roll(some, points // 3, axis=1)), axis=1)
+    return float(np.median(near[far > 0] / far[far > 0])) if (far > 0).any() else 1.0
+
+
+def smooth_direction(matrix: np.ndarray) -> str | None:
+    """'rows' or 'columns' if the values are smooth along those and not along the others."""
+    across, down = roughness(matrix), roughness(matrix.T)
+    if across < _SMOOTH and down > max(_SMOOTH, 2 * across):
+        return "rows"
+    return "columns" if down < _SMOOTH and across > max(_SMOOTH, 2 * down) else None
+
+
+def is_smooth(curves: np.ndarray, *, clearly: bool = False) -> bool:
+    return roughness(curves) < _SMOOTH / (2 if clearly else 1)
+
+
+class Series(NamedTuple):
+    """Headings that differ only in a number, such as '1100 nm' or 'wl1'."""
+
+    columns: list[int]
+    numbers: np.ndarray
+    prefix: str
+    suffix: str
+
+
+def split_number(name: str) -> tuple[tuple[str, str], float] | None:
+    """'X1100.5 nm' as (('X', 'nm'), 1100.5)."""
+    match = _NUMBERED.fullmatch(name) if len(name) < 80 else None
+    if match is None or re.search(r"\d\W$", match[1]):  # The end of a date or a time.
+        return None
+    affixes = (match[1].strip(" _(=:["), match[3].strip(" _.()[]"))
+    return affixes, float(match[2].replace(",", "."))
+
+
+def find_series(names: Mapping[int, str]) -> Series | None:
+    """The largest set of headings with the same text around a number."""
+    parts = {column: part for column, name in names.items() if (part := split_number(name))}
+    if not parts:
+        return None
+    affixes = Counter(part[0] for part in parts.values()).most_common(1)[0][0]
+    columns = [column for column, part in parts.items() if part[0] == affixes]
+    numbers = np.array([parts[column][1] for column in columns])
+    usable = len(columns) > 1 and np.isfinite(numbers).all()
+    return Series(columns, numbers, *affixes) if usable else None

@@ -1,0 +1,94 @@
+"""The options given to `load`, and whether each one found a use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..analysis._memory import memory_budget
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _count(value: Any) -> bool:
+    return is_whole(value) and value >= 0
+
+
+def _flag(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
+_RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "layout": (lambda value: value in ("rows", "columns", "long"), "'rows', 'columns' or 'long'"),
+    "header_rows": (_count, "a number of rows, 0 or more"),
+    "skip_rows": (_count, "a number of rows, 0 or more"),
+    "last_row": (lambda value: _count(value) and value > 0, "a row number, 1 or more"),
+    "delimiter": (
+        lambda value: isinstance(value, str) and len(value) == 1 and value not in '"\r\n',
+        "one character, such as ',' or '\\t' (' ' stands for any run of spaces)",
+    ),
+    "decimal": (lambda value: value in (".", ","), "'.' or ','"),
+    "encoding": (lambda value: isinstance(value, str), "a name such as 'cp1252'"),
+    "interpolate": (_flag, "True or False"),
+    "snv": (_flag, "True or False"),
+    "savgol": (
+        lambda value: _count(value) and value >= 3 and value % 2 == 1,
+        "an odd number of points, 3 or more",
+    ),
+    "savgol_order": (_count, "a whole number, 0 or more"),
+    "savgol_derivative": (_count, "a whole number, 0 or more"),
+}
+
+
+class Options:
+    """Readers look options up here, so one that no reader asked for is known not to apply."""
+
+    def __init__(
+        self,
+        *,
+        kind: str | None,
+        channel_axis: int | str | None,
+        memory: float | str | None,
+        progress: bool | str,
+        **given: Any,
+    ) -> None:
+        self.kind = kind
+        self.channel_axis = channel_axis
+        self.budget = memory_budget(memory)
+        self.progress = progress
+        self._given = {name: value for name, value in given.items() if value is not None}
+        self._unused = set(self._given)
+        self.any_given = bool(self._given)
+        for name, value in self._given.items():
+            if name in _RULES and not _RULES[name][0](value):
+                raise ValueError(f"{name} must be {_RULES[name][1]}, not {value!r}.")
+
+    def __contains__(self, name: str) -> bool:
+        """Whether the option was given. Asking this does not count as using it."""
+        return name in self._given
+
+    def __getitem__(self, name: str) -> Any:
+        self._unused.discard(name)
+        return self._given.get(name)
+
+    def peek(self, name: str) -> Any:
+        return self._given.get(name)
+
+    def refuse_unused(self, subject: str, *, but: Iterable[str] = ()) -> None:
+        unused = sorted(self._unused.difference(but))
+        if unused:
+            names = " and ".join(f"{name}=" for name in unused)
+            verb, them = ("does", "it") if len(unused) == 1 else ("do", "them")
+            raise ValueError(f"{names} {verb} not apply to {subject}. Leave {them} out.")
+
+
+def as_list(value: Any) -> list[Any]:
+    """An option that takes one item or several, as a list."""
+    if value is None:
+        return []
+    return list(value) if np.iterable(value) and not isinstance(value, str) else [value]

@@ -1,0 +1,217 @@
+"""Files of named arrays: NumPy's .npz and MATLAB's .mat."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._optional import require
+from .._text import listed, shape_text
+from ..analysis._dataset import Dataset
+from ._arrays import from_array
+from ._evidence import FEW_VARIABLES, is_axis_like, is_counter, is_regular, smooth_direction
+from ._imaging_options import decoding
+from ._options import Options, as_list
+from ._refusals import NoDataError, limit_archive, limit_bytes
+from ._vocabulary import axis_strength, is_identifier
+
+Variables = dict[str, np.ndarray]
+
+
+def read_npz(path: Path, options: Options) -> Dataset:
+    limit_archive(path)
+    variables, pickled = {}, []
+    with decoding(path, "a .npz archive"), np.load(path, allow_pickle=False) as archive:
+        for name in archive.files:
+            try:
+                variables[name] = np.asarray(archive[name])
+            except ValueError as error:
+                if "allow_pickle" not in str(error):
+                    raise
+                pickled.append(name)
+    notes = [f"Pickled objects are never loaded: {listed(pickled)}."] if pickled else []
+    return _from_variables(path.name, variables, options, notes)
+
+
+def read_mat(path: Path, options: Options) -> Dataset:
+    from scipy.io import matlab
+
+    with decoding(path, "a MATLAB file"):
+        is_hdf5 = matlab.matfile_version(path)[0] == 2
+    if is_hdf5:
+        return _from_variables(path.name, _hdf5_variables(path), options, [])
+    with decoding(path, "a MATLAB file"):
+        shapes = [shape for _, shape, _ in matlab.whosmat(path)]
+    limit_bytes(8 * sum(map(math.prod, shapes)), path.name, "expands to")
+    with decoding(path, "a MATLAB file"), warnings.catch_warnings(action="ignore"):
+        content = matlab.loadmat(path, simplify_cells=True)
+    return _from_variables(path.name, dict(_flattened(content, "")), options, [])
+
+
+def _flattened(content: dict[str, Any], prefix: str) -> Iterator[tuple[str, np.ndarray]]:
+    """Arrays by name; a field of a struct is 'struct.field'."""
+    for name, value in content.items():
+        if name.startswith("__"):
+            continue
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        elif isinstance(value, np.ndarray):
+            if value.dtype == object and all(isinstance(cell, str) for cell in value.flat):
+                value = value.astype(str)
+            yield prefix + name, value
+
+
+def _hdf5_variables(path: Path) -> Variables:
+    h5py = require("h5py", "Reading a MATLAB 7.3 file")
+    with decoding(path, "a MATLAB 7.3 file"):
+        file = h5py.File(path, "r")
+    with file:
+        members: dict[str, Any] = {}
+        with decoding(path, "a MATLAB 7.3 file"):
+            file.visititems(members.__setitem__)
+        arrays = {
+            name.replace("/", "."): member
+            for name, member in members.items()
+            if isinstance(member, h5py.Dataset)
+            and not name.startswith("#")
+            and member.attrs.get("MATLAB_class") != b"char"
+        }
+        limit_bytes(sum(array.nbytes for array in arrays.values()), path.name, "expands to")
+        with decoding(path, "a MATLAB 7.3 file"):
+            # MATLAB stores its axes in reverse.
+            return {name: np.squeeze(array[()].T) for name, array in arrays.items()}
+
+
+def _from_variables(file: str, variables: Variables, options: Options, notes: list[str]) -> Dataset:
+    vectors = {
+        name: array.ravel()
+        for name, array in variables.items()
+        if array.size > 1 and max(array.shape) == array.size and array.dtype.kind in "biufSU"
+    }
+    name = _chosen(file, variables, vectors, options, notes)
+    values = vectors.pop(name, variables[name])
+    axis_name = _axis_variable(file, values, vectors, options)
+    axis = None if axis_name is None else vectors.pop(axis_name)
+    if axis is not None:
+        notes.append(f"The axis is {axis_name} (axis=).")
+        if values.ndim == 1:
+            values = values[None]
+        elif values.ndim == 3 and values.shape[1] != len(axis) == values.shape[2]:
+            notes.append(
+                f"Each of the {shape_text(values.shape[:2])} pixels is a spectrum (axis=)."
+            )
+            values = values.reshape(-1, len(axis))
+    if values.ndim == 2 and "layout" not in options and options.kind != "sample":
+        if _in_columns(file, values, axis):
+            values = values.T
+            notes.append("Each column is a spectrum (layout=).")
+        elif values.shape[1] > FEW_VARIABLES:
+            notes.append("Each row is a spectrum (layout=).")
+    data = from_array(values, options, curves=axis is not None)
+    if axis is not None:
+        data = data.replace(axis=axis, axis_name=axis_name)
+    return _with_sides(file, data.replace(notes=[*notes, *data.notes]), vectors, options)
+
+
+def _chosen(
+    file: str, variables: Variables, vectors: Variables, options: Options, notes: list[str]
+) -> str:
+    numeric = {n: a for n, a in variables.items() if a.dtype.kind in "biuf" and a.size > 1}
+    if not numeric:
+        raise NoDataError(" ".join([f"{file} holds no array of real numbers.", *notes]))
+    contents = listed(
+        [f"{name} ({shape_text(array.shape)})" for name, array in numeric.items()], 12
+    )
+    if "variable" in options:
+        return _named(file, options["variable"], "variable", numeric)
+    candidates = [name for name in numeric if name not in vectors]
+    candidates = candidates or [
+        n for n in numeric if not is_regular(numeric[n].astype(float).ravel())
+    ]
+    candidates = sorted(candidates or numeric, key=lambda name: -numeric[name].size)
+    if len(candidates) > 1:
+        if numeric[candidates[0]].size == numeric[candidates[1]].size:
+            raise ValueError(f"{file} holds several arrays: {contents}. Pick one with variable=.")
+        notes.append(f"Read {candidates[0]}, the largest of {contents} (variable=).")
+    return candidates[0]
+
+
+def _named(file: str, wanted: Any, option: str, arrays: Variables) -> str:
+    if not isinstance(wanted, str) or wanted not in arrays:
+        raise ValueError(
+            f"{file}: {option}={wanted!r} is not a fitting variable. "
+            f"Those that fit: {listed(list(arrays), 12) or 'none'}."
+        )
+    return wanted
+
+
+def _axis_variable(
+    file: str, values: np.ndarray, vectors: Variables, options: Options
+) -> str | None:
+    lengths = {"rows": values.shape[1:], "columns": values.shape[:1]}.get(
+        options.peek("layout"), values.shape[-2:]
+    )
+    fitting = {n: v for n, v in vectors.items() if v.dtype.kind in "iuf" and len(v) in lengths}
+    if isinstance(options.peek("axis"), str):
+        return _named(file, options["axis"], "axis", fitting)
+    if "axis" in options or options.kind not in (None, "curves") or values.ndim > 3:
+        return None
+    ranked = []
+    for name, vector in fitting.items():
+        strength, positions = axis_strength(name), vector.astype(float)
+        unnamed_axis = values.ndim < 3 and is_regular(positions) and not is_counter(positions)
+        if np.isfinite(positions).all() and is_axis_like(positions) and (strength or unnamed_axis):
+            # A regular vector along the rows may as well be a dose, or a time.
+            along_columns = len(vector) == values.shape[-1]
+            few = values.ndim == 2 and values.shape[1] <= FEW_VARIABLES
+            if (
+                along_columns
+                or strength > 1
+                or few
+                or smooth_direction(values[:, :, 0] if values.ndim == 3 else values) == "columns"
+            ):
+                ranked.append((strength, along_columns, name))
+    return max(ranked)[2] if ranked else None
+
+
+def _in_columns(file: str, values: np.ndarray, axis: np.ndarray | None) -> bool:
+    if axis is not None and values.shape[0] != values.shape[1]:
+        return len(axis) == values.shape[0]
+    smooth = smooth_direction(values) if values.shape[1] > FEW_VARIABLES else None
+    if axis is not None and smooth is None:
+        raise ValueError(
+            f"{file} holds a square array, whose spectra could be its rows or its columns. "
+            "Pass layout='rows' or layout='columns'."
+        )
+    return smooth == "columns"
+
+
+def _with_sides(file: str, data: Dataset, vectors: Variables, options: Options) -> Dataset:
+    sides = {
+        name: np.char.strip(np.char.decode(v, errors="replace") if v.dtype.kind == "S" else v)
+        if v.dtype.kind in "SU"
+        else v
+        for name, v in vectors.items()
+        if len(v) == len(data)
+    }
+    named = [
+        name
+        for name, vector in sides.items()
+        if (vector.dtype.kind == "U" or is_identifier(name)) and len(set(vector)) == len(vector)
+    ]
+    notes = list(data.notes)
+    if "labels" in options:
+        named = [_named(file, options["labels"], "labels", sides)]
+    elif named:
+        notes.append(f"Labels are from {named[0]} (labels=).")
+    labels = sides.pop(named[0]) if named else None
+    if "metadata" in options:
+        sides = {n: sides[_named(file, n, "metadata", sides)] for n in as_list(options["metadata"])}
+    elif sides:
+        notes.append(f"Kept as metadata: {listed(list(sides))} (metadata=).")
+    return data.replace(labels=labels, metadata=sides, notes=notes)

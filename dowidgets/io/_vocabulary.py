@@ -1,0 +1,101 @@
+"""What the words in headings usually mean."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+SPECTRAL, GENERIC = 2, 1
+
+
+def _any_word(alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(alternatives.split())})(?![^\W\d_])")
+
+
+_SPECTRAL_AXIS = _any_word(
+    r"wave wave.?lengths? wave.?numbers? wavel\w* wl wvl wn lambda λ nm nanomet\w+ cm\W{0,3}1 1/cm "
+    r"[μu]m microns? micromet\w+ raman.?shift shift ppm [km]?ev m/z mz (?:2|two).?(?:theta|θ|th) "
+    r"wellen\w+ longueur.d.onde nombre.d.onde longitud.de.onda numero.de.onda golf\w+ vaglangd "
+    r"lunghezza.d.onda comprimento.de.onda длина.волны \w*波[长長数數]\w*"
+)
+_GENERIC_AXIS = _any_word(
+    r"x axis times? t sec seconds? min minutes? hours? days? months? years? ages? channels? chan "
+    r"pixels? px bands? energy freq\w* [kmgt]?hz angle theta mass depth position distance zeit"
+)
+_IDENTIFIER = _any_word(
+    r"ids? (?:sample|file|spectrum)?.?(?:names?|id) samples? labels? files? spectrum spectra "
+    r"specimen subject patient scan run well no nr index idx row obs code key probe muestra "
+    r"echantillon amostra unnamed"
+)
+_SAMPLE_PREFIX = _any_word(
+    r"s y samples? spec spectrum scans? rep replicates? runs? id wells? subject probe muestra"
+)
+_POINT_PREFIX = _any_word(r"w ch channel pixel px band point pt bin nir mir abs")
+_SUMMARY = re.compile(
+    r"(grand )?(mean|average|avg|median|sum|totals?|sd|std|st\.? ?dev|std\.? ?dev|"
+    r"standard deviation|min|max|minimum|maximum|count|mittelwert|summe|moyenne)[.:]?"
+)
+# From the finished measurement down to what only accompanies it.
+_QUANTITIES = (
+    _any_word(
+        r"abs absorb\w+ absorption extinction reflect\w+ transmi\w+ processed corrected "
+        r"\w*subtracted normali[sz]ed %[tr] od"
+    ),
+    _any_word(r"intensit\w+ int counts? cps signal sample values? y amplitude flux irradiance raw"),
+    _any_word(
+        r"dark ref reference background bkg baseline white blank err errors? sd std stdev sigma "
+        r"esd uncertainty noise variance"
+    ),
+)
+
+
+@lru_cache(maxsize=4096)
+def _plain(name: str) -> str:
+    """Lower case without accents, with camelCase split and ⁻¹ as -1."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200])
+    letters = unicodedata.normalize("NFKD", spaced).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def axis_strength(name: str) -> int:
+    """SPECTRAL for 'Wavelength (nm)', GENERIC for 'Time' or 'Pixel', else 0."""
+    plain = _plain(name)
+    if _SPECTRAL_AXIS.search(plain):
+        return SPECTRAL
+    return GENERIC if _GENERIC_AXIS.search(plain) else 0
+
+
+def is_identifier(name: str) -> bool:
+    """'Sample ID', but not 'Sample weight' or 'Refractive index'."""
+    plain = re.sub(r"number|num|#", "no", _plain(name))
+    if re.search(r"(^|[\W_])id$", plain):
+        return True
+    return bool(plain) and not re.search(r"[^\W\d_]", _IDENTIFIER.sub("", plain))
+
+
+def names_samples(prefix: str) -> bool:
+    """Whether headings of this text and a number, such as 'Sample 3', count spectra."""
+    return _SAMPLE_PREFIX.search(_plain(prefix)) is not None
+
+
+def names_points(prefix: str) -> bool:
+    """Whether headings of this text and a number, such as 'band 3', count gridpoints."""
+    return axis_strength(prefix) == SPECTRAL or _POINT_PREFIX.search(_plain(prefix)) is not None
+
+
+def is_summary(label: str) -> bool:
+    return _SUMMARY.fullmatch(_plain(label)) is not None
+
+
+def quantity_words(name: str) -> frozenset[str]:
+    """The words of a heading that name a measured quantity."""
+    return frozenset(word for words in _QUANTITIES for word in words.findall(_plain(name)))
+
+
+def quantity_rank(name: str) -> int:
+    """Lower for the column that someone with several value columns most likely wants."""
+    finished, raw, auxiliary = (words.search(_plain(name)) for words in _QUANTITIES)
+    if finished and not re.search(r"err|sd|std|sigma|uncert", _plain(name)):
+        return 0
+    return 3 if auxiliary else 1 if raw else 2
