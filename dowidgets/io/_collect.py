@@ -2,7 +2,6 @@
 
 import errno
 import math
-import os
 import shutil
 import tempfile
 from collections.abc import Callable, Generator, Sequence
@@ -14,11 +13,10 @@ import numpy as np
 from .._text import byte_size, shape_text
 from .._workers import checkpoint, in_order, thread_count, watched
 from ..analysis._memory import memory_budget
+from ..analysis._scratch import DISK_RESERVE, scratch_folder
 
 Frames = Generator[np.ndarray, None, None]
 
-# Filling a disk to the last byte would break whatever else is running, notebook saves included.
-_DISK_RESERVE = 256 << 20
 # A thread holds several decoded files at a time, and should leave most of the budget alone.
 _BYTES_PER_THREAD_AND_VALUE = 200
 
@@ -59,15 +57,6 @@ def read_ahead(
     yield from in_order(read, files, max(1, min(room, thread_count(None))))
 
 
-def _scratch_folder() -> str:
-    # On many Linux systems /tmp is held in memory, and /var/tmp is the place for large files.
-    if chosen := os.environ.get("TMPDIR"):
-        if not os.path.isdir(chosen):
-            raise NotADirectoryError(f"TMPDIR is {chosen}, which is not a folder. Correct it.")
-        return chosen
-    return "/var/tmp" if os.access("/var/tmp", os.W_OK) else tempfile.gettempdir()
-
-
 def _spill(
     frames: Frames,
     shape: tuple[int, ...],
@@ -81,10 +70,10 @@ def _spill(
             f"A single array of {shape_text(shape[1:])} values takes {byte_size(frame_bytes)}, "
             f"which is too much to decode. Raise memory=, or {remedy}."
         )
-    folder = _scratch_folder()
+    folder = scratch_folder()
     advice = f"Raise memory=, set TMPDIR to a folder on a larger disk, or {remedy}."
     needed, free = frame_bytes * shape[0], shutil.disk_usage(folder).free
-    if needed > free - _DISK_RESERVE:
+    if needed > free - DISK_RESERVE:
         raise MemoryError(
             f"Decoded, the data takes {byte_size(needed)}. That fits neither the memory budget "
             f"({byte_size(memory_budget(memory))}) nor {folder} ({byte_size(free)} free). {advice}"

@@ -100,9 +100,10 @@ class Scan:
         return bool(self.path) and not is_compressed(self.path)
 
     @property
-    def slowest_axis(self) -> int:
-        """The grid axis along which slabs are contiguous in the file."""
-        return int(self._turn[max(a for a in range(3) if self.stored_grid[a] > 1), 0])
+    def strides(self) -> tuple[int, ...]:
+        """Bytes between neighbours in the file, along each axis of the grid."""
+        stored = self._stored_dtype.itemsize * np.cumprod([1, *self.stored_grid[:2]])
+        return tuple(stored[np.argsort(self._turn[:, 0])][: len(self.grid)].tolist())
 
     def _start(self, volume: int, component: int) -> int:
         volume_bytes = math.prod(self.stored_grid) * self._stored_dtype.itemsize
@@ -178,9 +179,9 @@ class ScanSet:
         self.shape, self.dtype, self.ndim = shape, dtype, len(shape)
         first = functions[0][0]
         self._dimensions = len(first.grid)
-        chunks = [1, *shape[1:]]
-        chunks[1 + first.slowest_axis] = 1
-        self.chunks = tuple(chunks)
+        # Only a hint, by which blocks are cut so as to be contiguous in the files.
+        apart = math.prod(shape[1:]) * dtype.itemsize
+        self.strides = (apart, *first.strides, apart)[: self.ndim]
 
     def __len__(self) -> int:
         return self.shape[0]

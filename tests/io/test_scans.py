@@ -184,7 +184,16 @@ def test_scans_on_disk_index_like_an_array_from_any_thread_or_process(tmp_path):
             assert_array_equal(found, values[key], strict=True)
 
 
-@pytest.mark.parametrize(("axes", "chunks"), [("LAS", (1, 5, 6, 1)), ("PIL", (1, 1, 6, 7))])
-def test_chunks_follow_the_order_in_the_file(tmp_path, axes, chunks):
+@pytest.mark.parametrize(("axes", "strides"), [("LAS", (4, 20, 120)), ("PIL", (168, 4, 24))])
+def test_strides_tell_the_order_in_the_file(tmp_path, axes, strides):
     data = dw.load(write_scans(tmp_path, volumes(), axes=(axes,)), memory=100)
-    assert data.values.chunks == chunks
+    assert data.values.strides[1:] == strides
+
+
+@pytest.mark.parametrize("suffix", [".nii", ".nii.gz"])
+def test_results_do_not_depend_on_where_the_scans_are_kept(tmp_path, suffix):
+    paths = write_scans(tmp_path, volumes(12), suffix, ORDERS)
+    small, large = (dw.analyze(paths, derivatives=True, memory=size) for size in (8000, None))
+    assert type(small.data.values) is not type(large.data.values)
+    assert_allclose(small.cfo, large.cfo, rtol=1e-6)
+    assert_allclose(small.local(3), large.local(3), rtol=1e-6)
