@@ -124,19 +124,28 @@ function legendEntry([glyph, colour, text]) {
   return element("span", { class: "dow-key", title: text }, mark, element("bdi", {}, text));
 }
 
+/**
+ * Text that takes the room that is left over.
+ * @param {string} role
+ * @param {HTMLElement} text
+ */
+function aside(role, text) {
+  return element("div", { class: `dow-${role}` }, text);
+}
+
 /** @param {RenderContext} context */
 function render({ model, el }) {
   const send = sender(model, drawControls);
   const title = element("span", { class: "dow-title" });
-  const status = element("span", { class: "dow-status" });
+  const status = element("div");
   const tools = element("span", { class: "dow-tools" });
   const message = element("span");
   const dismiss = element("button", { class: "dow-button", "aria-label": "Dismiss" }, icon("close"));
   const error = element("div", { class: "dow-error", role: "alert" }, message, dismiss);
   const legend = element("span", { class: "dow-legend" });
-  const hint = element("span", { class: "dow-hint" });
-  const head = element("div", { class: "dow-head" }, title, status, tools);
-  const foot = element("div", { class: "dow-foot" }, legend, hint);
+  const hint = element("div");
+  const head = element("div", { class: "dow-head" }, title, aside("status", status), tools);
+  const foot = element("div", { class: "dow-foot" }, legend, aside("hint", hint));
   const notes = element("ul", { class: "dow-notes" });
   el.append(head, error, notes, foot);
   ownKeys(el);

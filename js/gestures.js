@@ -132,7 +132,9 @@ export function plotSurface({ model, el, signal }) {
     event.preventDefault();
     event.stopPropagation();
     area.focus({ preventScroll: true });
+    area.style.outline = "none";
   };
+  area.onblur = () => (area.style.outline = "");
   area.onpointermove = (event) => {
     pointer = locate(event);
     if (trail.length) {

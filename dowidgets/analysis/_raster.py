@@ -47,7 +47,7 @@ def cover(centres: np.ndarray, window: tuple[float, float], pixels: int) -> Cove
 def curve_raster(
     analysis: Analysis, rows: np.ndarray, lines: Cover, window: tuple[float, float], width: int
 ) -> np.ndarray:
-    """A (lines, width) picture of the functions `rows` over a window of the ascending axis.
+    """A (lines, width) picture over a window of the ascending axis. `rows` orders all functions.
 
     The map is read a block at a time, since it may be far larger than memory.
     """
@@ -56,10 +56,13 @@ def curve_raster(
     columns = cover(at[ascending], window, width)
     raster = np.full((len(lines.first), width), np.nan, dtype=np.float32)
     step = max(1, _CELLS_PER_READ // len(at))
-    for start in range(lines.first[0], lines.stop[-1], step):
-        stop = min(start + step, lines.stop[-1])
-        touched = (lines.stop > start) & (lines.first < stop)
-        part = Cover(*(np.clip(bound[touched], start, stop) - start for bound in lines))
-        block = part.largest(analysis.local(rows[start:stop].tolist()))
-        raster[touched] = np.fmax(raster[touched], columns.largest(block[:, ascending], axis=1))
+    places = np.argsort(rows)
+    for start in range(0, len(rows), step):
+        own = places[start : start + step]
+        ranked = np.argsort(own)
+        first, stop = (np.searchsorted(own[ranked], bound) for bound in lines)
+        if (touched := first < stop).any():
+            block = analysis.local(slice(start, start + step))[ranked]
+            block = Cover(first[touched], stop[touched]).largest(block)[:, ascending]
+            raster[touched] = np.fmax(raster[touched], columns.largest(block, axis=1))
     return raster

@@ -15,7 +15,7 @@ class Chrome(FrontEnd):
 
     A control that is bound to a trait is known by the trait's name, a button by its label.
     A legend entry is (glyph, CSS colour, text), the glyph one of dot, triangle, ring, line,
-    dash, band, cross, ramp, sequence and none.
+    dash, band, hatch, cross, ramp, sequence and none.
     """
 
     _esm = script("chrome.js")

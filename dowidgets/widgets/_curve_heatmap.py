@@ -9,14 +9,14 @@ import traitlets as t
 
 from .._palette import ramp_table
 from ..analysis._raster import cover, curve_raster
-from ..analysis._reading import automatic_cap, by_rank, measure_name
+from ..analysis._reading import by_rank, measure_name
 from ._assets import colour, script, stylesheet
 from ._curve_axis import CURVE_MARGIN, CurveAxis, local_text
 from ._geometry import confined, runs
 from ._heatmap import HeatmapViewer
 from ._labels import ShortLabels
 from ._plot import Gesture, Limits, Plot, Surface
-from ._ticks import linear_ticks, number
+from ._ticks import linear_ticks
 
 _ORDERS = {"data": "Data order", "fdo": "By fDO", "cfo": "By CFO"}
 _MISSING_LEVEL = 255
@@ -45,8 +45,7 @@ class CurveHeatmap(HeatmapViewer):
         chrome = self._chrome
         chrome.title = "Heatmap"
         chrome.hint = "Click a row · drag to zoom"
-        self._usual_cap = automatic_cap(self._source)
-        chrome.add_slider(self, "cap", "Cap", (1, 50, 0.5), tip="The value that is drawn darkest")
+        self._add_cap_control()
         chrome.add_choice(self, "order", "Order of rows", _ORDERS, menu=True)
         chrome.add_button("Reset zoom", self._reset, icon="reset")
         self._axis = CurveAxis(self._source, self.state)
@@ -98,14 +97,16 @@ class CurveHeatmap(HeatmapViewer):
         raster = curve_raster(self.analysis, self._rows, self._lines, self._axis.window, width)
         self._raster = raster[:, ::-1] if self._axis.descending else raster
         self._axis.apply(self._plot)
-        places = (round(at) for at in linear_ticks(top, bottom, height // 17) if at == round(at))
+        first = int(self._source.labels[0] == "1")  # labels from 1 get ticks at 50, not at 51
+        round_numbers = linear_ticks(top + first, bottom + first, height // 17)
+        places = (round(at) - first for at in round_numbers if at == round(at))
         ticks = {float(at): self._names.fitted(self._rows[at], 7) for at in places}
         self._plot.set_limits("y", (bottom, top), ticks=ticks)
         zoomed = self._row_window is not None or self.state.x_range is not None
         self._chrome.change("Reset zoom", disabled=not zoomed)
 
     def _paint(self) -> None:
-        cap = self.cap or self._usual_cap
+        cap = self._show_cap()
         levels = np.rint(np.minimum(self._raster, cap) * ((_MISSING_LEVEL - 1) / cap))
         missing = np.isnan(levels)
         self._plot.surface.raster = {
@@ -113,10 +114,8 @@ class CurveHeatmap(HeatmapViewer):
             "width": levels.shape[1],
             "levels": np.where(missing, _MISSING_LEVEL, levels).astype(np.uint8).tobytes(),
         }
-        self._chrome.change("cap", value=cap, span=[1, max(50, cap), 0.5])
         self._chrome.legend = [
-            ("none", "", f"{measure_name(self._source)} 0"),
-            ("ramp", "", f"≥ {number(cap)}"),
+            *self._ramp_key(),
             ("line", colour("flagged"), "flagged"),
             *([("band", colour("missing"), "unused")] if missing.any() else []),
         ]

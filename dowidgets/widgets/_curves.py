@@ -154,6 +154,8 @@ class CurveViewer(View):
             part = f"{len(self._shown)} of " if len(self._shown) < len(chosen) else ""
             role = "most outlying" if unasked else "selected" if focus is None else "more"
             legend.append(("line", colour("selected"), f"{part}{len(chosen):,} {role}"))
+        if self._unused:
+            legend.append(("hatch", "", "unused"))
         self._chrome.legend = legend
 
     def _draw_focused(self, focus: int | None) -> np.ndarray:

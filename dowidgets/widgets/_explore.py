@@ -9,6 +9,7 @@ from typing import Any
 
 from .._text import listed
 from ..analysis._analyze import analyze
+from ..analysis._inputs import is_bare
 from ..analysis._result import Analysis
 from ..analysis._saving import open_analysis
 from ..io._load import load
@@ -47,7 +48,9 @@ def explore(data: Any, *, state: ViewState | None = None, **options: Any) -> Exp
 
 
 def _analysis_of(data: Any, options: dict[str, Any]) -> Analysis:
-    """Read first: `load` takes a narrow table for a sample, where `analyze` would see curves."""
+    if not is_bare(data):
+        return analyze(data, **options)
+    # `load` takes an array of a few columns for a table, where `analyze` would see curves.
     for_analysis = set(inspect.signature(analyze).parameters) - {"kind", "channel_axis"}
     reading = {name: value for name, value in options.items() if name not in for_analysis}
     rest = {name: value for name, value in options.items() if name in for_analysis}

@@ -13,7 +13,7 @@ from ..analysis._reading import needs_log
 from ._assets import colour
 from ._colouring import column_colours
 from ._geometry import enclosed, thinned
-from ._labels import ShortLabels, placed_labels
+from ._labels import ShortLabels, placed_labels, spread
 from ._plot import Gesture, Limits, Plot, padded, show
 from ._ticks import number
 from ._view import View
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ..analysis._result import Analysis
 
 _MODES = {"box": "Select with a box", "lasso": "Select with a lasso", "pan": "Pan and zoom"}
-_MOST_NAMED = 10
+_NAME_CANDIDATES = 100
 _GEOMETRY = {"analysis", "log", "size", "window"}
 
 
@@ -71,6 +71,7 @@ class FOMScatter(View):
             self.log = needs_log(self.analysis, self.state.quantile)
         chrome = self._chrome
         chrome.title = "Outlier map"
+        chrome.hint = "Click a point, or drag to select"
         if columns := {name: shortened(name, 24) for name in self._source.data.metadata}:
             options = {None: "Colour"} | columns
             chrome.add_choice(self, "color_by", "Colour by", options, menu=True)
@@ -93,16 +94,16 @@ class FOMScatter(View):
         self._curve = plot.add(
             bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
         )
-        self._dots = plot.add(bqplot.Scatter, default_size=18, opacities=[0.8])
+        self._halos = plot.add(bqplot.Scatter, colors=[colour("selected")], default_size=130)
+        self._dots = plot.add(
+            bqplot.Scatter, default_size=22, stroke=colour("paper"), stroke_width=0.4
+        )
         self._triangles = plot.add(
             bqplot.Scatter,
             marker="triangle-up",
             default_size=44,
             stroke=colour("paper"),
             stroke_width=0.5,
-        )
-        self._rings = plot.add(
-            bqplot.Scatter, colors=[colour("selected")], default_size=110, fill=False
         )
         return [plot]
 
@@ -118,7 +119,7 @@ class FOMScatter(View):
         if changed & {*_GEOMETRY, "color_by", "quantile"}:
             self._draw_flagged()
         if changed & {*_GEOMETRY, "selected"}:
-            self._draw_some(self._rings, np.array(self.state.selected, dtype=int))
+            self._draw_some(self._halos, np.array(self.state.selected, dtype=int))
         if changed & {*_GEOMETRY, "quantile", "focus"}:
             self._name_points()
         if changed & {*_GEOMETRY, "quantile", "focus", "hovered"}:
@@ -183,14 +184,14 @@ class FOMScatter(View):
     def _name_points(self) -> None:
         across, down = self._pixels
         focus = [] if self.state.focus is None else [self.state.focus]
-        top = self._ranked[self._in_view[self._ranked]][:_MOST_NAMED].tolist()
-        named = [
-            (across[index], down[index], self._names.fitted(index, 14))
-            for index in dict.fromkeys([*focus, *top])
-            if self._in_view[index]
-        ]
+        top = self._ranked[self._in_view[self._ranked]][:_NAME_CANDIDATES].tolist()
+        named = [index for index in [*focus, *top] if self._in_view[index]]
         obstacles = (across[self._drawn], down[self._drawn])
-        self._name_shapes = placed_labels(named, obstacles, self._plot.size)
+        self._name_shapes = placed_labels(
+            ((across[i], down[i], self._names.fitted(i, 14)) for i in spread(named, across, down)),
+            obstacles,
+            self._plot.size,
+        )
 
     def _ring(self, kind: str, index: int | None) -> list[dict[str, Any]]:
         if index is None or not self._in_view[index]:
@@ -205,9 +206,10 @@ class FOMScatter(View):
         if self._source.reference is not None:
             legend.append(("dot", colour("reference"), "reference"))
         if count := len(self.state.selected):
-            legend.append(("ring", colour("selected"), f"{count:,}"))
-        if len(self._drawn) < (in_view := int(self._in_view.sum())):
-            legend.append(("none", "", f"thinned to {len(self._drawn):,} of {in_view:,}"))
+            legend.append(("ring", colour("selected"), "selected"))
+        if len(self._drawn) < self._in_view.sum():
+            legend.append(("none", "", "thinned where points overlap"))
+        self._chrome.status = f"{count:,} selected" if count else ""
         self._chrome.legend = legend
         self._chrome.change("Reset zoom", disabled=self._window is None)
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import traitlets as t
 
+from ..analysis._reading import automatic_cap, measure_name
+from ._ticks import number
 from ._view import View
 
 if TYPE_CHECKING:
@@ -43,3 +45,19 @@ class HeatmapViewer(View):
         if len(analysis.grid) == 1:
             return import_module("._curve_heatmap", __package__).CurveHeatmap
         return import_module("._image_heatmap", __package__).ImageHeatmap
+
+    def _add_cap_control(self) -> None:
+        self._usual_cap = automatic_cap(self._source)
+        tip = "The outlyingness that is drawn darkest"
+        self._chrome.add_slider(self, "cap", "Cap", (1, 50, 0.5), tip=tip)
+
+    def _show_cap(self) -> float:
+        """The cap in force, which its control is made to show."""
+        cap = self.cap or self._usual_cap
+        self._chrome.change("cap", value=cap, span=[1, max(50, cap), 0.5])
+        return cap
+
+    def _ramp_key(self) -> list[tuple[str, str, str]]:
+        """The colour bar, as entries of the legend."""
+        darkest = number(self.cap or self._usual_cap)
+        return [("none", "", f"{measure_name(self._source)} 0"), ("ramp", "", f"≥ {darkest}")]

@@ -1,5 +1,6 @@
 """Users' labels, fitted into small places."""
 
+import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
@@ -11,6 +12,7 @@ from .._text import printable, shortened
 _CHARACTER_PIXELS = 6.8
 _LINE_PIXELS = 13
 _CLEARANCE = 4
+_MOST_LABELS = 12
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
@@ -42,6 +44,18 @@ def _shared_start(labels: Sequence[str]) -> int:
     """The length of what all start with. Numbers stay whole: "s101" and "s102" share "s"."""
     pairs = takewhile(lambda pair: pair[0] == pair[1], zip(min(labels), max(labels), strict=False))
     return len("".join(letter for letter, _ in pairs).rstrip("0123456789"))
+
+
+def spread(indices: Iterable[int], across: np.ndarray, down: np.ndarray) -> list[int]:
+    """The first dozen points that lie apart, so that one tight group does not take every label."""
+    chosen: list[int] = []
+    for index in indices:
+        here = (across[index], down[index])
+        if all(math.dist(here, (across[i], down[i])) > _LINE_PIXELS for i in chosen):
+            chosen.append(index)
+        if len(chosen) == _MOST_LABELS:
+            break
+    return chosen
 
 
 def placed_labels(

@@ -118,9 +118,11 @@ class Plot(ipywidgets.Box):
         room = int(self.size["xy".index(name)] / _TICK_SPACING[name])
         if ticks is None:
             ticks = (log_ticks if log else linear_ticks)(start, end, room)
+        # Labels go first: bqplot writes new ticks a frame later, with the labels it had before.
+        axis = self.axes[name]
+        axis.tick_labels = {_as_in_javascript(value): text for value, text in ticks.items()}
+        show(axis, tick_values=np.array(list(ticks)))
         show(self.scales[name], min=min(start, end), max=max(start, end), reverse=start > end)
-        labels = {_as_in_javascript(value): text for value, text in ticks.items()}
-        show(self.axes[name], tick_values=np.array(list(ticks)), tick_labels=labels)
 
     def pixels(self, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
         """Data coordinates as pixels from the plot area's top left corner."""
@@ -157,6 +159,8 @@ class Plot(ipywidgets.Box):
 
 def show(widget: ipywidgets.Widget, **traits: Any) -> None:
     """Set traits in one message, and send nothing for those that stay the same."""
+    if isinstance(widget, bqplot.Lines) and "y" in traits:
+        traits["x"], traits["y"] = _ending_on_a_point(traits.get("x", widget.x), traits["y"])
     with widget.hold_sync():
         for name, value in traits.items():
             old = getattr(widget, name)
@@ -171,6 +175,20 @@ def padded(values: np.ndarray, share: float = 0.05) -> Limits:
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     room = share * (high - low) or 0.05 * abs(high) or 0.5
     return low - room, high + room
+
+
+def _ending_on_a_point(x: Any, y: Any) -> tuple[Any, Any]:
+    """bqplot logs an error for a line that ends in a gap, so such a line ends where it last was."""
+    if np.isfinite(np.asarray(y)[..., -1:]).all():
+        return x, y
+    x, y = (np.atleast_2d(part) for part in np.broadcast_arrays(x, y))
+    x, y = (part[np.isfinite(y).any(axis=1)] for part in (x, y))
+    if not len(y):
+        return np.empty(0), np.empty(0)
+    places = np.arange(y.shape[1])
+    last = np.where(np.isfinite(y), places, 0).max(axis=1, keepdims=True)
+    x, y = (np.take_along_axis(part, np.minimum(places, last), axis=1) for part in (x, y))
+    return x, y
 
 
 def _as_in_javascript(value: float) -> str:

@@ -77,7 +77,9 @@ class Ranking(View):
                     "label": analysis.labels[index],
                     "short": self._names.fitted(index, 12),
                     "kind": str(self._kinds[index]) if analysis.grid else "",
-                    "score": number(analysis.cfo[index]),
+                    "score": f"{score:.2f}"
+                    if (score := analysis.cfo[index]) < 100
+                    else number(score),
                     "selected": index in selected,
                     "verdict": verdict,
                     "note": note,

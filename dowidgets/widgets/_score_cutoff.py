@@ -79,9 +79,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
         plot.set_limits("x", self._edges[[0, -1]], log=bool(self.log))
         ticks = linear_ticks(0, self._top, int(plot.size[1] / 24))
         plot.set_limits("y", (0, self._top), ticks={k: v for k, v in ticks.items() if k % 1 == 0})
-        self._draw_bars("reference", self._heights(reference))
-        # Flagged bars are drawn in full, and the regular part of each bin covers them.
-        self._draw_bars("flagged", self._heights(totals))
+        self._draw_bars("reference", 0 * reference, self._heights(reference))
         self._totals = totals
 
     def _draw_cutoff(self) -> None:
@@ -89,7 +87,9 @@ class ScoreCutoffExplorer(CutoffExplorer):
         cutoff = analysis.cutoff(quantile, of=self.of)
         over = self._scores > cutoff
         share = 1 - self._counts(self._bin[over]) / np.maximum(self._totals, 1)
-        self._draw_bars("regular", share * self._heights(self._totals))
+        heights = self._heights(self._totals)
+        self._draw_bars("regular", 0 * heights, share * heights)
+        self._draw_bars("flagged", share * heights, heights)
         at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
         show(self._line, x=np.array([at, at]), y=np.array([0, self._top]))
         self._slider.quantile = quantile
@@ -121,13 +121,18 @@ class ScoreCutoffExplorer(CutoffExplorer):
         least = _LEAST_BAR_PIXELS * self._top / self._plot.size[1]
         return np.where(counts > 0, np.maximum(counts, least), 0)
 
-    def _draw_bars(self, role: str, heights: np.ndarray) -> None:
+    def _draw_bars(self, role: str, bottoms: np.ndarray, tops: np.ndarray) -> None:
         """All bars as one outline, which bqplot redraws far faster than its own Bars."""
-        used = np.flatnonzero(heights)
+        used = np.flatnonzero(tops > bottoms)
         gap = 0.08 * (self._edges[1] - self._edges[0])
         sides = np.column_stack([self._edges[used] + gap, self._edges[used + 1] - gap])
-        y = np.outer(heights[used], [0, 1, 1, 0])
-        show(self._bars[role], x=sides.repeat(2, axis=1).ravel(), y=y.ravel())
+        # The outline runs along the tops, and back along the bottoms.
+        x, y = sides.repeat(2, axis=1), np.column_stack([bottoms, tops, tops, bottoms])[used]
+        x, y = (
+            np.r_[x.ravel(), sides.ravel()[::-1]],
+            np.r_[y.ravel(), bottoms[used].repeat(2)[::-1]],
+        )
+        show(self._bars[role], x=x, y=y)
 
     def _gesture(self, gesture: Gesture) -> None:
         if gesture.kind == "leave":
