@@ -1,0 +1,72 @@
+"""A private JupyterLab that opens one notebook and runs its first cells."""
+
+import argparse
+import json
+import os
+import secrets
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from .._bundled import bundled_folder
+from ._terminal import tell
+
+
+def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) -> None:
+    """Serve until stopped. The page runs the leading code cells if they still equal `code`."""
+    from jupyterlab.labapp import LabApp
+    from traitlets.config import Config
+
+    with tempfile.TemporaryDirectory(prefix="dowidgets-") as scratch:
+        _prefer_this_python(Path(scratch))
+        # A workspace of its own leaves the tabs of the user's usual JupyterLab as they are.
+        os.environ["JUPYTERLAB_WORKSPACES_DIR"] = str(Path(scratch, "workspaces"))
+        page = f"lab/tree/{quote(notebook.name)}"
+        token = secrets.token_hex(24)
+        # Given on the command line, these outrank a config file that opens the server up.
+        enforced = [
+            "--ServerApp.ip=127.0.0.1",
+            f"--IdentityProvider.token={token}",
+            f"--ServerApp.root_dir={notebook.parent.resolve()}",
+            f"--ServerApp.open_browser={not arguments.no_browser}",
+            f"--LabApp.open_browser={not arguments.no_browser}",
+            f"--LabApp.default_url=/{page}",
+            "--ServerApp.allow_root=True",
+            "--ServerApp.log_level=ERROR",
+        ]
+        if arguments.port:
+            enforced += [f"--ServerApp.port={arguments.port}", "--ServerApp.port_retries=0"]
+        config = Config(_autorun_settings(notebook, code))
+        try:
+            server = LabApp.initialize_server(argv=enforced, config=config)
+        except SystemExit:
+            raise OSError("JupyterLab could not start. Try another --port.") from None
+        # Set here so that Ctrl-C stops at once: the quiet log would hide the usual question's context.
+        server.answer_yes = True
+        tell("JupyterLab is at this address. Press Ctrl-C to stop it.")
+        print(f"{server.connection_url}{page}?token={token}", flush=True)
+        server.start()
+
+
+def _autorun_settings(notebook: Path, code: Sequence[str]) -> dict[str, Any]:
+    autorun = {"path": notebook.name, "code": list(code)}
+    return {
+        "ServerApp": {"tornado_settings": {"page_config_data": {"dowidgetsAutorun": autorun}}},
+        "LabApp": {
+            "extra_labextensions_path": [str(bundled_folder("js") / "labextensions")],
+            "news_url": None,
+        },
+    }
+
+
+def _prefer_this_python(folder: Path) -> None:
+    """A 'python3' kernel that the user registered for another environment would lack dowidgets."""
+    from ipykernel.kernelspec import get_kernel_dict
+
+    spec = folder / "kernels" / "python3" / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps(get_kernel_dict(python_arguments=["-Xfrozen_modules=off"])))
+    searched = [str(folder), os.environ.get("JUPYTER_PATH", "")]
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, searched))

@@ -1,0 +1,170 @@
+"""`dowidgets scan`: analyse files, print the flagged, and write what was asked for."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._atomic import hidden_sibling, replacing
+from .._text import shortened
+from .._version import __version__
+from ._options import ANALYSIS, READING, RESOURCES, given, is_saved_analysis
+from ._terminal import table, tell, with_flags
+
+if TYPE_CHECKING:
+    from ..analysis._result import Analysis
+
+_STDOUT = "-"
+_OUTPUTS = ("csv", "json", "report", "save")
+_HEADINGS = {"fdo": "fDO", "vdo": "vDO", "cfo": "CFO"}
+_PRINTED = ("label", "outlyingness", "cfo", "fdo", "vdo", "kind", "where", "verdict", "note")
+_TABLE_STARTS = (b"label,fdo,", b"label,outlyingness,")
+
+
+def scan(arguments: argparse.Namespace) -> int:
+    outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
+    _check_outputs(outputs, arguments)
+    result = _analysis(arguments)
+    if arguments.quantile is not None:
+        result = result.with_review(quantile=arguments.quantile)
+    say = (lambda _: None) if arguments.quiet else tell
+    for note in result.notes:
+        say(f"note: {with_flags(note)}")
+    for name, path in outputs.items():
+        _write(result, name, path)
+        if path != _STDOUT:
+            say(f"wrote {path}")
+    if _STDOUT in outputs.values():
+        say(_headline(result))
+    else:
+        print(_headline(result), *_flagged_table(result), sep="\n\n")
+    return int(arguments.fail_on_flagged and result.flags(result.review.quantile).any())
+
+
+def _check_outputs(outputs: dict[str, str], arguments: argparse.Namespace) -> None:
+    """Fail before the analysis rather than after it, and never write over the user's data."""
+    if len(set(outputs.values())) < len(outputs):
+        raise ValueError("Two outputs go to the same place. Give each its own file.")
+    inputs = [Path(path).expanduser().resolve() for path in arguments.paths]
+    kept = [arguments.reference, getattr(arguments, "mask", None)]
+    protected = {*inputs, *(Path(path).expanduser().resolve() for path in kept if path)}
+    for name, path in outputs.items():
+        if path == _STDOUT:
+            if name not in ("csv", "json"):
+                raise ValueError(f"--{name} cannot go to stdout. Give it a file name.")
+            continue
+        target = Path(path).expanduser().resolve()
+        if target.is_dir():
+            raise IsADirectoryError(f"{path} is a folder. Give --{name} the name of a file.")
+        hidden_sibling(target)  # raises if its folder is missing
+        if target in protected or _looks_like_data(target, inputs):
+            raise ValueError(
+                f"--{name} would overwrite {path}, which looks like one of the inputs. "
+                f"Give --{name} a file name of its own."
+            )
+
+
+def _looks_like_data(target: Path, inputs: list[Path]) -> bool:
+    """The shell turns `--csv *.csv` into the first spectrum as output and the rest as input."""
+    siblings = [path for path in inputs if path.parent == target.parent]
+    if not target.is_file() or target.suffix not in {path.suffix for path in siblings} - {".dow"}:
+        return False
+    with target.open("rb") as file:
+        start = file.read(32).removeprefix(b"\xef\xbb\xbf")
+    return bool(start) and not start.startswith(_TABLE_STARTS)
+
+
+def _analysis(arguments: argparse.Namespace) -> Analysis:
+    saved = is_saved_analysis(arguments)
+
+    from ..analysis._analyze import analyze
+    from ..analysis._saving import open_analysis
+    from ..io._load import load
+
+    reference = open_analysis(arguments.reference) if arguments.reference else None
+    if saved:
+        result = open_analysis(arguments.paths[0])
+        return result if reference is None else reference.score(result.data)
+    resources = given(arguments, RESOURCES)
+    progress = False if arguments.quiet else "auto"
+    reading = given(arguments, READING)
+    if reference is not None:
+        reading.setdefault("kind", reference.data.kind)
+    data = load(arguments.paths, memory=resources.get("memory"), progress=progress, **reading)
+    if reference is not None:
+        return reference.score(data)
+    return analyze(data, progress=progress, **resources, **given(arguments, ANALYSIS))
+
+
+def _write(result: Analysis, name: str, path: str) -> None:
+    if name == "save":
+        result.save(path)
+    elif name == "json" and path == _STDOUT:
+        print(_json_text(result))
+    elif name == "json":
+        with replacing(path) as temporary:
+            temporary.write_text(_json_text(result) + "\n", encoding="utf-8")
+    elif path == _STDOUT:
+        from ..export._table import csv_text
+
+        sys.stdout.write(csv_text(result).replace("\r\n", "\n"))
+    else:
+        from .. import export
+
+        getattr(export, name)(result, path)
+
+
+def _headline(result: Analysis) -> str:
+    quantile = result.review.quantile
+    against = "" if result.reference is None else f" against {len(result.reference):,} references"
+    return (
+        f"{result.flags(quantile).sum():,} flagged of {result.data.description}{against} "
+        f"(cutoff {result.cutoff(quantile):.3g} at quantile {quantile:g})"
+    )
+
+
+def _flagged_table(result: Analysis) -> list[str]:
+    flagged = result.to_frame().iloc[result.ranked(result.review.quantile)]
+    if flagged.empty:
+        return []
+    own = list(flagged.columns[: list(flagged.columns).index("note") + 1])
+    names = [name for name in _PRINTED if name in own and (flagged[name] != "").any()]
+    rows = [[_cell(value) for value in row] for row in flagged[names].itertuples(index=False)]
+    numeric = [flagged[name].dtype.kind == "f" for name in names]
+    return [table([[_HEADINGS.get(name, name) for name in names], *rows], numeric)]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}" if abs(value) < 1e6 else f"{value:.2e}"
+    return shortened(str(value), 60)
+
+
+def _json_text(result: Analysis) -> str:
+    quantile = result.review.quantile
+    document = {
+        "version": __version__,
+        "kind": result.data.kind,
+        "description": result.data.description,
+        "options": result.options,
+        "quantile": quantile,
+        "cutoff": result.cutoff(quantile),
+        "notes": result.notes,
+        "flagged": [result.labels[index] for index in result.ranked(quantile)],
+        "table": result.to_frame().to_dict("records"),
+    }
+    return json.dumps(_jsonable(document), indent=2, allow_nan=False, default=str)
+
+
+def _jsonable(value: Any) -> Any:
+    """Plain lists and numbers, with null for what is not finite."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "items"):
+        return {name: _jsonable(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

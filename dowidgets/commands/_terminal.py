@@ -1,0 +1,62 @@
+"""Writing to a terminal: results go to stdout, everything else to stderr."""
+
+import re
+import sys
+import traceback
+import unicodedata
+from collections.abc import Sequence
+
+from .._text import printable
+from ._options import OPTION_NAMES, flag
+
+_EXPECTED = (ValueError, TypeError, OSError, ImportError, MemoryError)
+_KEYWORD = re.compile(
+    rf"(?<![\w/.-])({'|'.join(OPTION_NAMES)})=(?:([\"'])(.*?)\2|(True)\b|(None)\b|(?=([\w(\[.-]))|)"
+)
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def tell_traceback() -> None:
+    traceback.print_exc()
+
+
+def explained(error: Exception) -> str:
+    """An error on one line, with the remedy spelled as the command line takes it."""
+    message = " ".join(str(error).split())
+    if not isinstance(error, _EXPECTED) or not message:
+        return f"{type(error).__name__}: {message} (--traceback shows where)"
+    return with_flags(message)
+
+
+def with_flags(message: str) -> str:
+    """`method="componentwise"` becomes `--method componentwise`."""
+
+    def spelled(match: re.Match[str]) -> str:
+        name, quote, text, _true, none, unquoted = match.groups()
+        if quote:
+            return f"{flag(name)} {text if text.isalnum() else quote + text + quote}"
+        return flag(name) + (" none" if none else " " if unquoted else "")
+
+    return _KEYWORD.sub(spelled, message)
+
+
+def table(rows: Sequence[Sequence[str]], right_aligned: Sequence[bool]) -> str:
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, width: int, right: bool) -> str:
+        space = " " * (width - _width(cell))
+        return space + cell if right else cell + space
+
+    return "\n".join("  ".join(map(padded, row, widths, right_aligned)).rstrip() for row in cells)
+
+
+def _width(text: str) -> int:
+    """Columns on screen: East Asian characters take two, combining accents none."""
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )
