@@ -12,6 +12,13 @@ const PAN_KEYS = {
   ArrowUp: [0, 0.1],
   ArrowDown: [0, -0.1],
 };
+/** @type {Record<string, string>} What keys do while dragging moves points. */
+const EDIT_KEYS = {
+  ...Object.fromEntries(Object.keys(PAN_KEYS).map((key) => [key, "nudge"])),
+  Enter: "insert",
+  Delete: "delete",
+  Backspace: "delete",
+};
 
 /**
  * Two zooms as one: the later window is a part of the earlier.
@@ -26,11 +33,13 @@ function composed(earlier, later) {
 }
 
 /**
- * A label, ring or shaded stretch that the kernel has placed, in pixels.
- * @param {{ kind: string, text?: string, style: Record<string, number> }} shape
+ * A label, ring or shaded stretch that the kernel has placed, in pixels. A `symbol` is a letter
+ * and its subscript, which go before the text.
+ * @param {{ kind: string, text?: string, symbol?: string[], style: Record<string, number> }} shape
  */
-function shapeElement({ kind, text, style }) {
+function shapeElement({ kind, text, symbol, style }) {
   const node = element("span", { class: `dow-shape dow-shape-${kind}` }, text ?? "");
+  if (symbol) node.prepend(symbol[0], element("sub", {}, symbol[1]));
   for (const [side, pixels] of Object.entries(style)) node.style.setProperty(side, `${pixels}px`);
   return node;
 }
@@ -108,7 +117,7 @@ export function plotSurface({ model, el, signal }) {
     const mode = model.get("drag");
     trail = mode === "lasso" ? [...trail, point] : [start, point];
     if (mode === "pan") zoom(1, point, [previous[0] - point[0], previous[1] - point[1]]);
-    else if (mode === "drag") send({ type: "drag", points: [point] }, latest);
+    else if (mode === "drag" || mode === "move") send({ type: "drag", points: [point] }, latest);
     else if (mode === "lasso") trace(trail);
     else if (mode) {
       const [low, high] = mode === "span" ? [0, 1] : [start[1], point[1]];
@@ -126,6 +135,7 @@ export function plotSurface({ model, el, signal }) {
     if (event.button !== 0) return;
     area.setPointerCapture(event.pointerId);
     trail = [locate(event)];
+    if (model.get("drag") === "move") send({ type: "press", points: trail });
   };
   // The notebook would take a shift-click for a selection of cells, and the focus with it.
   area.onmousedown = (event) => {
@@ -176,7 +186,11 @@ export function plotSurface({ model, el, signal }) {
     else if (event.key === "0") send({ type: "reset" });
     else if (event.key === "Escape") endDrag();
     else if (event.shiftKey && event.key in PAN_KEYS) zoom(1, [0, 0], PAN_KEYS[event.key]);
-    else return;
+    else if (model.get("drag") === "move" && event.key in EDIT_KEYS) {
+      const [dx, dy] = PAN_KEYS[event.key] ?? [0, 0];
+      const points = [[0.5, 0.5], [0.5 + dx / 5, 0.5 + dy / 5]];
+      send({ type: EDIT_KEYS[event.key], points }, event.repeat ? latest : undefined);
+    } else return;
     event.preventDefault();
   };
 

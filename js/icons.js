@@ -9,6 +9,7 @@ const PATHS = {
   pause: "M5.5 3v10M10.5 3v10",
   previous: "M10 3L5 8l5 5",
   next: "M6 3l5 5-5 5",
+  edit: "M2.5 13.5l1-3.5L11 2.5 13.5 5 6 12.5zM9.5 4L12 6.5",
   close: "M4 4l8 8M12 4l-8 8",
   beside: "M1.5 4h5.5v8H1.5zM9 4h5.5v8H9z",
   overlay: "M2.5 2.5h8v8h-8zM5.5 5.5h8v8h-8z",

@@ -28,7 +28,9 @@ class Gesture(NamedTuple):
     """What the user did on a plot, in the plot's coordinates.
 
     kind: "hover", "click" or "drag" (one point), "box" or "span" (two corners), "lasso" (its
-    outline), "zoom" (the new limits, in order), "leave" or "reset" (no points).
+    outline), "zoom" (the new limits, in order), "leave" or "reset" (no points). While
+    dragging moves points there are also "press", and from keys "insert", "delete" and "nudge"
+    (two points, a step apart).
     """
 
     kind: str
@@ -44,7 +46,7 @@ class Surface(FrontEnd):
 
     margin = t.Dict().tag(sync=True)
     description = t.Unicode().tag(sync=True)
-    # What dragging does: "box", "lasso", "span", "pan", "drag" or "".
+    # What dragging does: "box", "lasso", "span", "pan", "drag", "move" or "".
     drag = t.Unicode().tag(sync=True)
     # The axes that zoom: "xy", "x" or "".
     zoom = t.Unicode().tag(sync=True)

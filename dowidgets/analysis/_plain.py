@@ -1,0 +1,129 @@
+"""A plain sample, or functions at one gridpoint, judged again by any measure and any columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..compute._constants import LARGEST_DO, NORMAL
+from ..compute._cutoff import LOG_OFFSET, LogFit
+from ..compute._options import Options
+from ..compute._samples import SampleFit, fit_sample
+
+if TYPE_CHECKING:
+    from ._result import Analysis
+
+MEASURES = ("do", "sdo", "ao")
+
+
+@dataclass(frozen=True)
+class PlainFit:
+    """The outlyingness of some points, and the `baseline` of the sample that sets their cutoff."""
+
+    fit: SampleFit
+    outlyingness: np.ndarray
+    baseline: np.ndarray
+
+    @cached_property
+    def log_fit(self) -> LogFit:
+        return LogFit(self.baseline)
+
+    def cutoff(self, quantile: float) -> float:
+        return self.log_fit.cutoff(quantile)
+
+    def flags(self, quantile: float) -> np.ndarray:
+        return self.outlyingness > self.cutoff(quantile)
+
+    def fences(self, quantile: float) -> tuple[float, float]:
+        """The values of a single variable at which its outlyingness reaches the cutoff."""
+        fit, cutoff = self.fit, max(self.cutoff(quantile), 0)
+        return (fit.median - cutoff * fit.below).item(), (fit.median + cutoff * fit.above).item()
+
+    def normal_curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """The normal fitted to the logarithms: where, and observations per unit there."""
+        centre, spread = self.log_fit.centre, self.log_fit.spread
+        steps = np.linspace(-4.5, 4.5, 121 if spread > 1e-12 else 0)
+        density = np.array([NORMAL.pdf(step) for step in steps]) / spread
+        return centre + spread * steps, density * np.count_nonzero(~np.isnan(self.baseline))
+
+
+def logarithms(outlyingness: Any) -> Any:
+    """The scale on which the cutoff is set."""
+    return np.log(LOG_OFFSET + outlyingness)
+
+
+def fit_plain(
+    values: np.ndarray,
+    *,
+    options: Mapping[str, Any],
+    reference: np.ndarray | None = None,
+    gridpoint: int = 0,
+) -> PlainFit:
+    """Judge the rows of `values` by `reference`, or by themselves, under an analysis's options."""
+    known = {option.name: options[option.name] for option in fields(Options)}
+    fit = fit_sample(values if reference is None else reference, gridpoint=gridpoint, **known)
+    found = np.minimum(fit.outlyingness(values), LARGEST_DO)
+    baseline = found if reference is None else np.minimum(fit.outlyingness(reference), LARGEST_DO)
+    return PlainFit(fit, found, baseline)
+
+
+@dataclass(frozen=True)
+class PlainSample:
+    """Rows (n, d), the reference that they were scored against if any, and the fits made so far."""
+
+    values: np.ndarray
+    reference: np.ndarray | None
+    options: Mapping[str, Any]
+    gridpoint: int = 0
+    _fits: dict[tuple[Any, ...], PlainFit] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, analysis: Analysis, position: tuple[int, ...] | None = None) -> PlainSample:
+        """A plain sample as it is, or functions at a gridpoint with its directions and floors."""
+        everyone, other = slice(None), analysis.reference
+        values = analysis.values(everyone, position)
+        reference = None if other is None else other.values(everyone, position)
+        if position is None:
+            return cls(values, reference, analysis.options)
+        options = analysis.options | {"min_scale": tuple(analysis.floors)}
+        return cls(values, reference, options, int(np.ravel_multi_index(position, analysis.grid)))
+
+    def judged(
+        self, measure: str, method: str = "projection", columns: Sequence[int] | None = None
+    ) -> PlainFit:
+        chosen = list(range(self.values.shape[1]) if columns is None else columns)
+        key = (measure, method, *chosen)
+        if key not in self._fits:
+            options = {**self.options, "measure": measure, "method": method}
+            if isinstance(floors := options["min_scale"], tuple) and len(floors) > 1:
+                options["min_scale"] = [floors[column] for column in chosen]
+            self._fits[key] = fit_plain(
+                self.values[:, chosen],
+                options=options,
+                reference=None if self.reference is None else self.reference[:, chosen],
+                gridpoint=self.gridpoint,
+            )
+        return self._fits[key]
+
+
+def lattice(values: np.ndarray) -> tuple[float, float] | None:
+    """(origin, step) if the values are much tied and lie whole steps apart, as counts do."""
+    observed = values[~np.isnan(values)]
+    distinct = np.unique(observed)
+    if not 2 <= len(distinct) <= len(observed) / 2:
+        return None
+    step = float(np.diff(distinct).min())
+    steps = (distinct - distinct[0]) / step
+    return (float(distinct[0]), step) if np.abs(steps - steps.round()).max() < 1e-3 else None
+
+
+def without_far(values: np.ndarray, fences: np.ndarray, widths: float) -> np.ndarray:
+    """The values within so many widths of the fences. One far out would squash the rest."""
+    room = widths * np.ptp(fences)
+    if not room > 0:
+        return values
+    return values[(values >= fences.min() - room) & (values <= fences.max() + room)]

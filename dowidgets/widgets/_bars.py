@@ -1,0 +1,84 @@
+"""A histogram on a plot whose vertical unit is the pixel."""
+
+import bqplot
+import numpy as np
+
+from ._assets import colour
+from ._plot import Plot, show
+from ._ticks import linear_ticks
+
+_LEAST_PIXELS = 2.5
+
+
+class Bars:
+    """Regular and flagged counts stacked, in front of a reference's.
+
+    Values beyond the edges are counted in the outermost bins, and NaN in none.
+    """
+
+    def __init__(self, plot: Plot) -> None:
+        self._marks = {
+            role: plot.add(bqplot.Lines, fill="inside", fill_colors=[colour(role)], stroke_width=0)
+            for role in ("reference", "flagged", "regular")
+        }
+
+    def count(
+        self, edges: np.ndarray, values: np.ndarray, behind: np.ndarray, height: float
+    ) -> None:
+        """Bin the values and the reference `behind` them. The tallest bar is `height` pixels."""
+        self.edges, self._height = edges, max(height, _LEAST_PIXELS)
+        self._bin = self._bin_of(values)
+        self._totals, reference = self._counts(self._bin), self._counts(self._bin_of(behind))
+        self.pixels_per_count = self._height / max(self._totals.max(), reference.max(), 1)
+        self._draw("reference", self._heights(reference))
+        # Flagged bars are drawn in full, and the regular part of each bin covers them.
+        self._draw("flagged", self._heights(self._totals))
+
+    def flag(self, flags: np.ndarray) -> None:
+        share = 1 - self._counts(self._bin[flags]) / np.maximum(self._totals, 1)
+        self._draw("regular", share * self._heights(self._totals))
+
+    def ticks(self) -> dict[float, str]:
+        """Whole counts, by their height."""
+        ticks = linear_ticks(0, self._height / self.pixels_per_count, int(self._height / 24))
+        return {at * self.pixels_per_count: text for at, text in ticks.items() if at % 1 == 0}
+
+    def at(self, x: float) -> tuple[np.ndarray, np.ndarray]:
+        """The indices of the values in the bin at x, and its two edges."""
+        which = int(np.digitize(x, self.edges[1:-1]))
+        return np.flatnonzero(self._bin == which), self.edges[which : which + 2]
+
+    def _bin_of(self, values: np.ndarray) -> np.ndarray:
+        return np.where(np.isnan(values), -1, np.digitize(values, self.edges[1:-1]))
+
+    def _counts(self, bins: np.ndarray) -> np.ndarray:
+        return np.bincount(bins[bins >= 0], minlength=len(self.edges) - 1)
+
+    def _heights(self, counts: np.ndarray) -> np.ndarray:
+        """A bar of one among thousands is raised until it can be seen."""
+        return np.where(counts > 0, np.maximum(counts * self.pixels_per_count, _LEAST_PIXELS), 0)
+
+    def _draw(self, role: str, heights: np.ndarray) -> None:
+        """All bars as one outline, which bqplot redraws far faster than its own Bars."""
+        used = np.flatnonzero(heights)
+        gap = 0.08 * (self.edges[1] - self.edges[0])
+        sides = np.column_stack([self.edges[used] + gap, self.edges[used + 1] - gap])
+        y = np.outer(heights[used], [0, 1, 1, 0])
+        show(self._marks[role], x=sides.repeat(2, axis=1).ravel(), y=y.ravel())
+
+
+def bin_edges(
+    limits: tuple[float, float],
+    count: int,
+    pixels: float,
+    lattice: tuple[float, float] | None = None,
+) -> np.ndarray:
+    """Equal bins over the limits. On a lattice (origin, step) each takes as many of its values."""
+    low, high = limits
+    bins = int(np.clip(4 * np.sqrt(count), 16, max(16, pixels / 6)))
+    if lattice is None or 30 * lattice[1] * bins < high - low:
+        return np.linspace(low, high, bins + 1)
+    origin, step = lattice
+    width, start = step * np.ceil((high - low) / bins / step), origin - step / 2
+    first, last = np.floor((low - start) / width), np.ceil((high - start) / width)
+    return start + width * np.arange(first, last + 1)

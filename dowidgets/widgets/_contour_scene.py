@@ -1,0 +1,133 @@
+"""What a contour plot shows, apart from how it is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._text import printable, shortened
+from ..analysis._plain import PlainFit, PlainSample, without_far
+from ..compute._contours import contour, contour_levels
+from ..compute._cutoff import DEFAULT_QUANTILE
+from ._labels import ShortLabels
+from ._plot import Limits, padded
+from ._sample_marks import MEASURE_NAMES, precise
+from ._ticks import number
+
+if TYPE_CHECKING:
+    from ..analysis._result import Analysis
+
+_FAR_WIDTHS = 2
+_MARGIN = 0.05
+
+
+class Scene:
+    """The sample as loaded and as edited, seen through two of its columns.
+
+    `xy` holds the points, and `placed` where they are drawn: those off the chart at its edge.
+    """
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self._short = ShortLabels(analysis.labels)
+        self.problem = ""
+
+    def load(self, position: tuple[int, ...] | None) -> None:
+        self.position = position
+        self.original = self.sample = PlainSample.of(self.analysis, position)
+
+    def edit(self, values: np.ndarray) -> None:
+        unedited = np.array_equal(values, self.original.values, equal_nan=True)
+        self.sample = self.original if unedited else replace(self.original, values=values)
+
+    def look(self, columns: tuple[int, int], method: str, from_pair: bool) -> None:
+        self.columns, self.method = columns, method
+        self.from_pair = from_pair or (self.position is None and len(self.analysis.channels) == 2)
+        self.variables = [printable(self.analysis.channels[column]) for column in columns]
+        self.xy, reference = self.sample.values[:, columns], self.sample.reference
+        self.behind = np.empty((0, 2)) if reference is None else reference[:, columns]
+        self.observed = ~np.isnan(self.xy).any(axis=1)
+        basis = self.xy if reference is None else self.behind
+        basis = basis[~np.isnan(basis).any(axis=1)]
+        self.centre = np.median(basis, axis=0) if len(basis) else np.zeros(2)
+
+    def frame(self, measures: Sequence[str]) -> None:
+        """Choose limits and levels. They stay put while points and the quantile move."""
+        self._levels: dict[str, np.ndarray] = {}
+        fits = [judged for measure in measures if (judged := self.pair(measure))]
+        outlines = [contour(judged.fit, judged.cutoff(DEFAULT_QUANTILE)) for judged in fits]
+        fences, everything = np.vstack([self.centre, *outlines]), np.vstack([self.xy, self.behind])
+        self.whole: list[Limits] = [
+            padded(np.r_[ends, without_far(values, ends, _FAR_WIDTHS)], _MARGIN)
+            for values, ends in zip(everything.T, fences.T, strict=True)
+        ]
+
+    def place(self, zoomed: bool) -> None:
+        low, high = np.transpose(self.whole)
+        inset = 0.02 * (high - low)
+        self.far = ((self.xy < low) | (self.xy > high)).any(axis=1) & self.observed & (not zoomed)
+        self.placed = np.where(
+            self.far[:, None], np.clip(self.xy, low + inset, high - inset), self.xy
+        )
+
+    def pair(self, measure: str) -> PlainFit | None:
+        """The fit of the two columns; None, with the reason in `problem`, if there is none."""
+        return self._judged(measure, self.columns)
+
+    def levels(self, measure: str) -> np.ndarray:
+        if measure not in self._levels and (judged := self.pair(measure)):
+            self._levels[measure] = contour_levels(judged.cutoff(DEFAULT_QUANTILE))
+        return self._levels[measure]
+
+    def ranked(self, measure: str, quantile: float) -> np.ndarray:
+        """The flagged, the most outlying first."""
+        scores, cutoff = self.scores(measure, quantile)
+        flagged = np.flatnonzero(scores > cutoff)
+        return flagged[np.argsort(-scores[flagged], kind="stable")]
+
+    def scores(self, measure: str, quantile: float) -> tuple[np.ndarray, float]:
+        """What the flags come from, and its cutoff."""
+        analysis, options = self.analysis, self.analysis.options
+        as_analysed = (measure, self.method) == (options["measure"], options["method"])
+        if not self.from_pair and (analysis.grid or (as_analysed and not self.edited)):
+            added = len(self.xy) - len(analysis)
+            return np.r_[analysis.cfo, np.full(added, np.nan)], analysis.cutoff(quantile)
+        if judged := self._judged(measure, self.columns if self.from_pair else None):
+            return judged.outlyingness, judged.cutoff(quantile)
+        return np.full(len(self.xy), np.nan), np.inf
+
+    def tally(self, measure: str, quantile: float) -> str:
+        text = f"{len(self.ranked(measure, quantile)):,} flagged"
+        if not self.from_pair and (judged := self.pair(measure)):
+            return f"{judged.flags(quantile).sum():,} beyond it · {text}"
+        return text
+
+    @property
+    def edited(self) -> bool:
+        return self.sample is not self.original
+
+    def name(self, index: int, width: int) -> str:
+        added = index - len(self.analysis)
+        return self._short.fitted(index, width) if added < 0 else f"new {added + 1}"
+
+    def tooltip(self, index: int, measures: Sequence[str], quantile: float) -> list[str]:
+        lines = [self.name(index, 200) + (" (off the chart)" if self.far[index] else "")]
+        for name, value, limits in zip(self.variables, self.xy[index], self.whole, strict=True):
+            lines.append(f"{shortened(name)}: {precise(value, np.ptp(limits))}")
+        for measure in measures:
+            if judged := self.pair(measure):
+                scores, cutoff = self.scores(measure, quantile)
+                verdict = ", flagged" if self.from_pair else " here; flagged overall"
+                text = f"{MEASURE_NAMES[measure]} {number(judged.outlyingness[index])}"
+                lines.append(text + (verdict if scores[index] > cutoff else ""))
+        return lines
+
+    def _judged(self, measure: str, columns: Sequence[int] | None) -> PlainFit | None:
+        try:
+            return self.sample.judged(measure, self.method, columns)
+        except ValueError as error:  # too few points are left, or all are equal here
+            self.problem = f"No contours. {str(error).partition('. ')[0]}."
+            return None
