@@ -116,7 +116,7 @@ def in_order(
     if threads <= 1 or getattr(_current, "in_worker", False):
         yield from map(function, items)
         return
-    context = vars(_current) | {"in_worker": True}
+    context: dict[str, Any] = vars(_current) | {"in_worker": True}
     pool = ThreadPoolExecutor(threads, "dowidgets", lambda: vars(_current).update(context))
     pending: deque[Future[Result]] = deque()
     try:
@@ -128,8 +128,8 @@ def in_order(
             yield _await_first(pending)
     finally:
         pool.shutdown(wait=not pending, cancel_futures=True)
-        if pending and (job := context.get("job")) and not context["nested"]:
-            job.stopped = True
+        if pending and context.get("job") and not context["nested"]:
+            context["job"].stopped = True
         wait([future for future in pending if not future.cancelled()], _SECONDS_TO_WIND_DOWN)
 
 

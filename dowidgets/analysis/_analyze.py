@@ -42,7 +42,7 @@ def analyze(
     """Find the outliers among curves, images, volumes or video frames.
 
     At each gridpoint every function gets a DO. Their weighted mean is fDO, their weighted standard
-    deviation over 1 + fDO is vDO, and CFO = √((fDO / med fDO)² + (vDO / med vDO)²) decides the flags.
+    deviation over 1 + fDO is vDO, and CFO = √((fDO / med fDO)² + (vDO / med vDO)²) sets the flags.
 
     Parameters
     ----------
@@ -93,7 +93,7 @@ def analyze(
     require_choice("method", method, ("auto", "projection", "componentwise"))
     require_choice("derivatives", derivatives, (False, True, "time", "both"))
     require_choice("progress", progress, (False, True, "auto"))
-    settings = {"n_directions": n_directions, "seed": seed, "max_ratio": max_ratio}
+    settings: dict[str, Any] = {"n_directions": n_directions, "seed": seed, "max_ratio": max_ratio}
     settings |= {"measure": measure, "min_scale": min_scale}
     Options(**settings)
     thread_count(n_jobs)

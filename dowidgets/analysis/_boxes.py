@@ -49,7 +49,7 @@ def tile_shape(
     chunk: Sequence[int] | None = None,
     fastest_first: Sequence[int] | None = None,
 ) -> tuple[int, ...]:
-    """A tile of at most `points`: whole chunks where they fit, longest where memory is contiguous."""
+    """A tile of at most `points`: whole chunks if they fit, longest where memory is contiguous."""
     order = range(len(shape))[::-1] if fastest_first is None else fastest_first
     tile = [1] * len(shape) if chunk is None else list(map(min, chunk, shape))
     if math.prod(tile) > points and chunk is not None:

@@ -72,7 +72,7 @@ class Resources:
 
     @contextmanager
     def running(
-        self, tasks: Sequence[Block] | Sequence[Survey], units: int, description: str
+        self, tasks: Sequence[Block | Survey], units: int, description: str
     ) -> Iterator[Iterator[Any]]:
         """Yields the tasks' results in order. Leaving early stops what is still under way."""
         with watched(units, self.progress, description):
@@ -85,7 +85,7 @@ class Resources:
             with closing(results):
                 yield results
 
-    def _threads(self, tasks: Sequence[Block] | Sequence[Survey]) -> int:
+    def _threads(self, tasks: Sequence[Block | Survey]) -> int:
         threads = thread_count(self.n_jobs)
         source = tasks[0].sample or getattr(tasks[0], "subjects", None) if tasks else None
         if source is None or not is_stored(source.values):

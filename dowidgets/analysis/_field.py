@@ -140,8 +140,9 @@ class Field:
         model = self.model
         block = Block(box, model.options, model.floors, model.sample, self.subjects, **settings)
         if self._has_scales and model.guards is not None:
-            known = {"scales": model.scales, "guards": model.guards}
-            block = replace(block, sample=None, subjects=self.source, **known)
+            block = replace(
+                block, sample=None, subjects=self.source, scales=model.scales, guards=model.guards
+            )
         return block if weights is None else replace(block, weights=weights[box])
 
     def _evaluate(self, box: Box, rows: tuple[int, int] | None) -> np.ndarray:

@@ -71,7 +71,7 @@ def _describe(findings: Findings, review: Review) -> tuple[dict[str, Any], dict[
         else:
             metadata.append({"name": name})
             arrays[f"metadata/{number}"] = column
-    description = {
+    description: dict[str, Any] = {
         "data": {name: getattr(data, name) for name in _DATASET_TEXTS},
         "metadata": metadata,
         "review": review._asdict(),
@@ -154,9 +154,10 @@ class SavedFile:
             field.kept.flags.writeable = False
         field.store = description["store"] and LocalStore(**description["store"])
         moments = required("moments")
-        if moments.shape != (6, len(data)) or np.shape(model.guards) != data.grid:
+        findings = Findings(data, field, optional("weights"), moments)
+        if moments.shape[1:] != (len(data),) or findings.guards.shape != data.grid:
             raise ValueError("its results do not fit its data")
-        return Findings(data, field, optional("weights"), moments)
+        return findings
 
     def _array(self, name: str) -> np.ndarray:
         entry = self._archive.getinfo(name)

@@ -21,7 +21,8 @@ from . import _summary
 from ._boxes import Box, extent, parse_region
 from ._dataset import Dataset
 from ._file_format import write_file
-from ._inputs import checked_weights, like_reference
+from ._inputs import checked_weights
+from ._matching import like_reference
 from ._review import Review, checked_review
 from ._run import Findings, judge, run
 
@@ -201,7 +202,9 @@ class Analysis:
     ) -> Analysis:
         """The same results with other verdicts, each (index, "keep" or "reject", note)."""
         given = {"verdicts": verdicts, "quantile": quantile, "view": view}
-        changes = {name: value for name, value in given.items() if value is not None}
+        changes: dict[str, Any] = {
+            name: value for name, value in given.items() if value is not None
+        }
         review = checked_review(len(self), **(self.review._asdict() | changes))
         return Analysis(self._findings, self.reference, review)
 

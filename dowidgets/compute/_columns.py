@@ -24,12 +24,17 @@ from ._network import LONGEST_NETWORK, sort_lanes
 
 
 def column_statistics(
-    columns: np.ndarray, measure: str = "do", ratio_limit: float = np.inf, n_jobs: int | None = 1
+    columns: np.ndarray,
+    measure: str = "do",
+    ratio_limit: float = np.inf,
+    n_jobs: int | None = 1,
+    noise: np.ndarray | None = None,
 ) -> np.ndarray:
     """The table of statistics, before any floor, of contiguous float64 columns. NaN is missing.
 
     ABOVE and BELOW are the denominators of the measure. For columns longer than the sorting
-    network, GAP is only an upper bound on the smallest gap between distinct values.
+    network, GAP is only an upper bound on the smallest gap between distinct values. Values
+    within a column's `noise` of its median are tied with it, to which the medcouple is sensitive.
     """
     n, count = columns.shape
     table = np.empty((STATISTICS, count))
@@ -45,7 +50,10 @@ def column_statistics(
         table[ABOVE] = table[BELOW] = table[MAD]
     elif measure == "ao":
         ordered = np.ascontiguousarray(np.sort(columns.T))
-        for index in np.flatnonzero(table[COUNT]):
+        if noise is not None:
+            medians = table[MEDIAN, :, None]
+            ordered = np.where(np.abs(ordered - medians) <= noise[:, None], medians, ordered)
+        for index in np.flatnonzero(table[COUNT]).tolist():
             checkpoint()
             observed = ordered[index, : int(table[COUNT, index])]
             low, high = whiskers_of_sorted(observed)

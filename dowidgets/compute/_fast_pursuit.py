@@ -17,6 +17,9 @@ from ._pursuit import directions_by_rank
 _ROUNDING = 2e-7
 _TOLERANCE = 4e-4
 _SMALL_DO = 0.25
+# A far point can land amid the rest, with an error that would shift their median. Beyond this
+# distance it is projected in float64.
+_FAR = 16.0
 _LANES = 16
 _TILE = WIDE * _LANES
 
@@ -105,12 +108,26 @@ def _pursue(
         for j in range(fit.shape[1]):
             fit[k, j] = directions[j, k]
 
+    lengths, far, far_count = np.empty(n), np.empty(n, np.int64), 0
+    for i in range(n):
+        length = 1.0  # the median and the scales carry the error of a typical point
+        for k in range(channels):
+            length += z[k, i] ** 2
+        lengths[i], far[far_count] = np.sqrt(length), i
+        far_count += lengths[i] > _FAR
+
     counts = np.empty(_LANES, np.int64)
     for lane in range(_LANES):
         counts[lane] = n
     guards, narrowest = SUBSPACE if rank < channels else 0, np.inf
     for first in range(0, count, _LANES):
         _project(z32, n, fit, first, rows)
+        for place in range(far_count):
+            for lane in range(_LANES):
+                along = 0.0
+                for k in range(channels):
+                    along += z[k, far[place]] * directions[first + lane, k]
+                rows[far[place], lane] = along
         sort_lanes(rows, n)
         scales_of_sorted(rows, counts, ratio_limit, table)
         for j in range(first, min(first + _LANES, count)):
@@ -132,27 +149,20 @@ def _pursue(
 
     _largest_over_directions(z32, n, fit, count, largest)
     for i in range(n):
-        length = 1.0  # the median and the scales carry the error of a typical point
-        for k in range(channels):
-            length += z[k, i] ** 2
-        if _ROUNDING * np.sqrt(length) > _TOLERANCE * narrowest * max(largest[0, i], _SMALL_DO):
+        yardstick = max(largest[0, i], _SMALL_DO)
+        if lengths[i] <= _FAR:
+            yardstick = min(yardstick, 1.0)
+        if _ROUNDING * lengths[i] > _TOLERANCE * narrowest * yardstick:
             return -1
 
-    if not points_are_sample:
-        n = 0
-        for i in range(points.shape[0]):
-            if points[i, 0] == points[i, 0]:
-                for k in range(channels):
-                    value = (points[i, k] - origin[k]) * (1 / unit[k])
-                    z32[k, n] = max(-LARGEST_DO, min(value, LARGEST_DO))
-                n += 1
-        _largest_over_directions(z32, n, fit, count, largest)
-    n = 0
+    if n < sample.shape[0] or not points_are_sample:
+        for k in range(channels):
+            for i in range(points.shape[0]):
+                value = (points[i, k] - origin[k]) * (1 / unit[k])
+                z32[k, i] = max(-LARGEST_DO, min(value, LARGEST_DO))
+        _largest_over_directions(z32, points.shape[0], fit, count, largest)
     for i in range(points.shape[0]):
-        out[i] = np.nan
-        if points[i, 0] == points[i, 0]:
-            out[i] = largest[0, n]
-            n += 1
+        out[i] = largest[0, i] if points[i, 0] == points[i, 0] else np.nan
     return guards
 
 

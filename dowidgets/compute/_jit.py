@@ -18,9 +18,8 @@ _REVISION = f"{zlib.crc32(b''.join(path.read_bytes() for path in _SOURCES)):08x}
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     function.__qualname__ += f"_{_REVISION}"
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options)(function)
     with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
         compiled.enable_caching()
     return compiled

@@ -67,11 +67,14 @@ load_wide = _loader(WIDE)
 
 
 @intrinsic
-def store(_: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
+def _store(_: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[3], _address(context, builder, signature, arguments, lanes), 1)
 
     return types.void(array, types.intp, types.intp, lanes), emit
+
+
+store: Any = _store
 
 
 def emit_min(builder: Any, a: Any, b: Any) -> Any:

@@ -18,36 +18,46 @@ def no_moments(n: int) -> np.ndarray:
 def moments_of(local: np.ndarray, weights: np.ndarray, gridpoints: np.ndarray) -> np.ndarray:
     """The moments of float64 local DO (n, k), NaN where missing, at ascending flat gridpoints."""
     moments = no_moments(len(local))
-    _sum_rows(local, np.array(weights, float), np.array(gridpoints, np.int64), moments)
+    columns = np.array(weights, float), np.array(gridpoints, np.int64)
+    _sum_rows(local, local.view(np.int64), *columns, moments)
     return moments
 
 
 @summing_kernel
 def _sum_rows(
-    local: np.ndarray, weights: np.ndarray, gridpoints: np.ndarray, moments: np.ndarray
+    local: np.ndarray,
+    bits: np.ndarray,
+    weights: np.ndarray,
+    gridpoints: np.ndarray,
+    moments: np.ndarray,
 ) -> None:
+    """As integers, numbers of 0 or more keep their order, and a search for the peak vectorises."""
     size = local.shape[1]
     for i in range(local.shape[0]):
-        row, ordered = local[i], local[i].view(np.int64)
         total = weighted = 0.0
-        highest = -1  # as integers, numbers of 0 or more keep their order, and the loop vectorises
+        highest = -1
         for j in range(size):
-            seen = (row[j] == row[j]) & (weights[j] > 0)
-            total += weights[j] if seen else 0.0
-            weighted += weights[j] * row[j] if seen else 0.0
-            highest = max(highest, ordered[j] if seen else -1)
+            value, weight, rank = local[i, j], weights[j], bits[i, j]
+            weight = weight if value == value else 0.0
+            value = value if weight > 0 else 0.0
+            total += weight
+            weighted += weight * value
+            highest = max(highest, rank if weight > 0 else -1)
         if total == 0:
             continue
-        mean, squares, pairs, first = weighted / total, 0.0, 0.0, size
+        mean, squares, pairs = weighted / total, 0.0, 0.0
         for j in range(size):
-            seen = (row[j] == row[j]) & (weights[j] > 0)
-            squares += weights[j] * (row[j] - mean) ** 2 if seen else 0.0
-            pairs += weights[j] * (total - weights[j]) if seen else 0.0
-            first = min(first, j if seen & (ordered[j] == highest) else size)
+            value, weight = local[i, j], weights[j]
+            weight = weight if value == value else 0.0
+            deviation = value - mean if weight > 0 else 0.0
+            squares += weight * deviation * deviation
+            pairs += weight * (total - weight)
+        first = size - 1
+        for j in range(size):
+            first = min(first, j if (bits[i, j] == highest) & (weights[j] > 0) else size)
         moments[WEIGHT, i], moments[PAIRS, i] = total, pairs
         moments[MEAN, i], moments[SQUARES, i] = mean, squares
-        if first < size:
-            moments[PEAK, i], moments[PEAK_AT, i] = row[first], gridpoints[first]
+        moments[PEAK, i], moments[PEAK_AT, i] = local[i, first], gridpoints[first]
 
 
 @kernel

@@ -76,14 +76,14 @@ def pursue(
     room = np.empty((wanted[-1] + channels, channels))
     count, rank = draw_directions(z, n, origin, unit, wanted, options.seed % 2**63, gridpoint, room)
     directions, rows = room[:count], np.ascontiguousarray(z[:, :n].T)
+    noise = (np.abs(directions) * list(map(rounding_noise, origin, unit))).sum(axis=1)
 
     def measure(part: slice) -> np.ndarray:
         checkpoint((part.stop - part.start) / count)
         projected = _projected(rows, directions[part])
-        return column_statistics(projected, options.measure, options.ratio_limit)
+        return column_statistics(projected, options.measure, options.ratio_limit, 1, noise[part])
 
     table = np.hstack(list(in_order(measure, list(_batches(count, n)), n_jobs)))
-    noise = np.abs(directions) @ list(map(rounding_noise, origin, unit))
     scales = table[[ABOVE, BELOW]]
     scales[scales <= noise] = 0
     floor = np.linalg.norm(directions * (floors / unit), axis=1)

@@ -1,0 +1,51 @@
+"""The kernels against the plain NumPy reference, with default options and two threads."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+import dowidgets as dw
+from tests import reference
+
+from . import workloads
+from .report import Row, duration, fastest
+
+
+def _against_reference(name: str, x: np.ndarray, method: str, share: int, target: int) -> Row:
+    """The reference runs on `share` evenly spaced gridpoints, and is scaled to the grid."""
+    flat = x.reshape(len(x), -1, x.shape[-1])
+    part = flat[:, np.linspace(0, flat.shape[1] - 1, share).astype(int)]
+    analyze = partial(dw.analyze, method=method, n_jobs=2, progress=False)
+    analyze(part)
+    baseline = fastest(lambda: reference.analyze(part, method)) * flat.shape[1] / share
+    return _speedup(name, fastest(lambda: analyze(x), 2 if baseline > 100 else 7), baseline, target)
+
+
+def _speedup(name: str, ours: float, baseline: float, target: int) -> Row:
+    measured = f"{baseline / ours:.0f} × ({duration(ours)} against {duration(baseline)})"
+    return Row(name, measured, f"{target} ×", baseline / ours >= target)
+
+
+def _two_threads(name: str, x: np.ndarray, method: str) -> Row:
+    analyze = partial(dw.analyze, x, method=method, progress=False)
+    rounds = [[fastest(partial(analyze, n_jobs=k), 1) for k in (1, 2)] for _ in range(5)]
+    one, two = np.min(rounds, axis=0)
+    return Row(f"2 threads against 1, {name}", f"{one / two:.2f} ×", "1.8 ×", one / two >= 1.8)
+
+
+def run() -> Iterator[Row]:
+    video, scans = workloads.video(), workloads.slices_with_gradients()
+    glass = dw.analyze(dw.datasets.glass(), derivatives=True).values(slice(None))
+    yield _against_reference("Projection, video 633 × 160 × 128 × 3", video, "projection", 40, 50)
+    yield _against_reference("Projection, MRI 416 × 176 × 208 × 3", scans, "projection", 40, 50)
+    yield _against_reference("Projection, glass with derivative", glass, "projection", 150, 40)
+    yield _against_reference("Componentwise, the video as uint8", video, "componentwise", 1024, 40)
+
+    sample = np.random.default_rng(0).lognormal(size=10_000_000)
+    baseline = fastest(lambda: reference.univariate(sample, 3))
+    ours = fastest(lambda: dw.outlyingness(sample), 7)
+    yield _speedup("Univariate DO of 10 million values", ours, baseline, 5)
+
+    yield _two_threads("projection", video[:, :16], "projection")
+    yield _two_threads("componentwise", video, "componentwise")

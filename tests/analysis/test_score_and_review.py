@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import dowidgets as dw
+from tests import reference
+
+
+def sample(*shape):
+    return np.random.default_rng(0).gamma(3, size=shape)
+
+
+@pytest.mark.parametrize(
+    ("shape", "options"),
+    [
+        ((40, 30), {"weights": np.arange(30)}),
+        ((40, 30), {"derivatives": True, "mask": np.arange(30) > 4}),
+        ((40, 9, 2), {"measure": "ao"}),
+        ((20, 6, 7, 3), {"derivatives": "both"}),
+        ((60, 3), {"kind": "sample"}),
+        ((60,), {}),
+    ],
+)
+def test_scoring_the_training_data_reproduces_the_analysis(shape, options):
+    x = sample(*shape)
+    x[3].flat[0] = np.nan
+    result = dw.analyze(x, **options)
+    scored = result.score(x)
+    assert scored.reference is result
+    assert_allclose(scored.cfo, result.cfo, rtol=1e-12)
+    assert_array_equal(scored.local(slice(None)), result.local(slice(None)))
+    assert scored.cutoff() == result.cutoff()
+
+
+def test_a_batch_is_judged_by_the_reference_alone():
+    x = sample(50, 80)
+    result, batch = dw.analyze(x), x[:6] + 25
+    scored = result.score(batch)
+    median, above, _ = reference.half_scales(x, 3, result.floors[0])
+    assert_allclose(scored.fdo, ((batch - median) / above).mean(axis=1), rtol=1e-9)
+    assert scored.flags().all()
+    assert result.score(batch[2]).cfo == pytest.approx(scored.cfo[2])
+    assert scored.score(x).reference is result
+    assert_allclose(scored.without([0]).cfo, scored.cfo[1:])
+    weights = np.arange(80) < 30
+    assert_allclose(scored.reweight(weights).cfo, result.reweight(weights).score(batch).cfo, 1e-6)
+
+
+def test_a_batch_may_be_a_file(tmp_path):
+    x = sample(30, 40)
+    np.save(tmp_path / "batch.npy", x[:7])
+    result = dw.analyze(x)
+    assert_allclose(result.score(tmp_path / "batch.npy").cfo, result.cfo[:7])
+
+
+def test_a_batch_that_does_not_line_up_is_refused():
+    x, axis = sample(30, 40), np.arange(40.0)
+    result = dw.analyze(dw.Dataset(x, axis=axis))
+    with pytest.raises(ValueError, match=r"shape \(39,\)"):
+        result.score(x[:, 1:])
+    with pytest.raises(ValueError, match="not on the reference's axis"):
+        result.score(dw.Dataset(x, axis=axis[::-1]))
+    frame = pd.DataFrame(x[:, :2], columns=["mass", "length"])
+    with pytest.raises(ValueError, match="another order"):
+        dw.analyze(frame).score(frame[["length", "mass"]])
+    scans = dw.Dataset(sample(9, 5, 6, 7), affine=np.eye(4))
+    with pytest.raises(ValueError, match="Register"):
+        dw.analyze(scans).score(scans.replace(affine=np.diag([-1, 1, 1, 1])))
+
+
+def test_verdicts_reach_the_table_and_follow_their_functions():
+    x = sample(20, 30)
+    data = dw.Dataset(x, labels=list("abcdefghijklmnopqrst"), metadata={"batch": np.arange(20)})
+    plain = dw.analyze(data, derivatives=True, seed=4)
+    result = plain.with_review(verdicts=[(1, "reject", "cracked"), (5, "keep")], quantile=0.9)
+    assert plain.review.verdicts == ()
+    assert result.to_frame().loc[1, ["verdict", "note"]].tolist() == ["reject", "cracked"]
+    assert_array_equal(result.to_frame().flag, result.flags(0.9))
+    assert result.kept().labels[:2] == ("a", "c")
+    assert result.kept().metadata["batch"][:2].tolist() == [0, 2]
+
+    rest = result.without([1])
+    assert_array_equal(rest.cfo, dw.analyze(np.delete(x, 1, 0), derivatives=True, seed=4).cfo)
+    assert rest.to_frame().set_index("label").verdict["f"] == "keep"
+
+
+@pytest.mark.parametrize("verdict", [(20, "keep"), (0, "maybe"), "keep"])
+def test_a_bad_verdict_is_refused(verdict):
+    with pytest.raises(ValueError, match="verdict"):
+        dw.analyze(sample(20, 30)).with_review(verdicts=[verdict])
