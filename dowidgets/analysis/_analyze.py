@@ -100,8 +100,8 @@ def analyze(
     budget = memory_budget(memory)
     target = None if store is None else checked_store_path(store)
 
-    reading = {"kind": kind, "channel_axis": channel_axis, "memory": memory}
-    dataset = as_dataset(data, **reading, **load_options)
+    reading = load_options | {"memory": memory, "progress": progress}
+    dataset = as_dataset(data, kind=kind, channel_axis=channel_axis, **reading)
     if method == "auto":
         method = "projection" if len(dataset.grid) <= 1 else "componentwise"
     resources = Resources(budget, n_jobs, progress, choose_client(client, dataset.values))

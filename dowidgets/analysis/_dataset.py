@@ -13,7 +13,7 @@ from ..compute._checks import numeric_array
 from ._stores import Rows, is_stored, unwrap
 
 _GRID_DIMENSIONS = {"sample": 0, "curves": 1, "images": 2, "video": 2, "volumes": 3}
-_NOUNS = {
+NOUNS = {
     "sample": "observation",
     "curves": "curve",
     "images": "image",
@@ -125,7 +125,7 @@ class Dataset:
     @property
     def description(self) -> str:
         """What the data was taken for, such as '180 curves of 750 points'."""
-        text = counted(len(self), _NOUNS[self.kind])
+        text = counted(len(self), NOUNS[self.kind])
         if self.kind == "sample":
             return f"{text} of {counted(len(self.channels or ('',)), 'variable')}"
         cells = ("points", "pixels", "voxels")[len(self.grid) - 1]

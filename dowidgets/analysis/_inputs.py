@@ -24,8 +24,8 @@ def as_dataset(
     if is_bare(data):
         data = Dataset(data, kind=kind, channel_axis=channel_axis)
         kind, channel_axis = None, "auto"
-    nothing_asked = kind is None and channel_axis == "auto" and reading.keys() <= {"memory"}
-    if isinstance(data, Dataset) and nothing_asked:
+    reshaped = kind is not None or channel_axis != "auto"
+    if isinstance(data, Dataset) and not reshaped and reading.keys() <= {"memory", "progress"}:
         return data
     return resolve("load")(data, kind=kind, channel_axis=channel_axis, **reading)
 

@@ -5,7 +5,8 @@ import os
 import zipfile
 from pathlib import Path
 
-from .._workers import watched
+from .._workers import thread_count, watched
+from ..compute._options import require_choice
 from ._engine import Resources
 from ._file_format import FORMAT, MANIFEST, VERSION, SavedFile
 from ._memory import memory_budget
@@ -16,19 +17,28 @@ class _NewerFileError(ValueError):
     pass
 
 
-def open_analysis(path: str | os.PathLike[str], *, memory: float | str | None = None) -> Analysis:
+def open_analysis(
+    path: str | os.PathLike[str],
+    *,
+    memory: float | str | None = None,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+) -> Analysis:
     """Open a file that `Analysis.save` or the explorer wrote. It runs no code from the file.
 
-    Arrays that exceed the `memory` budget stay in the file and are read as needed.
+    Arrays that exceed the `memory` budget stay in the file and are read as needed. The options
+    are those of `analyze`, and also hold for `score` and `reweight` on the result.
     """
-    file, resources = Path(path).expanduser().absolute(), Resources(memory_budget(memory))
+    require_choice("progress", progress, (False, True, "auto"))
+    resources = Resources(memory_budget(memory), thread_count(n_jobs), progress)
+    file = Path(path).expanduser().absolute()
     if not file.is_file():
         raise FileNotFoundError(f"There is no file {path}. Check the name and the folder.")
     with file.open("rb") as stream:
         try:
             with (
                 zipfile.ZipFile(stream) as archive,
-                watched(file.stat().st_size, "auto", "Opening"),
+                watched(file.stat().st_size, progress, "Opening"),
             ):
                 manifest = json.loads(archive.read(MANIFEST))
                 if manifest["format"] != FORMAT:

@@ -22,6 +22,7 @@ class Rows:
         self.shape = (len(rows), *source.shape[1:])
         self.dtype = source.dtype
         self.chunks = chunk_shape(source)
+        self.strides = getattr(source, "strides", None)
 
     def __getitem__(self, key: Any) -> np.ndarray:
         first, *rest = key if isinstance(key, tuple) else (key,)

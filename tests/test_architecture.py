@@ -1,0 +1,79 @@
+"""Imports point one way, and nothing is public by accident."""
+
+import ast
+import importlib
+import inspect
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+import dowidgets
+
+PACKAGE = Path(dowidgets.__file__).parent
+# A module may import from its own subpackage and from earlier lines.
+LAYERS = [
+    {"helpers"},
+    {"compute"},
+    {"analysis"},
+    {"io", "datasets", "theory"},
+    {"export"},
+    {"widgets"},
+    {"teaching", "sklearn"},
+    {"commands"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
+PUBLIC = ["datasets", "export", "sklearn", "teaching", "theory"]
+MODULES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}
+
+
+def layer(module):
+    return module[0] if module[0] in RANK or len(module) > 1 else "helpers"
+
+
+def imports(module, at_import_time=False):
+    """The package's own modules that this one imports."""
+    tree = ast.parse(MODULES[module].read_text(encoding="utf-8"))
+    for node in tree.body if at_import_time else ast.walk(tree):
+        if isinstance(node, ast.Import):
+            assert not any(alias.name.startswith("dowidgets") for alias in node.names), module
+        if not isinstance(node, ast.ImportFrom):
+            continue
+        assert node.level or not node.module.startswith("dowidgets"), module
+        base = (*module[: -node.level], *(node.module.split(".") if node.module else ()))
+        for alias in node.names if node.level else ():
+            candidates = [(*base, alias.name), (*base, alias.name, "__init__"), base]
+            yield next((name for name in candidates if name in MODULES), (*base, "__init__"))
+
+
+def test_imports_point_one_way():
+    upward = [
+        (module, other)
+        for module in MODULES
+        for other in imports(module)
+        if layer(other) != layer(module) and RANK[layer(other)] >= RANK[layer(module)]
+        if module[-1] != "__main__"
+    ]
+    assert upward == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {module: set(imports(module, at_import_time=True)) for module in MODULES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_modules_are_private():
+    public = {module for module in MODULES if not module[-1].startswith("_")}
+    assert public <= {("cli",), ("sklearn",)}
+
+
+@pytest.mark.parametrize("name", ["dowidgets", *(f"dowidgets.{name}" for name in PUBLIC)])
+def test_public_names_are_deliberate_and_documented(name):
+    module = importlib.import_module(name)
+    manual = (PACKAGE.parent / "docs/api.md").read_text(encoding="utf-8")
+    assert {entry for entry in dir(module) if not entry.startswith("_")} <= set(module.__all__)
+    for entry in set(module.__all__) - {"__version__"}:
+        assert inspect.getdoc(getattr(module, entry)), entry
+        assert f"`{entry}" in manual or f".{entry}" in manual, entry
