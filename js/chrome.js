@@ -85,9 +85,12 @@ function menu(first, emit) {
   const node = element("select", { class: "dow-menu", "aria-label": first.label });
   node.append(...first.options.map(([, text]) => element("option", {}, text)));
   node.onchange = () => emit(first.options[node.selectedIndex][0]);
+  // With an icon, the menu lies unseen over a button, which is lit for any option but the first.
+  const face = first.icon ? element("span", { class: "dow-button" }, icon(first.icon)) : null;
   return {
-    node,
+    node: face ? element("span", { class: "dow-icon-menu" }, face, node) : node,
     update(spec, settled) {
+      face?.classList.toggle("dow-lit", spec.value !== spec.options[0][0]);
       if (settled) node.selectedIndex = spec.options.findIndex(([value]) => value === spec.value);
       node.disabled = Boolean(spec.disabled);
     },

@@ -208,10 +208,13 @@ export function plotSurface({ model, el, signal }) {
     placeTooltip();
   });
 
-  const resizing = new ResizeObserver(() => {
+  function reportSize() {
     const { clientWidth: width, clientHeight: height } = area;
     if (width && height) send({ type: "size", width, height }, latest);
-  });
+  }
+  // A widget can be on show twice, at two sizes. It is drawn for the one in use.
+  area.onpointerenter = reportSize;
+  const resizing = new ResizeObserver(reportSize);
   resizing.observe(area);
   signal.addEventListener("abort", () => resizing.disconnect());
   return area;

@@ -108,6 +108,7 @@ function render({ model, el, signal }) {
   list.onscroll = fetchRows;
   const resizing = new ResizeObserver(() => {
     if (!list.clientHeight) return;
+    send({ type: "size", width: list.clientWidth }, latest);
     reveal();
     fetchRows();
   });

@@ -61,10 +61,10 @@ def outlying_level(analysis: Analysis) -> float:
 
 
 def automatic_cap(analysis: Analysis) -> float:
-    """The outlyingness to draw darkest: the worst functions' usual peak, for DO within 5 to 15."""
+    """The outlyingness to draw darkest: the worst functions' peak, for DO within 5 to 15."""
     peaks = np.nan_to_num(analysis.peak_do[by_rank(analysis)[:5]])
     reach = regular_reach(analysis)
-    return float(np.ceil(np.clip(np.median(peaks), 5 * reach / 3, 5 * reach)))
+    return float(np.ceil(np.clip(peaks.max(), 5 * reach / 3, 5 * reach)))
 
 
 def needs_log(analysis: Analysis, quantile: float) -> bool:

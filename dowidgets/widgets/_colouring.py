@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._palette import CATEGORIES, SEQUENCE, ramp_table
+from .._text import shortened
 from ._assets import colour
 from ._ticks import number
 
@@ -18,7 +19,9 @@ def column_colours(column: np.ndarray) -> tuple[np.ndarray, Legend]:
     largest = np.sort(np.argsort(-sizes, kind="stable")[: len(CATEGORIES)])
     colours = np.full(len(groups), colour("regular"))
     colours[largest] = CATEGORIES[: len(largest)]
-    legend = [("dot", str(colours[group]), str(groups[group]) or "(empty)") for group in largest]
+    legend = [
+        ("dot", str(colours[group]), shortened(groups[group], 16) or "(empty)") for group in largest
+    ]
     if len(groups) > len(largest):
         legend.append(("dot", colour("regular"), "others"))
     return colours[members], legend

@@ -40,6 +40,7 @@ class CurveHeatmap(HeatmapViewer):
     __doc__ = HeatmapViewer.__doc__
 
     order = t.Enum(list(_ORDERS), "data").tag(option=True)
+    _picture_size = (8.0, 3.8)
 
     def _build(self) -> list[Plot]:
         chrome = self._chrome
@@ -89,6 +90,20 @@ class CurveHeatmap(HeatmapViewer):
                 *self._row_shapes("row-focus", self.state.focus),
                 *self._axis.position_shapes(self._plot),
             ]
+        self._chrome.legend = [
+            *self._ramp_key(),
+            *([("band", colour("missing"), "unused")] if self._has_gaps else []),
+            ("line", colour("flagged"), "flagged"),
+            *([("line", colour("selected"), "selected")] if self.state.selected else []),
+        ]
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ..export import heatmap
+
+        ax, quantile = holder.subplots(), self.state.quantile
+        heatmap(self.analysis, quantile=quantile, cap=self.cap, order=self.order, ax=ax)
+        if self.state.x_range is not None:
+            ax.set_xlim(sorted(self.state.x_range, reverse=bool(ax.xaxis_inverted())))
 
     def _shrink(self) -> None:
         width, height = (int(side) for side in self._plot.size)
@@ -100,7 +115,7 @@ class CurveHeatmap(HeatmapViewer):
         first = int(self._source.labels[0] == "1")  # labels from 1 get ticks at 50, not at 51
         round_numbers = linear_ticks(top + first, bottom + first, height // 17)
         places = (round(at) - first for at in round_numbers if at == round(at))
-        ticks = {float(at): self._names.fitted(self._rows[at], 7) for at in places}
+        ticks = {float(at): self._names.fitted(self._rows[at], 6) for at in places}
         self._plot.set_limits("y", (bottom, top), ticks=ticks)
         zoomed = self._row_window is not None or self.state.x_range is not None
         self._chrome.change("Reset zoom", disabled=not zoomed)
@@ -114,11 +129,7 @@ class CurveHeatmap(HeatmapViewer):
             "width": levels.shape[1],
             "levels": np.where(missing, _MISSING_LEVEL, levels).astype(np.uint8).tobytes(),
         }
-        self._chrome.legend = [
-            *self._ramp_key(),
-            ("line", colour("flagged"), "flagged"),
-            *([("band", colour("missing"), "unused")] if missing.any() else []),
-        ]
+        self._has_gaps = bool(missing.any())
 
     def _lines_of(self, chosen: np.ndarray) -> list[tuple[int, int]]:
         return runs(self._lines.largest(chosen[self._rows]))

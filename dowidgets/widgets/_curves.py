@@ -104,7 +104,7 @@ class CurveViewer(View):
             self._draw_chosen(unasked)
         if changed & {*_BACKDROP, "hovered", "focus"}:
             x, y = self._curves([] if state.hovered in (None, state.focus) else [state.hovered])
-            show(self._preview, x=x.ravel(), y=y.ravel())
+            show(self._preview, x=x, y=y)
         brush = [] if self._brush is None else [stretch_shape(self._plot, "brush", self._brush)]
         self._plot.surface.shapes = [*self._unused, *brush, *self._axis.position_shapes(self._plot)]
         self._offer_controls()
@@ -139,7 +139,7 @@ class CurveViewer(View):
         by_score = np.argsort(-analysis.cfo[chosen], kind="stable")[:_MOST_CURVES]
         self._shown = [chosen[place] for place in by_score]
         x, y = self._curves(self._shown)
-        show(self._others, x=x if len(x) else x.ravel(), y=y if len(y) else y.ravel())
+        show(self._others, x=x, y=y)
         focused = self._draw_focused(focus)
         self._plot.set_limits("y", padded(np.r_[self._range.ravel(), y.ravel(), focused], 0.04))
 

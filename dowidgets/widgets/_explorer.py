@@ -16,6 +16,7 @@ import traitlets as t
 from .._text import counted, listed
 from ..analysis._reading import by_rank
 from ._batching import batch
+from ._contour import ContourPlot
 from ._front_end import close_parts
 from ._layouts import panels_for
 from ._ranking import Ranking
@@ -57,15 +58,20 @@ class Explorer(View):
         A `ViewState` that links the explorer to other views.
     show_notes
         List what was guessed while reading, and what the guards touched.
+    show_contours
+        For functions with two or more channels, show the `ContourPlot` of the gridpoint
+        `state.position` in place of the outlier map.
     """
 
     show_notes = t.Bool(False).tag(option=True)
+    _picture_size = (10.0, 5.2)
+    show_contours = t.Bool(False).tag(option=True)
 
     fom = _named_view("fom", "The `FOMScatter` of functions.")
     cutoff = _named_view("cutoff", "The `CutoffExplorer`.")
     heatmap = _named_view("heatmap", "The `HeatmapViewer` of functions.")
     curves = _named_view("curves", "The `CurveViewer` of curves.")
-    contour = _named_view("contour", "The `ContourPlot` of a table.")
+    contour = _named_view("contour", "The `ContourPlot` of a table, or that of `show_contours`.")
 
     @property
     def analysis(self) -> Analysis:
@@ -115,6 +121,8 @@ class Explorer(View):
     def _build(self) -> list[ipywidgets.Widget]:
         self.add_class("dow-explorer")
         chrome = self._chrome
+        if self._has_contours():
+            chrome.add_toggle(self, "show_contours", "Contours", tip="Contours at the gridpoint")
         chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted")
         chrome.add_button("Undo re-run", self.undo_rerun, tip="Bring the rejected back")
         chrome.add_button("Re-run", self._rerun_visibly, tip="Analyse again without the rejected")
@@ -130,18 +138,22 @@ class Explorer(View):
             state.focus = int(by_rank(state._reweighted(source))[0])
         overview, detail = panels_for(source, state)
         self._views = overview | detail
-        for name, view in self._views.items():
-            for option in view.trait_names(option=True):
-                if option in options.get(name, {}):
-                    with self._guard():
-                        setattr(view, option, options[name][option])
         columns = [
             ipywidgets.VBox(list(views.values()), _dom_classes=("dow-column", f"dow-{name}"))
             for name, views in (("overview", overview), ("detail", detail))
             if views
         ]
         classes = ("dow-body", f"dow-{source.data.kind}")
-        return ipywidgets.Box([Ranking(source, state=state), *columns], _dom_classes=classes)
+        self._body = ipywidgets.Box([Ranking(source, state=state), *columns], _dom_classes=classes)
+        if "contour" in options and self._has_contours():
+            self.show_contours = True
+            self._arrange_contours()
+        for name, view in self._views.items():
+            for option in view.trait_names(option=True):
+                if option in options.get(name, {}):
+                    with self._guard():
+                        setattr(view, option, options[name][option])
+        return self._body
 
     def _draw(self, changed: set[str]) -> None:
         chrome, source = self._chrome, self._source
@@ -154,11 +166,33 @@ class Explorer(View):
             notes = counted(len(source.notes), "note")
             chrome.change("show_notes", text=notes, hidden=not source.notes)
             chrome.change("Undo re-run", hidden=not self._rounds)
+        if "show_contours" in changed and self._has_contours():
+            self._arrange_contours()
         if "verdicts" in changed:
             count = len(self._rejected())
             chrome.change("Re-run", text=f"Re-run without {count:,} rejected", hidden=not count)
         if changed & {"verdicts", "quantile", "analysis"}:
             chrome.hint = ""  # "Saved" no longer holds
+
+    def _has_contours(self) -> bool:
+        return bool(self._source.grid) and len(self._source.channels) > 1
+
+    def _arrange_contours(self) -> None:
+        """The style sheet hides the rest of the overview while the contours are in it."""
+        overview = self._body.children[1]
+        if self.show_contours and "contour" not in self._views:
+            self._views["contour"] = ContourPlot(self._source, state=self.state)
+            overview.children = (*overview.children, self._views["contour"])
+            if self.heatmap.has_trait("follow_peak"):  # or each click would change the gridpoint
+                self.heatmap.set_trait("follow_peak", False)
+        elif not self.show_contours and "contour" in self._views:
+            overview.children = overview.children[:-1]
+            self._views.pop("contour").close()
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ._still import draw_explorer
+
+        draw_explorer(self, holder)
 
     def _rejected(self) -> list[int]:
         return [index for index, verdict, _ in self.state.verdicts if verdict == "reject"]

@@ -73,8 +73,8 @@ class FOMScatter(View):
         chrome.title = "Outlier map"
         chrome.hint = "Click a point, or drag to select"
         if columns := {name: shortened(name, 24) for name in self._source.data.metadata}:
-            options = {None: "Colour"} | columns
-            chrome.add_choice(self, "color_by", "Colour by", options, menu=True)
+            options = {None: "No colours"} | columns
+            chrome.add_choice(self, "color_by", "Colour by", options, menu=True, icon="colour")
         chrome.add_choice(self, "mode", "Dragging", _MODES, icons=list(_MODES))
         chrome.add_toggle(self, "log", "Log", tip="Logarithmic axes")
         chrome.add_button("Reset zoom", lambda: self._zoom(None), icon="reset")
@@ -91,9 +91,6 @@ class FOMScatter(View):
             description="Functional outlier map",
         )
         self._behind = plot.add(bqplot.Scatter, colors=[colour("reference")], default_size=22)
-        self._curve = plot.add(
-            bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
-        )
         self._halos = plot.add(bqplot.Scatter, colors=[colour("selected")], default_size=130)
         self._dots = plot.add(
             bqplot.Scatter, default_size=22, stroke=colour("paper"), stroke_width=0.4
@@ -104,6 +101,9 @@ class FOMScatter(View):
             default_size=44,
             stroke=colour("paper"),
             stroke_width=0.5,
+        )
+        self._curve = plot.add(
+            bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
         )
         return [plot]
 
@@ -130,6 +130,16 @@ class FOMScatter(View):
             self._plot.surface.shapes = [*self._name_shapes, *rings]
         self._describe()
 
+    def _draw_picture(self, holder: Any) -> None:
+        from ..export import fom
+
+        state = self.state
+        chosen = [*state.selected, *([] if state.focus is None else [state.focus])]
+        options: dict[str, Any] = {"log": bool(self.log), "color_by": self.color_by, "top": 6}
+        fom(
+            self.analysis, quantile=state.quantile, selected=chosen, ax=holder.subplots(), **options
+        )
+
     def _locate_points(self) -> None:
         analysis = self.analysis
         samples = [analysis] if analysis.reference is None else [analysis, analysis.reference]
@@ -153,7 +163,8 @@ class FOMScatter(View):
         self._colour_key = [("dot", colour("regular"), "regular")]
         if self.color_by is not None:
             column = self._source.data.metadata[self.color_by]
-            self._colours, self._colour_key = column_colours(column)
+            self._colours, key = column_colours(column)
+            self._colour_key = [("none", "", f"{self.color_by}:"), *key]
 
     def _draw_points(self) -> None:
         for name, limits in zip("xy", self._window or self._whole, strict=True):
@@ -205,10 +216,10 @@ class FOMScatter(View):
         legend.append(("dash", colour("cutoff"), "cutoff"))
         if self._source.reference is not None:
             legend.append(("dot", colour("reference"), "reference"))
-        if count := len(self.state.selected):
-            legend.append(("ring", colour("selected"), "selected"))
+        legend.append(("ring", colour("selected"), "selected"))
         if len(self._drawn) < self._in_view.sum():
-            legend.append(("none", "", "thinned where points overlap"))
+            legend.append(("none", "", "overlaps thinned"))
+        count = len(self.state.selected)
         self._chrome.status = f"{count:,} selected" if count else ""
         self._chrome.legend = legend
         self._chrome.change("Reset zoom", disabled=self._window is None)

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 class HeatmapViewer(View):
     """Where functions are outlying, from white to dark red.
 
-    Curves are rows of one picture. For images, video and volumes it shows the focused one.
+    Curves are rows of one picture. For images, video and volumes it shows the focused one beside
+    its heatmap, with the whole sample at `state.position`; the options from `mode` on are theirs.
 
     Parameters
     ----------
@@ -27,9 +28,25 @@ class HeatmapViewer(View):
     state
         A `ViewState` that links this view to others.
     cap
-        The outlyingness that is drawn darkest. None chooses it from the data.
+        The outlyingness that is drawn darkest. None chooses it from the data, which is the
+        default for curves; otherwise the default is 15.
     order
         For curves, the order of the rows: "data", "fdo" or "cfo".
+    mode, opacity
+        "side" by side, or "overlay" with an opacity from 0 (the image) to 1 (the heatmap).
+    median
+        Show the median image as well.
+    channel
+        The index or name of the channel to show in grey. None shows colour images in colour.
+    zoom, center
+        The magnification, from 1, and the gridpoint in the middle of the picture.
+    follow_peak
+        Keep `state.position` where the focused function is most outlying. Choosing a position
+        turns this off.
+    gallery, timeline
+        Show thumbnails of the flagged or selected, and CFO in data order with a player.
+    fps
+        Frames a second; None plays as recorded. The trait `playing` starts and stops the film.
     """
 
     cap = t.Float(None, allow_none=True, min=1e-9).tag(option=True)

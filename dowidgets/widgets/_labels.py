@@ -1,6 +1,7 @@
 """Users' labels, fitted into small places."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
@@ -11,8 +12,12 @@ from .._text import printable, shortened
 
 _CHARACTER_PIXELS = 6.8
 _LINE_PIXELS = 13
-_CLEARANCE = 4
+_REACH = 9  # from a point to its label; no other point may be nearer along the line
+_POINT_RADIUS = 2
 _MOST_LABELS = 12
+_EXTENSION = re.compile(r"\.[A-Za-z]\w{0,3}$")
+# In so few letters, only the end of a name tells it from others.
+_TAIL_ONLY = 8
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
@@ -34,6 +39,10 @@ class ShortLabels:
         own = label[self._start : len(label) - self._end]
         if columns(label) > width and own:
             label = ("…" if self._start else "") + own
+        if columns(label) > width:
+            label = _EXTENSION.sub("", label)
+        if columns(label) > width and width <= _TAIL_ONLY:
+            label = "…" + label[1 - width :]
         letters = width
         while columns(text := shortened(label, letters)) > width:
             letters -= 1
@@ -73,7 +82,7 @@ def placed_labels(
     for x, y, text in named:
         width = columns(text) * _CHARACTER_PIXELS + 3
         for side, level in _SIDES:
-            reach = 9 / np.hypot(side, level)
+            reach = _REACH / np.hypot(side, level)
             left = x - width / 2 + side * (width / 2 + reach)
             top = y - _LINE_PIXELS / 2 + level * (_LINE_PIXELS / 2 + reach)
             inside = 0 <= left <= size[0] - width and 0 <= top <= size[1] - _LINE_PIXELS
@@ -84,8 +93,8 @@ def placed_labels(
                 for other_left, other_top, other_width in boxes
             ):
                 continue
-            beside = np.abs(across - left - width / 2) < width / 2 + _CLEARANCE / 2
-            level_with = np.abs(down - top - _LINE_PIXELS / 2) < _LINE_PIXELS / 2 + _CLEARANCE / 2
+            beside = np.abs(across - left - width / 2) < width / 2 + _REACH - 1
+            level_with = np.abs(down - top - _LINE_PIXELS / 2) < _LINE_PIXELS / 2 + _POINT_RADIUS
             if not (beside & level_with).any():
                 boxes.append((left, top, width))
                 style = {"left": round(left, 1), "top": round(top, 1), "width": round(width, 1)}

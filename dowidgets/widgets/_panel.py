@@ -71,10 +71,10 @@ class Panel(ipywidgets.VBox):
 
     def _release(self) -> None:
         """Let go of arrays. A closed widget often stays in `Out` or in a variable."""
-        inherited = (ipywidgets.Widget, t.HasTraits)
+        holders = (t.HasTraits, tuple)
         for name, value in list(vars(self).items()):
             holds_data = hasattr(value, "nbytes") or type(value).__module__.startswith("dowidgets")
-            if name != "_chrome" and (holds_data or isinstance(value, inherited)):
+            if name != "_chrome" and (holds_data or isinstance(value, holders)):
                 delattr(self, name)
 
     def _everything(self) -> set[str]:
@@ -109,6 +109,9 @@ class Panel(ipywidgets.VBox):
             if picture is not None:
                 bundle["image/png"] = picture
         return bundle
+
+    def _ipython_display_(self) -> None:
+        import_module("._snapshot", __package__).display_view(self)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({'closed' if self.comm is None else self._chrome.title})"

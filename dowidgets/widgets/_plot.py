@@ -85,7 +85,7 @@ class Plot(ipywidgets.Box):
                 scale=self.scales["y"],
                 label=y_label,
                 label_offset=f"{margin['left'] - 13}px",
-                orientation="vertical",
+                side="left",
             ),
         }
         self.figure = bqplot.Figure(
@@ -181,7 +181,9 @@ def padded(values: np.ndarray, share: float = 0.05) -> Limits:
 
 def _ending_on_a_point(x: Any, y: Any) -> tuple[Any, Any]:
     """bqplot logs an error for a line that ends in a gap, so such a line ends where it last was."""
-    if np.isfinite(np.asarray(y)[..., -1:]).all():
+    if np.size(y) == 0 or np.shape(y)[-1] < 2:  # bqplot refuses a line of one point
+        return np.empty(0), np.empty(0)
+    if np.isfinite(np.asarray(y)[..., -1]).all():
         return x, y
     x, y = (np.atleast_2d(part) for part in np.broadcast_arrays(x, y))
     x, y = (part[np.isfinite(y).any(axis=1)] for part in (x, y))

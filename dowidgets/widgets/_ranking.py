@@ -41,10 +41,13 @@ class Ranking(View):
         self._chrome.status = f"by {score_name(self._source)}"
         self._names = ShortLabels(self._source.labels)
         self._first = 0
+        self._letters = 16
         self._list = _List(self._receive, total=len(self._source), _dom_classes=("dow-list",))
         return [self._list]
 
     def _draw(self, changed: set[str]) -> None:
+        if changed == {"focus"} and self.state._playing:
+            return  # a list that jumps with every frame cannot be read, and slows the film
         if changed <= {"hovered", "position", "x_range"}:
             return
         analysis, state = self.analysis, self.state
@@ -54,7 +57,8 @@ class Ranking(View):
         with self._list.hold_sync():
             if changed & {"analysis", "quantile"}:
                 self._list.flagged = count = int(analysis.flags(state.quantile).sum())
-                self._kinds = analysis.kinds(state.quantile)
+                kinds = analysis.kinds(state.quantile)
+                self._kinds = kinds if analysis.grid else np.full(len(kinds), "")
                 self._chrome.title = f"{count:,} flagged" if count else "None flagged"
             if changed & {"analysis", "focus"}:
                 self._list.current = -1 if state.focus is None else int(self._places[state.focus])
@@ -75,8 +79,10 @@ class Ranking(View):
                     "place": place,
                     "index": index,
                     "label": analysis.labels[index],
-                    "short": self._names.fitted(index, 12),
-                    "kind": str(self._kinds[index]) if analysis.grid else "",
+                    "short": self._names.fitted(
+                        index, self._letters - (5 if self._kinds[index] else 0)
+                    ),
+                    "kind": str(self._kinds[index]),
                     "score": f"{score:.2f}"
                     if (score := analysis.cfo[index]) < 100
                     else number(score),
@@ -100,7 +106,9 @@ class Ranking(View):
         return {
             "count": len(targets),
             "index": one,
-            "text": f"{len(targets):,} selected" if one is None else self._names.fitted(one, 16),
+            "text": f"{len(targets):,} selected"
+            if one is None
+            else self._names.fitted(one, self._letters + 2),
             "verdict": kinds.pop() if len(kinds) == 1 else "",
             "note": notes.pop() if len(notes) == 1 else "",
             "undoable": bool(self.state._earlier_verdicts),
@@ -113,6 +121,9 @@ class Ranking(View):
                 case "scroll":
                     self._first = max(0, event["middle"] - _PAGE // 2)
                     self._refresh("page")
+                case "size":
+                    self._letters = max(12, (event["width"] - 66) // 7)
+                    self._refresh("size")
                 case "hover":
                     state.hovered = event["index"]
                 case "pick":

@@ -16,6 +16,7 @@ from ._ticks import linear_ticks, number
 
 _BINS = {"analysis", "of", "log", "size"}
 _LEAST_BAR_PIXELS = 2.5
+_LEAST_BIN_PIXELS = 4
 
 
 class ScoreCutoffExplorer(CutoffExplorer):
@@ -70,11 +71,17 @@ class ScoreCutoffExplorer(CutoffExplorer):
         usable = everything[np.isfinite(everything) & (everything > 0)]
         self._span = np.array([usable.min(), usable.max()] if usable.size else [1.0, 1.0])
         low, high = padded(self._placed(self._span), 0.02)
-        bins = np.clip(4 * np.sqrt(len(everything)), 16, max(16, plot.size[0] / 5))
-        self._edges = np.linspace(low if self.log else 0, high, int(bins) + 1)
+        low = low if self.log else 0
+        # Freedman and Diaconis's width, so that far outliers do not leave the bulk in one bar.
+        spread = np.ptp(np.nanquantile(self._placed(everything), [0.25, 0.75]))
+        width = max(
+            2 * spread / np.cbrt(len(everything)), _LEAST_BIN_PIXELS * (high - low) / plot.size[0]
+        )
+        self._edges = np.linspace(low, high, max(20, int((high - low) / width)) + 1)
 
         self._bin = self._bin_of(self._scores)
         totals, reference = self._counts(self._bin), self._counts(self._bin_of(behind))
+        reference = reference * totals.sum() / max(reference.sum(), 1)
         self._top = 1.08 * max(totals.max(), reference.max(), 1)
         plot.set_limits("x", self._edges[[0, -1]], log=bool(self.log))
         ticks = linear_ticks(0, self._top, int(plot.size[1] / 24))
@@ -99,7 +106,9 @@ class ScoreCutoffExplorer(CutoffExplorer):
         self._chrome.legend = [
             ("band", colour("regular"), f"{(self._scores <= cutoff).sum():,} regular"),
             ("band", colour("flagged"), f"{over.sum():,} {'flagged' if decisive else 'over'}"),
-            *([] if analysis.reference is None else [("band", colour("reference"), "reference")]),
+            ("dash", colour("focus"), "focus")
+            if analysis.reference is None
+            else ("band", colour("reference"), "ref., scaled"),
         ]
 
     def _name(self) -> str:

@@ -47,7 +47,11 @@ def _index(state: ViewState, value: Any) -> int:
 
 def _indices(state: ViewState, values: Any) -> tuple[int, ...]:
     array = np.asarray(values if isinstance(values, np.ndarray) else list(values))
+    if array.size and array.dtype.kind not in "biu":
+        raise ValueError(f"It was given {listed(array.ravel().tolist(), 3)}.")
     if array.dtype == bool:
+        if any(len(source) != array.size for source in state._sources()):
+            raise ValueError(f"A mask needs one entry for each function; it has {array.size}.")
         array = np.flatnonzero(array)
     if array.size:
         _index(state, array.min())
@@ -76,11 +80,11 @@ def _interval(_state: ViewState, value: Any) -> tuple[float, float]:
     return low, high
 
 
-def _ranges(state: ViewState, value: Any) -> Ranges:
-    ranges = tuple((str(what), float(min(a, b)), float(max(a, b))) for what, a, b in value)
-    for what, _, _ in ranges:
-        if what not in ("ignore", "only"):
-            raise ValueError(f"It was given {what!r}.")
+def _ranges(_state: ViewState, value: Any) -> tuple[Any, ...]:
+    ranges = tuple((str(what), *sorted((float(a), float(b)))) for what, a, b in value)
+    for edit in ranges:
+        if edit[0] not in ("ignore", "only") or np.isnan(edit[1:]).any():
+            raise ValueError(f"It was given {edit}.")
     return ranges
 
 
@@ -127,6 +131,7 @@ class ViewState(t.HasTraits):
         self._views: dict[Redraw, Analysis] = {}
         self._edited: dict[int, tuple[Ranges, Analysis]] = {}
         self._earlier_verdicts: list[Verdicts] = []
+        self._playing = False
         super().__init__()
         self.update(**traits)
 
@@ -197,6 +202,13 @@ class ViewState(t.HasTraits):
             selected=(*self.selected, *indices.tolist()) if extend else indices,
             focus=indices[scores[indices].argmax()] if indices.size else self.focus,
         )
+
+    def _set_playing(self, playing: bool) -> None:
+        """While a film plays, a view may skip changes of focus. It is told again at the end."""
+        with batch():
+            ended, self._playing = self._playing and not playing, playing
+            for redraw in self._views if ended else ():
+                request(redraw, "focus")
 
     def _sources(self) -> list[Analysis]:
         return list({id(source): source for source in self._views.values()}.values())

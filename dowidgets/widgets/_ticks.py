@@ -14,7 +14,10 @@ def linear_ticks(low: float, high: float, most: int) -> dict[float, str]:
     values = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
     largest = max(abs(low), abs(high))
     digits = math.floor(math.log10(largest)) - math.floor(math.log10(step) + 1e-9) + 1
-    return {value: number(value, max(digits, 1)) for value in (values + 0.0).tolist()}
+    return {
+        value: number(value, max(digits, 1), thousands=largest >= 1e4)
+        for value in (values + 0.0).tolist()
+    }
 
 
 def log_ticks(low: float, high: float, most: int) -> dict[float, str]:
@@ -29,14 +32,18 @@ def log_ticks(low: float, high: float, most: int) -> dict[float, str]:
     return {math.log10(v): number(v) for v in values if low <= math.log10(v) <= high}
 
 
-def number(value: float, digits: int = 3) -> str:
-    """A short form for ticks and read-outs: 0.0123, 4.56, 7890, 12k, 3.4M, 1e−5."""
+def number(value: float, digits: int = 3, *, thousands: bool = False) -> str:
+    """A short form for ticks and read-outs: 0.0123, 4.56, 7890, 12k, 3.4M, 1e−5.
+
+    With `thousands`, 7890 is written as 7.89k, to match larger numbers beside it.
+    """
     if not math.isfinite(value):
         return "–"
     size = abs(value)
-    for unit, suffix, start in ((1e9, "G", 1e9), (1e6, "M", 1e6), (1e3, "k", 1e4), (1, "", 1e-3)):
+    kilo = 1e3 if thousands else 1e4
+    for unit, suffix, start in ((1e9, "G", 1e9), (1e6, "M", 1e6), (1e3, "k", kilo), (1, "", 1e-3)):
         if start <= size < 1e12:
-            whole = len(str(round(size / unit)))
-            return f"{value / unit:.{max(digits, whole)}g}{suffix}".replace("-", "−")
+            decimals = max(0, digits - 1 - math.floor(math.log10(size / unit)))
+            return f"{round(value / unit, decimals):.15g}{suffix}".replace("-", "−")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return "0" if value == 0 else f"{float(mantissa):.15g}e{int(exponent)}".replace("-", "−")

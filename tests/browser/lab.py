@@ -30,8 +30,9 @@ _NOTEBOOK = {
     "nbformat_minor": 5,
 }
 _PANEL = "window.jupyterapp?.shell.currentWidget"
+KERNEL = f"{_PANEL}?.sessionContext?.session?.kernel"
 _EXECUTE = f"""async ([code, expression]) => {{
-    const kernel = {_PANEL}.sessionContext.session.kernel;
+    const kernel = {KERNEL};
     const request = {{ code, store_history: false, stop_on_error: false,
                       user_expressions: {{ value: expression }} }};
     return (await kernel.requestExecute(request).done).content;
@@ -197,9 +198,7 @@ class Lab:
         self.run(_PRELUDE)
 
     def _wait_for_kernel(self):
-        self.page.wait_for_function(
-            f"{_PANEL}?.sessionContext?.session?.kernel?.connectionStatus === 'connected'"
-        )
+        self.page.wait_for_function(f"{KERNEL}?.connectionStatus === 'connected'")
         self.page.locator("#jupyterlab-splash").wait_for(state="detached")
 
     def _cells(self):

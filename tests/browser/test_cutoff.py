@@ -1,0 +1,57 @@
+from playwright.sync_api import expect
+
+from tests.browser import reading
+from tests.browser.reading import PLANTED, slider
+
+GLASS = "e = dw.explore(dw.datasets.glass(), derivatives=True); e"
+
+
+def test_dragging_moves_the_ellipse_and_the_flags_before_the_release(lab):
+    output = lab.show(GLASS)
+    fom, mouse = reading.fom(output), lab.page.mouse
+    expect(fom.points("flagged")).to_have_count(lab.value("len(e.flagged)"))
+    width = fom.lines("cutoff").bounding_box()["width"]
+    mouse.move(*lab.point(slider(output), 0.55, 0.5))
+    mouse.down()
+    mouse.move(*lab.point(slider(output), -0.1, 0.5), steps=20)
+    lab.until("e.state.quantile == 0.5")
+    expect(fom.points("flagged")).to_have_count(90)
+    expect(reading.histogram(output).legend).to_contain_text("90 flagged")
+    expect(output.locator(".dow-ranking .dow-title")).to_have_text("90 flagged")
+    assert fom.lines("cutoff").bounding_box()["width"] < 0.7 * width
+    mouse.move(*lab.point(slider(output), 1.1, 0.5), steps=20)
+    mouse.up()
+    lab.until("e.state.quantile == 0.9999")
+
+    output.get_by_role("button", name="0.995").click()
+    lab.until("e.state.quantile == 0.995")
+    slider(output).press("ArrowRight")
+    lab.until("0.995 < e.state.quantile < 0.9955")
+
+
+def test_a_drag_builds_no_backlog_for_a_slow_kernel(lab):
+    output = lab.show(f"{PLANTED}; view = dw.CutoffExplorer(result); view")
+    lab.run(
+        "import pathlib, time; seen = []\n"
+        "def stall(change):\n"
+        "    seen.append(change.new)\n"
+        "    while not pathlib.Path('released').exists(): time.sleep(0.01)\n"
+        "view.state.observe(stall, 'quantile')"
+    )
+    lab.drag([lab.point(slider(output), 0.1, 0.5), lab.point(slider(output), 1.1, 0.5)], steps=40)
+    (lab.folder / "released").touch()
+    lab.until("view.state.quantile == 0.9999")
+    # The first and the last; on a loaded machine also one each time the page loses patience.
+    assert lab.value("len(seen)") < 10
+
+
+def test_alone_it_switches_to_fdo_and_a_bar_selects(lab):
+    histogram = reading.histogram(lab.show(f"{PLANTED}; view = dw.CutoffExplorer(result); view"))
+    histogram.button("fDO").click()
+    cutoff = lab.value("dw.cutoff(result.fdo)")
+    expect(histogram.panel.locator(".dow-status")).to_have_text(f"fDO > {cutoff:.3g}")
+    lab.settle()
+    line = histogram.panel.locator("path.line").last.bounding_box()
+    assert abs(line["x"] + line["width"] / 2 - histogram.across(cutoff)) < 1.5
+    lab.page.mouse.click(histogram.across(lab.value("result.fdo[7]")), histogram.down(0.9))
+    lab.until("view.state.selected == (7,)")

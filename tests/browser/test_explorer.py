@@ -1,0 +1,117 @@
+from playwright.sync_api import expect
+
+from tests.browser import reading
+from tests.browser.lab import KERNEL
+from tests.browser.reading import current_row, explore_planted, slider
+
+
+def test_triage_by_keyboard(lab):
+    output = explore_planted(lab)
+    keys = lab.page.keyboard
+    current_row(output).click()
+    keys.press("r")
+    keys.press("ArrowDown")
+    expect(current_row(output)).to_contain_text("s3")
+    keys.press("k")
+    keys.press("n")
+    keys.type("bump, dark <b>rim</b>")
+    keys.press("Enter")
+    lab.until("e.state.verdicts == ((3, 'keep', 'bump, dark <b>rim</b>'), (7, 'reject', ''))")
+    expect(output.get_by_role("button", name="Keep")).to_have_attribute("aria-pressed", "true")
+    expect(output.locator('[data-index="7"]')).to_contain_text("✕")
+    keys.press("u")
+    keys.press("u")
+    lab.until("e.state.verdicts == ((7, 'reject', ''),)")
+
+    keys.press("End")
+    lab.until("e.state.focus == result.cfo.argmin()")
+    expect(current_row(output)).to_be_in_viewport()
+    # None of these keys reached JupyterLab, for which R makes a cell raw.
+    expect(lab.page.locator(".jp-CodeCell")).to_have_count(1)
+
+
+def test_a_note_stays_with_its_function_when_another_is_clicked(lab):
+    output = explore_planted(lab)
+    output.get_by_label("Note", exact=True).fill("offset")
+    lab.page.mouse.click(*reading.fom(output).centre(3))
+    lab.until("e.state.focus == 3 and e.state.verdicts == ((7, '', 'offset'),)")
+    expect(output.get_by_label("Note", exact=True)).to_have_value("")
+
+
+def test_reject_save_rerun_and_reopen_by_mouse(lab):
+    output = explore_planted(lab)
+    (lab.folder / "review.dow").write_text("someone's earlier work")
+    current_row(output).click()
+    output.locator('[data-index="3"]').click(modifiers=["Shift"])
+    output.get_by_role("button", name="Reject", exact=True).click()
+    lab.until("len(e.state.verdicts) == 2")
+    output.get_by_role("button", name="Save").click()
+    expect(output).to_contain_text("review-2.dow")
+    assert (lab.folder / "review.dow").read_text() == "someone's earlier work"
+
+    output.get_by_role("button", name="Re-run without 2 rejected").click()
+    expect(output).to_contain_text("58 curves of 80 points")
+    expect(reading.fom(output).points("dots")).to_have_count(58)
+    output.get_by_role("button", name="Undo re-run").click()
+    expect(reading.fom(output).points("dots")).to_have_count(60)
+
+    again = lab.show("dw.explore('review-2.dow')")
+    expect(again.locator('[role=option][data-verdict="reject"]')).to_have_count(2)
+    expect(current_row(again)).to_contain_text("s3")
+
+
+def test_traits_move_the_page_and_a_reload_brings_it_back(lab):
+    explore_planted(lab)
+    lab.run(
+        "e.state.update(selected=[1, 2, 3], focus=3, quantile=0.5, x_range=(1039, 1049))\n"
+        "e.state.judge(3, 'keep', note='real')\n"
+        "e.heatmap.order = 'cfo'"
+    )
+    output = lab.page.locator(".dow-explorer")
+    for reloaded in (False, True):
+        if reloaded:
+            lab.reload()
+        fom, heatmap = reading.fom(output), reading.heatmap(output)
+        expect(fom.points("selected")).to_have_count(3)
+        expect(fom.points("flagged")).to_have_count(30)
+        expect(slider(output)).to_have_attribute("aria-valuetext", "0.5")
+        expect(output.get_by_label("Note", exact=True)).to_have_value("real")
+        lab.settle()
+        assert heatmap.ticks("x") == ["1040", "1042", "1044", "1046", "1048"]
+        assert heatmap.pixel(heatmap.across(1044), heatmap.down(1.5 / 60)) == [92, 0, 11, 255]
+    output.locator('[data-index="7"]').click()
+    lab.until("e.state.focus == 7")
+
+
+def test_two_explorers_do_not_disturb_each_other(lab):
+    first = explore_planted(lab)
+    second = lab.show("other = dw.explore(result); other")
+    second.locator('[data-index="3"]').click()
+    lab.page.keyboard.press("r")
+    slider(second).press("Home")
+    lab.until("other.state.verdicts and other.state.quantile == 0.5")
+    assert lab.value("(e.state.focus, e.state.verdicts, e.state.quantile)") == (7, (), 0.995)
+    lab.run("other.close()")
+    expect(second.locator(".dow-explorer")).to_have_count(0)
+    first.locator('[data-index="3"]').click()
+    expect(reading.curves(first).legend).to_contain_text("s3")
+
+
+def test_the_slider_works_while_a_cell_computes(lab):
+    output = explore_planted(lab)
+    lab.start(
+        "import pathlib, time\n"
+        "pathlib.Path('computing').touch(); print('computing')\n"
+        "while pathlib.Path('computing').exists():\n"
+        "    dw.analyze(awkward.curves(100, 40), derivatives=True, progress=False)\n"
+        "    e.state.hovered = int(time.time() * 1000) % 60"
+    )
+    try:
+        expect(lab.page.locator(".jp-OutputArea").last).to_contain_text("computing")
+        lab.drag([lab.point(slider(output), 0.55, 0.5), lab.point(slider(output), -0.1, 0.5)])
+        if lab.page.evaluate(f"{KERNEL}.supportsSubshells"):  # ipykernel 7 and later
+            expect(reading.fom(output).points("flagged")).to_have_count(30)
+    finally:
+        (lab.folder / "computing").unlink()
+    lab.finish()
+    expect(reading.fom(output).points("flagged")).to_have_count(30)

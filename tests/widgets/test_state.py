@@ -1,0 +1,130 @@
+import threading
+
+import numpy as np
+import pytest
+import traitlets
+
+import dowidgets as dw
+from tests.widgets import awkward
+
+
+@pytest.fixture(scope="module")
+def result():
+    return dw.analyze(awkward.planted())
+
+
+@pytest.fixture
+def view(result):
+    view = dw.FOMScatter(result)
+    yield view
+    view.close()
+
+
+def test_arrays_lists_and_masks_become_tuples_of_ints():
+    state = dw.ViewState(selected=np.array([4, 2, 4]), focus=np.int64(2), position=7)
+    assert (state.selected, state.focus, state.position) == ((4, 2), 2, (7,))
+    assert type(state.selected[0]) is type(state.focus) is int
+    state.selected = np.array([False, True, True])
+    assert state.selected == (1, 2)
+
+
+def test_states_can_be_linked_with_traitlets():
+    one, other = dw.ViewState(), dw.ViewState()
+    traitlets.link((one, "selected"), (other, "selected"))
+    one.selected = np.arange(3)
+    assert other.selected == (0, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("focus", 60, "past the last, 59"),
+        ("focus", "s3", "an index"),
+        ("hovered", -1, "negative"),
+        ("selected", [1, 99], "past the last"),
+        ("selected", [0.5], "indices"),
+        ("selected", ["s3"], "indices"),
+        ("selected", [True, False], "one entry for each"),
+        ("position", (80,), r"shape \(80,\)"),
+        ("position", (1, 1), r"shape \(80,\)"),
+        ("quantile", 99.5, "between 0 and 1"),
+        ("quantile", float("nan"), "between 0 and 1"),
+        ("x_range", (3, 3), "two different"),
+        ("ranges", [("drop", 1, 2)], "'drop'"),
+        ("ranges", [("ignore", float("nan"), 2)], "nan"),
+        ("verdicts", [(1, "maybe", "")], "'maybe'"),
+    ],
+)
+def test_a_bad_value_is_refused_and_changes_nothing(view, name, value, cause):
+    before = view.state.trait_values()
+    with pytest.raises(traitlets.TraitError, match=cause):
+        setattr(view.state, name, value)
+    assert view.state.trait_values() == before
+
+
+def test_a_misspelt_trait_is_named():
+    with pytest.raises(TypeError, match="No trait selection"):
+        dw.ViewState(selection=(1,))
+
+
+def test_a_state_serves_one_number_of_functions(view, result):
+    with pytest.raises(ValueError, match="own ViewState"):
+        dw.FOMScatter(awkward.five(), state=view.state)
+    with pytest.raises(traitlets.TraitError, match="past the last"):
+        dw.FOMScatter(result, state=dw.ViewState(focus=500))
+
+
+def test_ranges_reweight_once_for_all_views(view, result):
+    other = dw.CurveViewer(result, state=view.state)
+    view.state.ranges = [("only", 1020, 1100), ("ignore", 1048, 1040)]
+    axis = result.data.axis
+    weights = (axis >= 1020) & (axis <= 1100) & ~((axis >= 1040) & (axis <= 1048))
+    assert view.analysis is other.analysis
+    np.testing.assert_allclose(view.analysis.cfo, result.reweight(weights).cfo)
+    view.state.ranges = ()
+    assert other.analysis is result
+    other.close()
+
+
+def test_ranges_that_leave_nothing_are_refused(view):
+    with pytest.raises(ValueError, match="no gridpoint"):
+        view.state.ranges = [("ignore", 0, 5000)]
+    assert view.state.ranges == ()
+
+
+def test_verdicts_and_notes_are_independent_and_undo_in_turn():
+    state = dw.ViewState()
+    state.judge([5, 2], "reject")
+    state.judge(2, note="cracked")
+    state.judge(2, "keep")
+    state.judge(2, "keep")
+    state.judge(5, "")
+    assert state.verdicts == ((2, "keep", "cracked"),)
+    state.undo_verdict()
+    state.undo_verdict()
+    assert state.verdicts == ((2, "reject", "cracked"), (5, "reject", ""))
+    for _ in range(3):
+        state.undo_verdict()
+    assert state.verdicts == ()
+
+
+def test_an_update_of_several_traits_draws_once(view, monkeypatch):
+    draws = []
+    monkeypatch.setattr(view, "_draw", draws.append)
+    view.state.update(selected=[1], focus=1, quantile=0.9)
+    assert draws == [{"selected", "focus", "quantile"}]
+
+
+def test_threads_that_set_traits_leave_the_picture_true_to_the_state(view):
+    def churn(seed):
+        for quantile in np.random.default_rng(seed).uniform(0.5, 0.999, 60):
+            view.state.update(quantile=quantile, ranges=[("ignore", 1000, 1000 + 99 * quantile)])
+
+    threads = [threading.Thread(target=churn, args=(seed,)) for seed in range(3)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    flags = view.analysis.flags(view.state.quantile)
+    np.testing.assert_array_equal(view._triangles.x, view.analysis.fdo[flags])
+    assert view.error == ""
