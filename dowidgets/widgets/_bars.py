@@ -69,16 +69,15 @@ class Bars:
 
 def bin_edges(
     limits: tuple[float, float],
-    count: int,
+    wanted: float,
     pixels: float,
     lattice: tuple[float, float] | None = None,
 ) -> np.ndarray:
-    """Equal bins over the limits. On a lattice (origin, step) each takes as many of its values."""
+    """Up to `wanted` round bins. On a lattice (origin, step) each takes as many of its values."""
     low, high = limits
-    bins = int(np.clip(4 * np.sqrt(count), 16, max(16, pixels / 6)))
-    if lattice is None or 30 * lattice[1] * bins < high - low:
-        return np.linspace(low, high, bins + 1)
-    origin, step = lattice
-    width, start = step * np.ceil((high - low) / bins / step), origin - step / 2
-    first, last = np.floor((low - start) / width), np.ceil((high - start) / width)
-    return start + width * np.arange(first, last + 1)
+    first, second, *_ = linear_ticks(low, high, int(max(min(wanted, pixels / 4), 12)))
+    start, width = 0.0, second - first
+    if lattice is not None and (step := lattice[1]) > width / 30:
+        start, width = lattice[0] - step / 2, step * np.ceil(width / step - 1e-6)
+    ends = np.floor((low - start) / width), np.ceil((high - start) / width)
+    return start + width * np.arange(ends[0], ends[1] + 1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets
@@ -133,7 +132,7 @@ class ContourPlot(View):
         given, names = proposal.value, self._source.channels
         chosen = list(given) if np.iterable(given) else []
         pair = [names.index(column) if column in names else column for column in chosen]
-        known = all(isinstance(column, Integral) and 0 <= column < len(names) for column in pair)
+        known = all(column in range(len(names)) for column in pair)
         if not (known and len(pair) == 2 and pair[0] != pair[1]):
             raise t.TraitError(
                 f"columns must be two different variables, by name or by index from 0, not "
@@ -160,6 +159,7 @@ class ContourPlot(View):
             self._refresh("points")
 
     def _build(self) -> list[ipywidgets.Widget]:
+        self.add_class("dow-contour")
         self._scene = Scene(self._source)
         self._gestures = PointGestures(self, self._scene)
         self._controls = ContourControls(self)
@@ -175,9 +175,11 @@ class ContourPlot(View):
     def _draw(self, changed: set[str]) -> None:
         scene, state, gestures = self._scene, self.state, self._gestures
         scene.analysis = self.analysis
-        if changed & {"position", "focus"} and self._gridpoint() != scene.position:
+        # A click on one of these points moves the focus, which must not whisk the points away.
+        moved = "position" in changed or ("focus" in changed and "by hand" not in changed)
+        if moved and self._gridpoint() != scene.position:
             self._load()
-            changed = changed | {"loaded"}
+            changed = (changed | {"loaded"}) - {"by hand"}
         if changed & _FLAGS:
             scene.look(self.columns, self.method, self.flags_from == "pair")
         if changed & _FITS and "by hand" not in changed:

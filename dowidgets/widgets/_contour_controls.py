@@ -11,7 +11,7 @@ from ..analysis._plain import MEASURES
 from ..analysis._planes import place_name
 from ..analysis._reading import axis_title, positions
 from ._assets import colour
-from ._sample_marks import MEASURE_NAMES
+from ._sample_marks import MEASURE_COLOURS, MEASURE_NAMES
 from ._ticks import number
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _MODES = {
     "pan": "Pan and zoom",
 }
 _HINTS = {
-    "select": "Point at an observation to see its direction",
+    "select": "Hover to see in which direction a point stands out",
     "edit": "Drag to move, click to add, shift-click to remove",
     "pan": "Drag to pan, turn the wheel to zoom",
 }
@@ -53,8 +53,8 @@ class ContourControls(t.HasTraits):
         else:
             self._origins = {"all": f"all {width} variables", "pair": "this pair"}
         if source.grid or width > 2:
-            options = {key: f"Flags: {text}" for key, text in self._origins.items()}
-            chrome.add_choice(view, "flags_from", "Flags from", options, menu=True)
+            origins = {"all": "Flags: all", "pair": "Flags: here" if source.grid else "Flags: pair"}
+            chrome.add_choice(view, "flags_from", "Flags from", origins, menu=True)
         chrome.add_button("Remove", view._gestures.remove_chosen, tip="Remove the chosen points")
         chrome.add_button("Reset", view.reset, tip="Undo every edit")
         chrome.add_choice(view, "mode", "Dragging", _MODES, icons=["box", "edit", "pan"])
@@ -95,17 +95,19 @@ class ContourControls(t.HasTraits):
     def _legend(self) -> list[tuple[str, str, str]]:
         view, scene, pane = self._view, self._view._scene, self._view._panes[0]
         legend = [
-            ("dot", colour("muted"), "regular"),
+            ("dot", scene.dot_colour, "regular"),
             ("triangle", colour("flagged"), "flagged"),
             ("dash", colour("cutoff"), "cutoff"),
-            ("line", colour("focus"), "most outlying direction"),
+            ("line", colour("focus"), "direction"),
         ]
+        if "ao" in view.measures:
+            legend.append(("line", MEASURE_COLOURS["ao"], "w: whisker"))
         if len(scene.behind):
-            legend.append(("dot", colour("reference"), "reference"))
+            legend.append(("dot", colour("regular"), "reference"))
         if count := len(view.state.selected):
             legend.append(("ring", colour("selected"), f"{count:,}"))
         if far := int(scene.far.sum()):
-            legend.append(("none", "", f"{far:,} far off, drawn at the edge"))
+            legend.append(("none", "", f"{far:,} far off, at the edge"))
         if len(pane.drawn) < (in_view := int(pane.in_view.sum())):
             legend.append(("none", "", f"thinned to {len(pane.drawn):,} of {in_view:,}"))
         return legend

@@ -35,6 +35,7 @@ class PointGestures:
     def __call__(self, plot: Plot, gesture: Gesture) -> None:
         view, scene, kind = self._view, self._scene, gesture.kind
         at = np.column_stack([gesture.x, gesture.y])
+        view._refresh("by hand")
         if kind in ("hover", "leave"):
             self._hover(plot, plot.nearest(gesture, *scene.placed.T) if at.size else None)
         elif kind == "click":

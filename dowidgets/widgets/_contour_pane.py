@@ -10,9 +10,9 @@ import bqplot
 import ipywidgets
 import numpy as np
 
-from .._text import shortened
-from ..compute._contours import Projection, contours, most_outlying
+from ..compute._contours import contours, most_outlying
 from ._assets import colour
+from ._direction_arrow import DirectionArrow
 from ._geometry import thinned
 from ._labels import placed_labels
 from ._plot import Gesture, Limits, Plot, show
@@ -24,10 +24,8 @@ from ._sample_marks import (
     Shape,
     add_line,
     add_triangles,
-    arrow,
     ring,
     trace,
-    units_per_pixel,
 )
 from ._ticks import number
 
@@ -36,7 +34,8 @@ if TYPE_CHECKING:
     from ._panel import Panel
 
 # Each level's region is laid over the wider ones, so the colour deepens towards the centre.
-_FILL_OPACITY = 0.1
+_FILL_OPACITY = 0.11
+_CROWD = 800
 _MOST_NAMED = 8
 
 
@@ -52,13 +51,13 @@ class ContourPane:
         )
         plot = self.plot
         self._fills = plot.add(bqplot.Lines, fill="inside", close_path=True, stroke_width=0.6)
-        self._behind = plot.add(bqplot.Scatter, colors=[colour("reference")], default_size=16)
-        self._cutoff = add_line(plot, colour("cutoff"), 1.4, "dashed")
-        self._dots = plot.add(
-            bqplot.Scatter, colors=[colour("muted")], default_size=14, opacities=[0.75]
+        # The palette's colour for a reference would vanish on the fills.
+        self._behind = plot.add(
+            bqplot.Scatter, colors=[colour("regular")], default_size=8, opacities=[0.55]
         )
-        self._axis = add_line(plot, colour("focus"), 1.5)
-        self._drop = add_line(plot, colour("focus"), 1.5, "dotted")
+        self._dots = plot.add(bqplot.Scatter)
+        self._cutoff = add_line(plot, colour("cutoff"), 1.4, "dashed")
+        self._direction = DirectionArrow(plot)
         self._triangles = add_triangles(plot)
         self._rings = plot.add(
             bqplot.Scatter, colors=[colour("selected")], default_size=110, fill=False
@@ -70,13 +69,17 @@ class ContourPane:
 
     def draw_points(self, scene: Scene, limits: Sequence[Limits]) -> None:
         plot = self.plot
-        for name, ends, text, room in zip("xy", limits, scene.variables, plot.size, strict=True):
-            plot.set_limits(name, ends)
-            plot.axes[name].label = shortened(text, max(int(room / 7), 8))
+        for axis, name in enumerate("xy"):
+            plot.set_limits(name, limits[axis])
+            plot.axes[name].label = scene.variables(plot.size[axis] / 6.2)[axis]
         self._points = scene.placed
         self._pixels = plot.pixels(*self._points.T)
         self.in_view = plot.holds(*self._points.T)
         self.drawn = self._draw_some(self._dots, np.arange(len(self._points)))
+        size, opacity = (7, 0.55) if len(self.drawn) > _CROWD else (14, 0.75)
+        show(
+            self._dots, colors=[scene.dot_colour], default_size=size, opacities=np.array([opacity])
+        )
         x, y = scene.behind.T
         drawn = thinned(*plot.pixels(x, y), np.flatnonzero(plot.holds(x, y)))
         show(self._behind, x=x[drawn], y=y[drawn])
@@ -100,8 +103,9 @@ class ContourPane:
         self._draw_some(self._triangles, np.sort(flagged))
         text, key, outline = scene.problem, "", np.empty((0, 2))
         if judged:
-            (outline,) = contours(judged.fit, [judged.cutoff(quantile)])
-            text = f"cutoff {number(judged.cutoff(quantile))} · {scene.tally(measure, quantile)}"
+            cutoff = judged.cutoff(quantile)
+            (outline,) = contours(judged.fit, [cutoff])
+            text = f"cutoff {number(cutoff)} · {scene.tally(judged, len(flagged), quantile)}"
             key = _key(scene.levels(measure), measure)
         trace(self._cutoff, np.vstack([outline, outline[:1]]))
         self._caption.value = (
@@ -116,7 +120,7 @@ class ContourPane:
         across, down = self._pixels
         first = [focus] if focus is not None and self.in_view[focus] else []
         named = [
-            (across[index], down[index], scene.name(index, 14))
+            (across[index], down[index], scene.name(index, 14) + scene.pointer(index))
             for index in dict.fromkeys([*first, *self._ranked[:_MOST_NAMED].tolist()])
         ]
         self._names = placed_labels(named, (across[self.drawn], down[self.drawn]), self.plot.size)
@@ -130,32 +134,14 @@ class ContourPane:
     def draw_direction(self, scene: Scene, measure: str, quantile: float, index: int) -> None:
         judged = scene.pair(measure)
         if judged is None or np.isnan(scene.xy[index]).any():
-            trace(self._axis)
-            trace(self._drop)
+            self._direction.clear()
             self._strip.clear()
             return
         seen = most_outlying(judged.fit, scene.xy[index])
-        self._draw_axis(seen, scene.centre, scene.xy[index])
+        self._direction.draw(seen, scene.centre, scene.xy[index])
         samples, cutoff = (scene.xy, scene.behind), judged.cutoff(quantile)
-        self._strip.draw(seen, samples, measure, cutoff, scene.name(index, 16), scene.variables)
-
-    def _draw_axis(self, seen: Projection, centre: np.ndarray, point: np.ndarray) -> None:
-        """An arrow through the sample with ticks at its median and scales, and the point's shadow.
-
-        Lines of equal projection are drawn square to it, whatever the units of the axes.
-        """
-        unit = units_per_pixel(self.plot)
-        on_screen = seen.direction * unit
-        per_pixel = np.hypot(*on_screen)
-        along = on_screen / per_pixel * unit
-        tick = on_screen[::-1] * [1, -1] / per_pixel * unit
-        origin = centre + (seen.median - centre @ seen.direction) / per_pixel * along
-        offsets = np.array([-seen.below, 0, seen.above, seen.value - seen.median]) / per_pixel
-        far = 3 * max(self.plot.size)
-        low, median, high, foot = origin + np.outer(np.clip(offsets, -far, far), along)
-        ticks = [[at - 4 * tick, at + 4 * tick] for at in (low, median, high)]
-        trace(self._axis, [low, high], arrow(self.plot, median, foot), *ticks)
-        trace(self._drop, *([[foot, point]] if abs(offsets[-1]) < far else []))
+        variables = scene.variables(self.plot.size[0] / 6.2)
+        self._strip.draw(seen, samples, measure, cutoff, scene.name(index, 16), variables)
 
     def _draw_some(self, mark: bqplot.Scatter, indices: np.ndarray) -> np.ndarray:
         drawn = thinned(*self._pixels, indices[self.in_view[indices]])
@@ -166,9 +152,10 @@ class ContourPane:
 def _key(levels: np.ndarray, measure: str) -> str:
     """A swatch for each band, with the level at which it ends."""
     cover = 100 * (1 - (1 - _FILL_OPACITY) ** np.arange(len(levels), 0, -1))
+    first, *rest = map(number, levels)
     swatches = "".join(
         f'<span style="background: color-mix(in srgb, {MEASURE_COLOURS[measure]} {share:.0f}%, '
-        f'transparent)">≤ {number(level)}</span>'
-        for level, share in zip(levels, cover, strict=True)
+        f'transparent)">{text}</span>'
+        for text, share in zip([f"≤ {first}", *rest], cover, strict=True)
     )
     return f'<span class="dow-levels" title="{MEASURE_NAMES[measure]} levels">{swatches}</span>'

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._text import printable, shortened
-from ..analysis._plain import PlainFit, PlainSample, without_far
+from ..analysis._plain import PlainFit, PlainSample, worth_showing
 from ..compute._contours import contour, contour_levels
 from ..compute._cutoff import DEFAULT_QUANTILE
+from ..compute._guards import SUBSPACE
+from ._assets import colour
 from ._labels import ShortLabels
 from ._plot import Limits, padded
 from ._sample_marks import MEASURE_NAMES, precise
@@ -20,8 +21,10 @@ from ._ticks import number
 if TYPE_CHECKING:
     from ..analysis._result import Analysis
 
-_FAR_WIDTHS = 2
-_MARGIN = 0.05
+_FAR_WIDTHS = 3
+_MARGIN = 0.06
+_MOST_LEVELS = 7
+_COMPASS = ("↖↑↗", "← →", "↙↓↘")
 
 
 class Scene:
@@ -33,6 +36,8 @@ class Scene:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self._short = ShortLabels(analysis.labels)
+        self._channels = ShortLabels(analysis.channels)
+        self.dot_colour = colour("muted" if analysis.reference is None else "ink")
         self.problem = ""
 
     def load(self, position: tuple[int, ...] | None) -> None:
@@ -46,7 +51,6 @@ class Scene:
     def look(self, columns: tuple[int, int], method: str, from_pair: bool) -> None:
         self.columns, self.method = columns, method
         self.from_pair = from_pair or (self.position is None and len(self.analysis.channels) == 2)
-        self.variables = [printable(self.analysis.channels[column]) for column in columns]
         self.xy, reference = self.sample.values[:, columns], self.sample.reference
         self.behind = np.empty((0, 2)) if reference is None else reference[:, columns]
         self.observed = ~np.isnan(self.xy).any(axis=1)
@@ -61,13 +65,13 @@ class Scene:
         outlines = [contour(judged.fit, judged.cutoff(DEFAULT_QUANTILE)) for judged in fits]
         fences, everything = np.vstack([self.centre, *outlines]), np.vstack([self.xy, self.behind])
         self.whole: list[Limits] = [
-            padded(np.r_[ends, without_far(values, ends, _FAR_WIDTHS)], _MARGIN)
+            padded(worth_showing(values, ends, _FAR_WIDTHS), _MARGIN)
             for values, ends in zip(everything.T, fences.T, strict=True)
         ]
 
     def place(self, zoomed: bool) -> None:
         low, high = np.transpose(self.whole)
-        inset = 0.02 * (high - low)
+        inset = 0.035 * (high - low)
         self.far = ((self.xy < low) | (self.xy > high)).any(axis=1) & self.observed & (not zoomed)
         self.placed = np.where(
             self.far[:, None], np.clip(self.xy, low + inset, high - inset), self.xy
@@ -79,7 +83,7 @@ class Scene:
 
     def levels(self, measure: str) -> np.ndarray:
         if measure not in self._levels and (judged := self.pair(measure)):
-            self._levels[measure] = contour_levels(judged.cutoff(DEFAULT_QUANTILE))
+            self._levels[measure] = contour_levels(judged.cutoff(DEFAULT_QUANTILE), _MOST_LEVELS)
         return self._levels[measure]
 
     def ranked(self, measure: str, quantile: float) -> np.ndarray:
@@ -99,11 +103,11 @@ class Scene:
             return judged.outlyingness, judged.cutoff(quantile)
         return np.full(len(self.xy), np.nan), np.inf
 
-    def tally(self, measure: str, quantile: float) -> str:
-        text = f"{len(self.ranked(measure, quantile)):,} flagged"
-        if not self.from_pair and (judged := self.pair(measure)):
-            return f"{judged.flags(quantile).sum():,} beyond it · {text}"
-        return text
+    def tally(self, judged: PlainFit, flagged: int, quantile: float) -> str:
+        text = f"{flagged:,} flagged"
+        if not self.from_pair:
+            text = f"{judged.flags(quantile).sum():,} beyond it · {text}"
+        return text + (" · collinear" if judged.fit.guards & SUBSPACE else "")
 
     @property
     def edited(self) -> bool:
@@ -113,10 +117,19 @@ class Scene:
         added = index - len(self.analysis)
         return self._short.fitted(index, width) if added < 0 else f"new {added + 1}"
 
+    def variables(self, width: float) -> list[str]:
+        """The names of the two columns, in so many letters."""
+        return [self._channels.fitted(column, max(int(width), 8)) for column in self.columns]
+
+    def pointer(self, index: int) -> str:
+        """An arrow towards a point that is drawn at the edge."""
+        across, up = np.sign(self.xy[index] - self.placed[index]).astype(int)
+        return f" {_COMPASS[1 - up][1 + across]}".rstrip()
+
     def tooltip(self, index: int, measures: Sequence[str], quantile: float) -> list[str]:
         lines = [self.name(index, 200) + (" (off the chart)" if self.far[index] else "")]
-        for name, value, limits in zip(self.variables, self.xy[index], self.whole, strict=True):
-            lines.append(f"{shortened(name)}: {precise(value, np.ptp(limits))}")
+        for name, value, limits in zip(self.variables(30), self.xy[index], self.whole, strict=True):
+            lines.append(f"{name}: {precise(value, np.ptp(limits))}")
         for measure in measures:
             if judged := self.pair(measure):
                 scores, cutoff = self.scores(measure, quantile)

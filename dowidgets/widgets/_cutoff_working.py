@@ -18,6 +18,7 @@ from ._sample_marks import (
     MEASURE_NAMES,
     add_line,
     arrow,
+    kept_in_view,
     label,
     precise,
     trace,
@@ -53,9 +54,9 @@ class CutoffWorking:
         behind = np.empty(0) if self._sample.reference is None else logarithms(judged.baseline)
         ends = logarithms(np.array([0, judged.cutoff(_HIGHEST_QUANTILE)]))
         limits = padded(np.r_[ends, without_far(logs, ends, 0.3)], 0.02)
-        edges = bin_edges(limits, max(len(logs), len(behind)) // 6, plot.size[0])
-        self._bars.count(edges, logs, behind, plot.size[1] - _HEADROOM)
         plot.set_limits("x", limits)
+        edges = bin_edges(limits, max(3 * np.sqrt(len(judged.baseline)), 30), plot.size[0])
+        self._bars.count(edges, kept_in_view(plot, logs), behind, plot.size[1] - _HEADROOM)
         plot.set_limits("y", (0, plot.size[1]), ticks=self._bars.ticks())
         plot.axes["x"].label = f"log({LOG_OFFSET} + {MEASURE_NAMES[measure]}) and its fitted normal"
         x, density = judged.normal_curve()
@@ -73,8 +74,10 @@ class CutoffWorking:
         steps = number(NORMAL.inv_cdf(quantile))
         plot.surface.shapes = [label(plot, (centre, height + 10), f"median + {steps} × MAD", 1)]
 
+        unit = self._sample.judged("do").fit.above.item()
         rows = "".join(
-            _row(name, self._sample.judged(name), quantile, name == measure) for name in MEASURES
+            _row(name, self._sample.judged(name), quantile, unit, name == measure)
+            for name in MEASURES
         )
         median, spread = judged.fit.median.item(), number(judged.log_fit.spread)
         self._table.value = (
@@ -82,13 +85,13 @@ class CutoffWorking:
             f"{''.join(f'<th>{heading}</th>' for heading in _HEADINGS)}</tr></thead>"
             f"<tbody>{rows}</tbody></table><p>{MEASURE_NAMES[measure]} cutoff = "
             f"exp({number(centre)} + {steps} × {spread}) − {LOG_OFFSET}. Each fence lies cutoff × "
-            f"scale from the median, {precise(median, judged.fit.above.item())}.</p></div>"
+            f"scale from the median, {precise(median, unit)}.</p></div>"
         )
 
 
-def _row(measure: str, judged: PlainFit, quantile: float, current: bool) -> str:
+def _row(measure: str, judged: PlainFit, quantile: float, unit: float, current: bool) -> str:
     below, above = judged.fit.below.item(), judged.fit.above.item()
-    lengths = [precise(x, max(below, above)) for x in (below, above, *judged.fences(quantile))]
+    lengths = [precise(x, unit) for x in (below, above, *judged.fences(quantile))]
     cutoff, flagged = number(judged.cutoff(quantile), 4), f"{judged.flags(quantile).sum():,}"
     cells = "".join(f"<td>{cell}</td>" for cell in (*lengths[:2], cutoff, *lengths[2:], flagged))
     swatch = f'<i class="dow-glyph dow-glyph-band" style="color: {MEASURE_COLOURS[measure]}"></i>'

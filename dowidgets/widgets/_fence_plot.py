@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis._plain import MEASURES, PlainSample, lattice, without_far
+from ..analysis._plain import MEASURES, PlainSample, lattice, without_far, worth_showing
 from ..compute._cutoff import DEFAULT_QUANTILE
 from ._assets import colour
 from ._bars import Bars, bin_edges
@@ -21,6 +21,7 @@ from ._sample_marks import (
     add_line,
     add_triangles,
     draw_scales,
+    kept_in_view,
     label,
     near_plot,
     ring,
@@ -38,6 +39,7 @@ _LANES = {measure: 6 - _LANE * (place + 1) for place, measure in enumerate(MEASU
 _FLOOR = -_LANE * len(MEASURES) - 4
 _ARROW_ROWS = {"do": 28, "sdo": 46}  # from the top
 _HEADROOM = 58
+_COUNT_PIXELS = 66
 
 
 class FencePlot:
@@ -54,6 +56,7 @@ class FencePlot:
             panel,
             on_gesture,
             x_label=name,
+            y_label="count",
             surface=SampleSurface,
             drag="span",
             zoom="x",
@@ -75,16 +78,15 @@ class FencePlot:
         left, right = limits = window or self.whole
         self._top = plot.size[1] + _FLOOR
         grid = None if log else self._lattice
-        edges = bin_edges(limits, len(self._observed), plot.size[0], grid)
+        edges = bin_edges(limits, max(6 * np.sqrt(len(self._observed)), 100), plot.size[0], grid)
+        plot.set_limits("x", limits, log=log)
         self.places, behind = self.placed(self.values), self.placed(self._behind)
         beyond = [np.count_nonzero(side) for side in (self.places < left, self.places > right)]
         if window is None:  # what is off the chart stays at its edge, where it can be pointed at
-            inset = 4 * (right - left) / plot.size[0]
-            self.places = np.clip(self.places, left + inset, right - inset)
+            self.places = kept_in_view(plot, self.places)
         inside = [np.where((x < left) | (x > right), np.nan, x) for x in (self.places, behind)]
         self.bars.count(edges, inside[0], inside[1], self._top - _HEADROOM)
         lanes = {float(height): MEASURE_NAMES[name] for name, height in _LANES.items()}
-        plot.set_limits("x", limits, log=log)
         plot.set_limits("y", (_FLOOR, self._top), ticks=lanes | self.bars.ticks())
         self._fixed_labels = self._draw_scales()
         low = "at 0 or less" if log and window is None else "further"
@@ -107,7 +109,7 @@ class FencePlot:
             among = np.flatnonzero(flags & in_view)
             among = among[np.unique(across[among] // 3, return_index=True)[1]]
             flagged.append(np.column_stack([self.places[among], np.full(len(among), height)]))
-            above = np.count_nonzero(flags & (self.values > judged.fit.median))
+            above = int(np.count_nonzero(flags & (self.values > judged.fit.median)))
             self._counts += self._count_labels(fences, height + 11, flags.sum() - above, above)
             if name == measure:
                 self.bars.flag(flags)
@@ -142,10 +144,15 @@ class FencePlot:
     def _whole(self) -> Limits:
         """The limits hold the usual fences, and stay put while the quantile moves."""
         fences = np.ravel([self._sample.judged(name).fences(DEFAULT_QUANTILE) for name in MEASURES])
-        shown = self._observed if self._log else without_far(self._observed, fences, 0.6)
-        half_step = 0 if self._log or self._lattice is None else self._lattice[1] / 2
-        ends = np.r_[fences, shown - half_step, shown + half_step]
-        return padded(np.log10(ends[ends > 0]) if self._log else ends, 0.03)
+        values = self._observed
+        if self._log:
+            shown = np.r_[values, fences]
+            return padded(np.log10(shown[shown > 0]), 0.03)
+        # A long tail is cut just past the fences, so that the bulk keeps some room.
+        long_tail = len(without_far(values, fences, 0.7)) < len(values)
+        shown = worth_showing(values, fences, 0.05 if long_tail else 0.7)
+        half_step = 0 if self._lattice is None else self._lattice[1] / 2
+        return padded(np.r_[shown - half_step, shown + half_step], 0.04)
 
     def _draw_scales(self) -> list[Shape]:
         plot, shapes = self.plot, []
@@ -160,10 +167,12 @@ class FencePlot:
         return shapes
 
     def _count_labels(self, fences: np.ndarray, height: float, *counts: int) -> list[Shape]:
-        low = label(self.plot, (fences[0], height), f"{counts[0]:,} below", -1)
-        high = label(self.plot, (fences[1], height), f"{counts[1]:,} above", 1)
-        ends = low["style"], high["style"]
-        if ends[0]["left"] > self.plot.size[0] / 2:
-            ends[0]["left"] = min(ends[0]["left"], ends[1]["left"] - 8)
-        ends[1]["left"] = max(ends[1]["left"], ends[0]["left"] + 8)
-        return [low, high]
+        """Outside each fence if there is room, or else inside; as one label where neither fits."""
+        plot, texts = self.plot, (f"{counts[0]:,} below", f"{counts[1]:,} above")
+        low, high = np.clip(plot.pixels(fences, 0)[0], 0, plot.size[0])
+        sides = (-1 if low > _COUNT_PIXELS else 1, 1 if high < plot.size[0] - _COUNT_PIXELS else -1)
+        if high - low < _COUNT_PIXELS * ((sides[0] > 0) + (sides[1] < 0)):
+            at, side = (fences[1], 1) if sides[1] > 0 else (fences[0], -1)
+            return [label(plot, (at, height), ", ".join(texts), side)]
+        ends = zip(fences, texts, sides, strict=True)
+        return [label(plot, (at, height), text, side) for at, text, side in ends]

@@ -7,13 +7,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._text import shortened
 from ..analysis._plain import without_far
 from ..compute._contours import Projection
 from ._assets import colour
 from ._bars import Bars, bin_edges
-from ._plot import Plot, padded
-from ._sample_marks import MEASURE_NAMES, add_line, draw_scales, label, ring, trace, upright
+from ._labels import columns
+from ._plot import Limits, Plot, padded
+from ._sample_marks import (
+    MEASURE_NAMES,
+    add_line,
+    draw_scales,
+    kept_in_view,
+    label,
+    ring,
+    trace,
+    upright,
+)
 from ._ticks import number
 
 if TYPE_CHECKING:
@@ -21,12 +30,15 @@ if TYPE_CHECKING:
 
 _HEADROOM = 26
 _FLOOR = -10
+_LABEL_PIXELS = 70
 
 
 class ProjectionStrip:
     def __init__(self, panel: Panel) -> None:
         self.plot = plot = Plot(
-            panel, margin={"top": 2}, description="The sample projected on one direction"
+            panel,
+            margin={"top": 2, "left": 12},
+            description="The sample projected on one direction",
         )
         plot.add_class("dow-strip")
         plot.axes["y"].visible = False
@@ -34,7 +46,7 @@ class ProjectionStrip:
         self._median = add_line(plot, colour("ink"))
         self._fences = add_line(plot, colour("cutoff"), style="dashed")
         self._arrows = add_line(plot, colour("ink"), 1.8)
-        self._point = add_line(plot, colour("focus"), 1.5, "dotted")
+        self._point = add_line(plot, colour("focus"), 1)
 
     def draw(
         self,
@@ -50,23 +62,25 @@ class ProjectionStrip:
         reach = np.array([-seen.below, 0, seen.above])
         fences = seen.median + cutoff * reach[::2]
         everything = np.r_[values, behind]
-        limits = padded(np.r_[seen.median + reach, without_far(everything, fences, 2)], 0.04)
-        top = plot.size[1] + _FLOOR
-        edges = bin_edges(limits, len(everything), plot.size[0])
-        self._bars.count(edges, values, behind, top - _HEADROOM)
-        self._bars.flag((values < fences[0]) | (values > fences[1]))
+        limits = self._limits(without_far(everything, fences, 3), seen.median + reach)
         plot.set_limits("x", limits)
+        top = plot.size[1] + _FLOOR
+        edges = bin_edges(limits, max(6 * np.sqrt(len(everything)), 60), plot.size[0])
+        self._bars.count(edges, kept_in_view(plot, values), behind, top - _HEADROOM)
+        self._bars.flag((values < fences[0]) | (values > fences[1]))
         plot.set_limits("y", (_FLOOR, top), ticks={0.0: ""})
         plot.axes["x"].label = _formula(seen.direction, variables, int(plot.size[0] / 6))
         plot.figure.layout.visibility = None
 
         trace(self._median, upright(plot, seen.median, 0, top - 15))
         trace(self._fences, *(upright(plot, at, _FLOOR, top - _HEADROOM) for at in fences))
-        at = float(np.clip(seen.value, edges[:2].mean(), edges[-2:].mean()))
+        at = float(kept_in_view(plot, seen.value))
         trace(self._point, upright(plot, at, 8, top - 13))
         scales = (seen.below, seen.above)
         shapes = draw_scales(plot, self._arrows, measure, seen.median + reach, scales, top - 21)
         text = f"{name}: {MEASURE_NAMES[measure]} {number(seen.outlyingness)}"
+        if at != seen.value:
+            text = f"{text} →" if seen.value > at else f"← {text}"
         side = -1 if at > np.mean(limits) else 1
         shapes += [label(plot, (at, top - 6), text, side), *ring(plot, "focus", (at, 0))]
         plot.surface.shapes = shapes
@@ -75,12 +89,21 @@ class ProjectionStrip:
         self.plot.figure.layout.visibility = "hidden"
         self.plot.surface.shapes = []
 
+    def _limits(self, values: np.ndarray, tips: np.ndarray) -> Limits:
+        """They hold the values, and leave room for a label at the tip of each arrow."""
+        low, high = padded(np.r_[values, tips], max(0.03, 11 / self.plot.size[0]))
+        share = min(_LABEL_PIXELS / self.plot.size[0], 0.32)
+        for _ in range(4):  # making room widens the axis, which takes a little of the room back
+            room = share * (high - low)
+            low, high = min(low, tips[0] - room), max(high, tips[-1] + room)
+        return low, high
+
 
 def _formula(direction: np.ndarray, variables: Sequence[str], letters: int) -> str:
-    """'0.83 × cholesterol − 0.56 × triglycerides'."""
-    terms = [(weight, name) for weight, name in zip(direction, variables, strict=True) if weight]
-    if len(terms) == 1 and terms[0][0] == 1:
-        return shortened(terms[0][1], letters)
-    each = max((letters - 16) // 2, 5)
-    text = " + ".join(f"{number(weight, 2)} × {shortened(name, each)}" for weight, name in terms)
-    return text.replace("+ −", "− ")
+    """'projected on 0.83 × cholesterol − 0.56 × triglycerides', or one variable's name."""
+    if direction.max() == 1 and not direction.min():
+        return variables[int(direction.argmax())]
+    fits = columns("".join(variables)) + 32 <= letters
+    names = [f"× {name}" for name in variables] if fits else ["x", "y"]
+    terms = (f"{number(weight, 2)} {name}" for weight, name in zip(direction, names, strict=True))
+    return f"projected on {' + '.join(terms).replace('+ −', '− ')}"

@@ -22,10 +22,10 @@ MEASURE_NAMES = {measure: measure.upper() for measure in MEASURES}
 _SCALE_SYMBOLS = {
     "do": (("s", "b"), ("s", "a")),
     "sdo": (("MAD", ""), ("MAD", "")),
-    "ao": (("whisker", ""), ("whisker", "")),
+    "ao": (("w", "b"), ("w", "a")),
 }
 _BARB = np.array([6.0, 3.5])  # pixels back along the arrow, and out from it
-_LETTER_PIXELS = 5.8
+_LETTER_PIXELS = 6.3
 # Browsers stop drawing paths whose coordinates are huge, so lines end this far outside the plot.
 _OVERHANG = 50
 
@@ -98,7 +98,7 @@ def draw_scales(
     plot: Plot,
     mark: bqplot.Lines,
     measure: str,
-    places: Sequence[float],
+    places: np.ndarray,
     scales: Sequence[float],
     height: float,
 ) -> list[Shape]:
@@ -128,3 +128,9 @@ def precise(value: float, scale: float) -> str:
     if decimals > 7 or abs(value) >= 1e13:
         return number(value, 4 + int(math.log10(max(abs(value) / scale, 1))))
     return f"{value:z,.{max(decimals, int(scale < 1e5))}f}".replace("-", "−")
+
+
+def kept_in_view(plot: Plot, x: ArrayLike) -> np.ndarray:
+    """Horizontal coordinates, those off the chart moved to just inside its edge."""
+    (left, right), inset = plot.limits["x"], 10 * units_per_pixel(plot)[0]
+    return np.select([np.less(x, left), np.greater(x, right)], [left + inset, right - inset], x)
