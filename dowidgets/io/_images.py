@@ -144,6 +144,7 @@ class _Target:
         widest = max(pictures, key=lambda picture: picture.channels)
         self.channels = widest.channels
         self.dtype = np.result_type(*{picture.dtype for picture in pictures})
+        self._paths = [picture.path for picture in pictures]
         self._changes: dict[str, set[Path]] = defaultdict(set)
         for picture in pictures:
             if picture.channels != self.channels and (picture.channels, self.channels) != (1, 3):
@@ -188,7 +189,9 @@ class _Target:
 
     def notes(self) -> list[str]:
         return [
-            f"Files that {change}: {listed(sorted(path.name for path in paths), 3)}."
+            f"The images {change}."
+            if len(paths) == len(self._paths)
+            else f"Files that {change}: {listed([p.name for p in self._paths if p in paths], 3)}."
             for change, paths in self._changes.items()
         ]
 

@@ -247,3 +247,11 @@ def test_masks_from_images_and_arrays(tmp_path):
     np.save(tmp_path / "m.npy", mask * 0)
     with pytest.raises(ValueError, match="zero everywhere"):
         load_mask(tmp_path / "m.npy", data)
+
+
+def test_an_imagej_stack_that_is_cut_short_says_so(tmp_path):
+    pages = noise(10, 50, 60)
+    tifffile.imwrite(tmp_path / "a.tif", pages, imagej=True)
+    data = dw.load(cut(tmp_path / "a.tif", 0.55))
+    assert_array_equal(data.values, pages[: len(data)])
+    assert "cut short" in data.notes[0]

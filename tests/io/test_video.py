@@ -137,3 +137,28 @@ def test_without_pyav_the_extra_is_named(tmp_path, monkeypatch):
     (tmp_path / "a.mp4").write_bytes(b"\0")
     with pytest.raises(ImportError, match="'video' extra"):
         dw.load(tmp_path / "a.mp4")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "codec"),
+    [("webm", "libvpx-vp9"), ("wmv", "wmv2"), ("mpg", "mpeg2video"), ("mts", "libx264")],
+)
+def test_other_containers(tmp_path, suffix, codec):
+    data = dw.load(write_video(tmp_path / f"a.{suffix}", numbered_frames(20), codec))
+    assert (frame_numbers(data.values), data.notes) == (list(range(20)), ())
+    assert_allclose(data.times, np.arange(20) / 10, atol=1e-9)
+
+
+@pytest.mark.parametrize("suffix", ["mp4", "mkv", "avi"])
+def test_sound_that_outlasts_the_picture_is_no_truncation(tmp_path, suffix):
+    with av.open(str(tmp_path / f"a.{suffix}"), "w") as container:
+        sound = container.add_stream("aac", 8000, layout="mono")
+        picture = container.add_stream("mpeg4", 10, width=48, height=32)
+        silence = av.AudioFrame.from_ndarray(np.zeros((1, 24_000), "f4"), "fltp", "mono")
+        silence.sample_rate, silence.pts = 8000, 0
+        frames = [av.VideoFrame.from_ndarray(frame) for frame in numbered_frames(10)]
+        for stream, items in ((picture, frames), (sound, [silence])):
+            for item in [*items, None]:
+                container.mux(stream.encode(item))
+    data = dw.load(tmp_path / f"a.{suffix}")
+    assert (len(data), data.notes) == (10, ())
