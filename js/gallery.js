@@ -13,7 +13,7 @@ import { icon } from "./icons.js";
  * @typedef {import("./bitmap.js").Bitmap & Caption} Tile
  */
 
-const LABEL_HEIGHT = 16;
+const LABEL_HEIGHT = 18;
 
 /** @param {RenderContext} context */
 function render({ model, el, signal }) {
@@ -27,7 +27,7 @@ function render({ model, el, signal }) {
   });
   const pager = element("span", { class: "dow-segments" }, ...turners);
   const row = element("div", { class: "dow-tiles" });
-  el.append(row, element("div", { class: "dow-pager" }, caption, pager));
+  el.append(element("div", { class: "dow-pager" }, caption, pager), row);
   ownKeys(el);
   row.onpointerleave = () => send({ type: "hover", index: null }, latest);
 

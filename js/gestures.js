@@ -35,10 +35,12 @@ function composed(earlier, later) {
 /**
  * A label, ring or shaded stretch that the kernel has placed, in pixels. A `symbol` is a letter
  * and its subscript, which go before the text.
- * @param {{ kind: string, text?: string, symbol?: string[], style: Record<string, number> }} shape
+ * @param {{ kind: string, text?: string, symbol?: string[], colour?: string,
+ *   style: Record<string, number> }} shape
  */
-function shapeElement({ kind, text, symbol, style }) {
+function shapeElement({ kind, text, symbol, colour, style }) {
   const node = element("span", { class: `dow-shape dow-shape-${kind}` }, text ?? "");
+  if (colour) node.style.color = colour;
   if (symbol) node.prepend(symbol[0], element("sub", {}, symbol[1]));
   for (const [side, pixels] of Object.entries(style)) node.style.setProperty(side, `${pixels}px`);
   return node;

@@ -1,5 +1,5 @@
 import { element, ownKeys, watch } from "./dom.js";
-import { latest, sender } from "./events.js";
+import { sender } from "./events.js";
 import { plotSurface } from "./gestures.js";
 import { icon } from "./icons.js";
 
@@ -51,6 +51,14 @@ function render(context) {
   });
 
   let timer = 0;
+  let [due, asked] = [-1, -1];
+  // Two requests may be under way, so the kernel works on a frame while the page paints another.
+  const lines = [sender(model, ask), sender(model, ask)];
+
+  function ask() {
+    const line = lines.find(({ busy }) => !busy());
+    if (line && due !== asked) line({ type: "frame", index: (asked = due) });
+  }
 
   /**
    * Ask for each frame when it is due. While the kernel is busy, a later one takes its place.
@@ -61,7 +69,8 @@ function render(context) {
     const interval = 1000 / model.get("fps");
     const last = model.get("frames") - 1;
     const passed = Math.floor((performance.now() - started) / interval);
-    send({ type: "frame", index: Math.min(first + passed, last) }, latest);
+    due = Math.min(first + passed, last);
+    ask();
     const wait = started + (passed + 1) * interval - performance.now();
     if (first + passed < last) timer = setTimeout(tick, Math.ceil(wait), first, started);
   }
@@ -71,6 +80,7 @@ function render(context) {
     play.replaceChildren(icon(playing ? "pause" : "play"));
     play.title = play.ariaLabel = playing ? "Pause" : "Play";
     clearTimeout(timer);
+    due = asked = -1;
     const frame = model.get("frame");
     if (playing) tick(frame < model.get("frames") - 1 ? frame : 0, performance.now());
   });

@@ -43,7 +43,7 @@ class Plane(NamedTuple):
 
 
 def planes_of(data: Dataset) -> tuple[Plane, ...]:
-    """An image as it is stored; a volume as three orthogonal slices, upright if it has an affine."""
+    """An image as it is stored; a volume as three slices, upright if it has an affine."""
     directions = _directions(data)
     if len(data.grid) == 2:
         down, across = [_ENDS[world][::sign] for world, sign in directions] or ["", ""]

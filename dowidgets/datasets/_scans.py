@@ -56,7 +56,7 @@ def synthetic_scans(
     values = np.zeros((n, *shape), np.float32)
     for scan, name in zip(values, planted, strict=True):
         tissue = _anatomy(x, y, z, ventricles=rng.uniform(0.93, 1.07))
-        tissue *= rng.uniform(0.975, 1.025) + (0.16 if name == _BRIGHTER else 0)
+        tissue = tissue * rng.uniform(0.975, 1.025) + (16 if name == _BRIGHTER else 0)
         tissue += 2.5 * smooth_noise(rng, shape, 0.06) + rng.normal(0, 3, shape)
         if name in _LESIONS:
             (right, front, up), change = _LESIONS[name]

@@ -55,7 +55,8 @@ def synthetic_video(n: int = 250, *, shape: tuple[int, int] = (128, 160), seed: 
                 frame[part & ~tree] = colour
                 covered |= part & ~tree
             seen[index] = covered.sum()
-        frame += 3 * rng.standard_normal(frame.shape, np.float32) + (12 if index == 0 else 0)
+        exposure = 12 if index == 0 else rng.uniform(-1, 1)
+        frame += exposure + rng.uniform(2.5, 3.5) * rng.standard_normal(frame.shape, np.float32)
         frames[index] = np.clip(np.rint(frame), 0, 255)
 
     planted = ["overexposed", *("walker" if count else "none" for count in seen[1:])]

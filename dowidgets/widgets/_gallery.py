@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import traitlets as t
 
+from ..analysis._cuts import overlay_colours, read_cut
 from ..analysis._planes import planes_of, spacing_of
-from ..analysis._rasters import overlay_colours, read_cut
 from ..analysis._reading import by_rank
 from ._assets import script
 from ._front_end import Event, FrontEnd
@@ -23,13 +23,14 @@ if TYPE_CHECKING:
     from ._state import ViewState
 
 _OPACITY = 0.7
-_GAP = 4
+_GAP = 2
+_RIM = 2  # room for the outline of the one on show
 _RUNNERS_UP = 24
-_NARROWEST, _WIDEST = 1.15, 1.6  # a tile's width over its height
+_NARROWEST, _WIDEST = 1.3, 1.6  # a tile's width over its height
 
 
 class Gallery(FrontEnd):
-    """One row, a page at a time, so only what is on screen is read. Volumes are cut at their peak."""
+    """A page at a time, so only what is on screen is read. Volumes are cut at their peak."""
 
     _esm = script("gallery.js")
 
@@ -63,17 +64,21 @@ class Gallery(FrontEnd):
         count = max(round(room / (height * float(np.clip(self._aspect, _NARROWEST, _WIDEST)))), 1)
         width = max((room + _GAP) // count - _GAP, 1)
         if members != self._members or ("focus" in changed and not view.playing):
-            self._first = members.index(scene.index) if scene.index in members else self._first
+            self._first = (
+                members.index(scene.function) if scene.function in members else self._first
+            )
             self._members = members
         self._first = max(min(self._first, len(members) - 1), 0) // count * count
         self._count = count
         page = members[self._first : self._first + count]
 
-        fitted = min(height, width / self._aspect)
+        fitted = min(height, (width - 2 * _RIM) / self._aspect)
         size = (max(round(fitted), 1), max(round(fitted * self._aspect), 1))
-        style = (id(scene.analysis), scene.shading, scene.cap, size, view._stage.pixel_ratio)
+        style = (scene.shading, scene.cap, size, width, view._stage.pixel_ratio)
         known, self._style = self._tiles if style == self._style else {}, style
-        self._tiles = {index: known.get(index) or self._tile(scene, index, size) for index in page}
+        self._tiles = {
+            index: known.get(index) or self._tile(scene, index, size, width) for index in page
+        }
         part = f" ({self._first + 1:,}–{self._first + len(page):,})" * (len(page) < len(members))
         show(
             self,
@@ -81,16 +86,16 @@ class Gallery(FrontEnd):
             tiles=list(self._tiles.values()),
             tile_width=width,
             more=[self._first > 0, self._first + count < len(members)],
-            current=scene.index if scene.index in page else -1,
+            current=scene.function if scene.function in page else -1,
         )
 
-    def _tile(self, scene: Scene, index: int, size: tuple[int, int]) -> dict[str, Any]:
+    def _tile(self, scene: Scene, index: int, size: tuple[int, int], width: int) -> dict[str, Any]:
         analysis, ratio = scene.analysis, self._view._stage.pixel_ratio
         most = (max(int(size[0] * ratio), 1), max(int(size[1] * ratio), 1))
         cut = read_cut(analysis, index, self._plane, analysis.peak(index), scene.shading, most)
         return {
             "index": index,
-            "label": self._names.fitted(index, 11),
+            "label": self._names.fitted(index, max(width // 6, 4)),
             "tip": f"{self._view._title(index)}, CFO {number(analysis.cfo[index])}",
             "size": size,
             **packed(self._plane, overlay_colours(cut, scene.shading, scene.cap, _OPACITY)),

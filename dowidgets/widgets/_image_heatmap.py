@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import ipywidgets
 import numpy as np
 import traitlets as t
 
 from .._text import listed, shortened
+from ..analysis._cuts import IMAGE_CAP, Shading, has_colour, shading_of
+from ..analysis._dataset import NOUNS
 from ..analysis._planes import Gridpoint
-from ..analysis._rasters import IMAGE_CAP, Shading, has_colour, shading_of
 from ..analysis._reading import by_rank
 from ._assets import colour
 from ._front_end import close_parts
@@ -70,10 +72,11 @@ class ImageHeatmap(HeatmapViewer):
     @t.observe("playing")
     def _playing_changed(self, change: t.Bunch) -> None:
         self.timeline = self.timeline or change.new
+        self.state._set_playing(change.new)
         self._refresh("playing")
 
     def _build(self) -> Sequence[ipywidgets.Widget]:
-        self.add_class("dow-images")
+        self.add_class("dow-image-heatmap")
         self._add_controls()
         self._shadings: dict[int | None, Shading] = {}
         self._gestures = StageGestures(self)
@@ -119,6 +122,18 @@ class ImageHeatmap(HeatmapViewer):
                 self._draw_scene(changed)
             self._stage.annotate(self._scene, self._gestures.pointed())
 
+    @property
+    def _picture_size(self) -> tuple[float, float]:
+        return (7.5, 3.0) if len(self.analysis.grid) == 2 else (6.0, 5.4)
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ..export._image_panels import draw_panels
+        from ..export._slices import slices_of
+
+        analysis, shading = self.analysis, self._shadings[self.channel]
+        slices = slices_of(analysis, self._shown, position=self._through, shading=shading, most=300)
+        draw_panels(holder, analysis, self._shown, slices, self.cap or self._usual_cap)
+
     def _settle_position(self, changed: set[str]) -> None:
         """Follow the focused function's peak, until someone chooses a position or plays."""
         state, peak = self.state, self.analysis.peak(self._shown)
@@ -148,17 +163,17 @@ class ImageHeatmap(HeatmapViewer):
         )
         self._stage.paint(scene)
         self._sample.draw(scene)
-        self.children = (self._chrome, *self._parts())
+        self.set_trait("children", (self._chrome, *self._parts()))
         if self.timeline:
-            self._timeline.draw(changed, scene.index)
+            self._timeline.draw(changed, scene.function)
         if self.gallery:
             self._gallery.draw(scene, changed)
         self._describe(scene)
 
     def _describe(self, scene: Scene) -> None:
         chrome, analysis, shading = self._chrome, scene.analysis, scene.shading
-        flagged = analysis.cfo[scene.index] > analysis.cutoff(self.state.quantile)
-        chrome.status = self._title(scene.index) + (", flagged" if flagged else "")
+        flagged = analysis.cfo[scene.function] > analysis.cutoff(self.state.quantile)
+        chrome.status = self._title(scene.function) + (", flagged" if flagged else "")
         chrome.change("opacity", hidden=self.mode != "overlay")
         chrome.change("Reset zoom", disabled=self.zoom == 1)
         legend = self._ramp_key()
@@ -173,6 +188,8 @@ class ImageHeatmap(HeatmapViewer):
         chrome.legend = [*legend, ("dash", colour("cutoff"), dashed)]
 
     def _release(self) -> None:
+        if self.playing:
+            self.state._set_playing(False)
         for part in (getattr(self, name, None) for name in ("_timeline", "_gallery")):
             if part is not None and part.comm is not None:  # switched off, so not a child
                 part.close()
@@ -198,7 +215,8 @@ class ImageHeatmap(HeatmapViewer):
         label = shortened(data.labels[index], 60)
         if data.times is None:
             return label
-        return f"{'frame ' if label.isdigit() else ''}{label} at {data.times[index]:.2f} s"
+        name = f"{NOUNS[data.kind]} {label}" if label.isdigit() else label
+        return f"{name} at {data.times[index]:.2f} s"
 
     def _hold_position(self) -> None:
         self.follow_peak = False

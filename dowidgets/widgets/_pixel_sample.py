@@ -8,9 +8,9 @@ import bqplot
 import numpy as np
 
 from .._palette import CATEGORIES
+from ..analysis._dataset import NOUNS
 from ..analysis._planes import place_name
 from ._assets import colour
-from ._labels import ShortLabels
 from ._plot import Gesture, Plot, padded, show
 from ._stage import Scene, shape
 from ._ticks import number
@@ -22,7 +22,7 @@ _RGB_COLOURS = [CATEGORIES[5], CATEGORIES[2], CATEGORIES[0]]
 # A value is left off the axis if it is both this many scales and this many grey ranges from the
 # median, or all the others would share one bar.
 _REACH_IN_SCALES, _REACH_IN_RANGES = 100, 4
-_LABEL_WIDTH = 190
+_LABEL_WIDTH = 160
 
 
 class PixelSample(Plot):
@@ -39,7 +39,6 @@ class PixelSample(Plot):
         self.axes["y"].visible = False
         self.axes["x"].grid_lines = "none"
         self._view = view
-        self._names = ShortLabels(view.analysis.labels)
         self._bars = self.add(bqplot.Lines, fill="inside", stroke_width=1)
         self._medians = self.add(bqplot.Lines, line_style="dashed", stroke_width=1.25)
         self._drawn: Any = None
@@ -49,15 +48,18 @@ class PixelSample(Plot):
         if self._drawn != (wanted := (scene.through, scene.shading.channels, self.size)):
             self._draw_sample(scene)
             self._drawn = wanted
-        values = self._values[scene.index]
+        values = self._values[scene.function]
         across = np.clip(self.pixels(values, 0)[0], 1, self.size[0] - 1)
         known = np.isfinite(values)
-        text = f"{self._names.fitted(scene.index, 20)}: "
+        text = f"this {NOUNS[scene.analysis.data.kind]}: "
         text += ", ".join(number(value, 4) for value in values) if known.any() else "missing"
+        low, high = self.limits["x"]
+        text = "← " * bool((values < low).any()) + text + " →" * bool((values > high).any())
         last = across[known].max(initial=0)
         fits = last + _LABEL_WIDTH < self.size[0]
         place = {"left": last + 5} if fits else {"right": self.size[0] - last + 5}
-        marks = [shape("own", left=at) for at in across[known]]
+        tints = _RGB_COLOURS if len(values) > 1 else [colour("focus")]
+        marks = [shape("own", left=across[c]) | {"colour": tints[c]} for c in np.flatnonzero(known)]
         self.surface.shapes = [*marks, shape("own-label", text, top=0, **place)]
 
     def _draw_sample(self, scene: Scene) -> None:
@@ -77,20 +79,22 @@ class PixelSample(Plot):
         edges = _edges(everything[near], int(min(self.size[0] / 6, 16 + len(sample))))
         counts = np.array([np.histogram(v[np.isfinite(v)], edges)[0] for v in sample.T])
         top = 1.35 * max(counts.max(), 1)
+        heights = np.where(counts, np.maximum(counts, top / 14), 0)  # a lone value stays visible
         self.set_limits("x", padded(edges, 0.02))
         self.set_limits("y", (0, top))
         in_colour = len(channels) > 1
         show(
             self._bars,
             x=np.repeat(edges, 2),
-            y=np.pad(np.repeat(counts, 2, axis=1), ((0, 0), (1, 1))).astype(float),
+            y=np.pad(np.repeat(heights, 2, axis=1), ((0, 0), (1, 1))),
             colors=_RGB_COLOURS if in_colour else [colour("regular")],
             fill_opacities=[0.3 if in_colour else 0.6] * len(channels),
         )
         show(
             self._medians,
-            x=np.repeat(median[:, None], 2, axis=1),
-            y=np.array([[0, 0.85 * top]] * len(channels)),
+            # An unused gridpoint has no median, and bqplot cannot place a line that ends in NaN.
+            x=np.repeat(np.nan_to_num(median, nan=edges[0])[:, None], 2, axis=1),
+            y=np.outer(np.isfinite(median), [0, 0.85 * top]),
             colors=_RGB_COLOURS if in_colour else [colour("cutoff")],
         )
         drawn = int(counts.sum(axis=1).min())

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import traitlets as t
 
-from ..analysis._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
-from ..analysis._rasters import (
+from ..analysis._cuts import (
     Cut,
     Shading,
     heat_colours,
@@ -19,6 +18,8 @@ from ..analysis._rasters import (
     read_cut,
     read_median,
 )
+from ..analysis._dataset import NOUNS
+from ..analysis._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
 from ..analysis._reading import measure_name
 from ._assets import script, stylesheet
 from ._front_end import Event
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 
 Shape = dict[str, Any]
 
-_TALLEST = 440
+_TALLEST = 340  # with the other parts, the viewer then fits a laptop's screen
 _CROSSHAIR_GAP = 6
 
 
@@ -40,7 +41,7 @@ class Scene(NamedTuple):
     """All that decides the picture."""
 
     analysis: Analysis
-    index: int
+    function: int
     through: Gridpoint
     viewport: Viewport
     # Out of "image", "heat", "overlay" and "median".
@@ -89,12 +90,12 @@ class Stage(Surface):
         ]
         show(
             self,
-            picture={"index": scene.index, "panes": panes},
+            picture={"index": scene.function, "panes": panes},
             drag="pan" if scene.viewport.span != scene.viewport.grid else "drag",
         )
 
     def annotate(self, scene: Scene, pointed: Gridpoint | None) -> None:
-        """Lay captions and marks over the picture, and read out the gridpoint that is pointed at."""
+        """Lay captions and marks over the picture, and read out a gridpoint that is pointed at."""
         self.shapes = [mark for pane in self.panes for mark in _marks(scene, pane, pointed)]
         self.tooltip = [] if pointed is None else _read_out(scene, pointed)
 
@@ -109,9 +110,8 @@ class Stage(Surface):
     def _colours(self, scene: Scene, pane: Pane, earlier: dict[Any, Any]) -> np.ndarray:
         """What was read for the last picture is kept, so a new cap or opacity reads nothing."""
         plane, window, most = pane.plane, scene.viewport.window, self._most_cells(pane)
-        index = None if pane.layer == "median" else scene.index
-        key = (id(scene.analysis), index, str(plane.region(window, scene.through)), most)
-        key += (scene.shading.channels,)
+        index = None if pane.layer == "median" else scene.function
+        key = (index, str(plane.region(window, scene.through)), most, scene.shading.channels)
         where = (plane, scene.through, scene.shading, most, window)
         if key in earlier:
             self._read[key] = earlier[key]
@@ -138,8 +138,8 @@ def shape(kind: str, text: str = "", **style: float) -> Shape:
 
 def _read_out(scene: Scene, point: Gridpoint) -> list[str]:
     analysis, channels = scene.analysis, list(scene.shading.channels)
-    local = float(analysis.local(scene.index, point))
-    values = analysis.values(scene.index, point)[channels]
+    local = float(analysis.local(scene.function, point))
+    values = analysis.values(scene.function, point)[channels]
     median = analysis.scales(point).median[channels]
     unused = "not in use" if analysis.weights[point] == 0 else "missing"
     return [
@@ -180,7 +180,7 @@ def _caption(scene: Scene, pane: Pane) -> str:
         return measure_name(scene.analysis)
     if len(data.grid) == 3:
         return slice_name(data, pane.plane, scene.through)
-    return "frame" if data.kind == "video" else "image"
+    return NOUNS[data.kind]
 
 
 def _crosshair(pane: Pane, at: Sequence[float]) -> Iterator[Shape]:
@@ -191,4 +191,4 @@ def _crosshair(pane: Pane, at: Sequence[float]) -> Iterator[Shape]:
         first, last = pane.corner[axis], pane.corner[axis] + pane.size[axis]
         for a, b in ((first, at[axis] - _CROSSHAIR_GAP), (at[axis] + _CROSSHAIR_GAP, last)):
             if a < b:
-                yield shape("hair", **{start: a, length: b - a, other: at[1 - axis]})
+                yield shape("hair", "", **{start: a, length: b - a, other: at[1 - axis]})

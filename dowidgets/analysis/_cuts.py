@@ -117,8 +117,9 @@ def read_median(
 
 
 def _starts(size: int, most: int) -> np.ndarray:
+    """The first cell whose middle lies in each of at most `most` equal parts."""
     count = min(size, most)
-    return np.arange(count) * size // count
+    return np.ceil(np.arange(count) * size / count - 0.5).astype(int)
 
 
 def _cell_of(indices: np.ndarray, size: int, most: int) -> np.ndarray:
