@@ -6,22 +6,23 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .._text import counted, shortened
-from ._cells import Row, Spelling, is_mistyped_number
-from ._preamble import read_header, read_settings
+from ._cells import Row, Spelling, is_mistyped_number, tidied
+from ._evidence import NEIGHBOURS, continues
+from ._preamble import Widths, read_header, read_settings
 from ._refusals import NoDataError
 from ._table import Table
 from ._vocabulary import is_summary
 
-_COMMENT = re.compile(r"\s*(#|%|//|!|;|\*)")
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]$|N/A$)|%|//|!|;|\*)")
 _KEEP_AS_WRITTEN = re.compile(r"\s*(0\d+|\d{16,})\s*")
 _TOP_ROWS = 50
-_FEWEST_ROWS_OF_DATA = 5
+_FEWEST_NUMBERS = 20
 
 
 class Block(NamedTuple):
@@ -45,11 +46,11 @@ class Body:
         start = self._start(head)
         typical = [row for row in head[start:] if self._is_data(row)]
         self._refusal = ValueError
-        if sum(row.count for row in typical) < 4 * _FEWEST_ROWS_OF_DATA:
+        if sum(row.amount for row in typical) < _FEWEST_NUMBERS:
             self._refusal = NoDataError
         self.kept_as_text = _columns_to_keep(typical, self.width)
-        self._used = max(_extent(row) for row in typical)
-        self._header, preamble = read_header(name, head[:start], self._used, names, text_of)
+        widths = Widths(max(_extent(row) for row in typical), self.width)
+        self._header, preamble = read_header(name, head[:start], widths, names, text_of)
         self._header_cells = {tuple(row.filled) for row in head[len(preamble) : start]}
         self._settings = read_settings(preamble)
         self._notes = []
@@ -70,7 +71,7 @@ class Body:
     def _tally(self, row: Row) -> tuple[int, int]:
         """How many numbers and words the row has where numbers belong."""
         named = sum(row.numbers[c] == row.numbers[c] for c in self._names if c < len(row.cells))
-        return row.count - named, len(row.words - self._names)
+        return row.amount - named, len(row.words - self._names)
 
     def _fits(self, row: Row) -> bool:
         """Only empty cells may be added at the end of a row, and only names left off."""
@@ -93,60 +94,82 @@ class Body:
         if not runs:
             raise _no_numbers(self.name)
         start = runs[0][0]
-        for run, following in zip(runs, runs[1:], strict=False):
+        for run, following in pairwise(runs):
             between = sum(not self._is_data(row) for row in head[run[-1] + 1 : following[0]])
             if len(run) > 3 or between < 2 or max(map(len, runs)) < 5 * len(run):
                 break
             start = following[0]
-        while start and self._is_data(above := head[start - 1]):
-            if not self._fits(above) and not self._is_ragged(above, leading=True):
-                break
+        while start and self._leads_into(head, start):
             start -= 1
         return start
 
-    def _is_ragged(self, row: Row, *, leading: bool = False) -> bool:
+    def _leads_into(self, head: Sequence[Row], start: int) -> bool:
+        """Whether the row above `start` is data too, damaged or not."""
+        row = head[start - 1]
+        if _COMMENT.match(row.cells[0]) and self._tally(row)[1]:
+            return False
+        headed = start > 1 and len(head[start - 2].filled) >= max(2, len(self._numeric))
+        if self._fits(row):
+            below = self._numbers([r for r in head[start : start + NEIGHBOURS] if self._fits(r)])
+            alike = (
+                (headed or start == 1)
+                and len(below) > 2
+                and continues(self._numbers([row])[0], below)
+            )
+            return self._is_data(row) or alike
+        if not self._is_ragged(row):
+            return False
+        if headed and not head[start - 2].amount:
+            return True
+        labelled_alike = bool(row.words) == bool(self._names)
+        return labelled_alike and self.width > 4 and abs(len(row.cells) / self.width - 1) < 0.5
+
+    def _is_ragged(self, row: Row) -> bool:
         """Whether a row of another width is damaged data, rather than a remark or a heading."""
         numbers, words = self._tally(row)
-        if words or _COMMENT.match(row.cells[0]):
+        if words or not numbers or _COMMENT.match(row.cells[0]):
             return False
-        if leading:
-            return numbers >= 2 and bool(row.words) == bool(self._names) and self.width > 4
-        return numbers >= 2 or not row.words
+        return numbers >= 2 or not row.words or len(row.cells) == self.width - 1
+
+    def _numbers(self, rows: Sequence[Row]) -> np.ndarray:
+        numbers = np.full((len(rows), self.width), np.nan)
+        for index, row in enumerate(rows):
+            numbers[index, : len(row.numbers)] = row.numbers[: self.width]
+        return numbers
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         taken = [row for row in rows if row.filled and self._take(row)]
         if not taken:
             return
-        numbers = np.full((len(taken), self.width), np.nan)
         text: dict[int, np.ndarray] = {}
         for index, row in enumerate(taken):
-            numbers[index, : len(row.numbers)] = row.numbers[: self.width]
             for column in row.words | self.kept_as_text:
                 if column not in text:
                     text[column] = np.full(len(taken), "", dtype=object)
-                text[column][index] = row.cells[column] if column < len(row.cells) else ""
+                text[column][index] = tidied(row.cells[column]) if column < len(row.cells) else ""
         if not self._blocks:
             self._top = [
                 [*row.cells, *[""] * self.width][: self.width] for row in taken[:_TOP_ROWS]
             ]
-        self.add_block(Block(numbers, np.array([row.line for row in taken]), text))
+        self.add_block(Block(self._numbers(taken), np.array([row.line for row in taken]), text))
 
     def add_block(self, block: Block) -> None:
         self._blocks.append(block)
 
     def _take(self, row: Row) -> bool:
-        fits, data, (_, words) = self._fits(row), self._is_data(row), self._tally(row)
+        fits, (numbers, words) = self._fits(row), self._tally(row)
         if self._footer:
-            if fits and data and not words:
+            if fits and not words and 2 * numbers > len(self._numeric):
                 raise self._interruption(self._footer[0])
-        elif fits and (data or not words) and not (words and _COMMENT.match(row.cells[0])):
+            self._footer.append(row)
+        elif fits and not words:
             return True
-        elif data and not fits and self._is_ragged(row):
-            raise self._interruption(row)
-        if not self._footer and (
-            _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
-        ):
+        elif _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells:
             self._comments += 1
+        elif fits and numbers:
+            return True
+        elif self._is_ragged(row):
+            raise self._interruption(row)
         else:
             self._footer.append(row)
         return False
@@ -197,13 +220,25 @@ class Body:
             table.notes.append(f"Skipped a footer from row {line} on (last_row=).")
         return table.rows(slice(end))
 
-    def _is_remark(self, table: Table, row: int) -> bool:
-        written = [table.text[column][row].strip() for column in sorted(table.text)]
-        label = next(filter(None, written), "")
-        if not label or self.spelling.number(label) is not None:
+    def _is_remark(self, table: Table, index: int) -> bool:
+        """Whether a row at the end is a total or a line such as 'Points,2048'."""
+        numbers = table.numbers[index]
+        written = {c: table.text[c][index] for c in sorted(table.text)}
+        words = [c for c, cell in written.items() if self.spelling.number(cell) is None]
+        if not words:
             return False
-        count = np.count_nonzero(~np.isnan(table.numbers[row]))
-        return is_summary(label) or (count < 2 and len(self._numeric) > 3) or count == 0
+        present = np.flatnonzero(~np.isnan(numbers))
+        if len(present) == 0 or (words[0] < present[0] and is_summary(written[words[0]])):
+            return True
+        stray = [column for column in words if column not in self._names]
+        if not stray:
+            is_setting = written[words[0]].endswith((":", "="))
+            return len(present) < 2 and (len(self._numeric) > 3 or is_setting)
+        if stray[0] > present[0] or is_mistyped_number(written[stray[0]]):
+            return False
+        above = table.numbers[max(0, index - 100) : index]
+        complete = above[~np.isnan(above[:, stray[0]])][-NEIGHBOURS:]
+        return len(complete) > 0 and not continues(numbers, complete)
 
 
 def _joined(blocks: list[np.ndarray]) -> np.ndarray:
@@ -212,7 +247,8 @@ def _joined(blocks: list[np.ndarray]) -> np.ndarray:
 
 def _no_numbers(name: str) -> NoDataError:
     return NoDataError(
-        f"{name} holds no table of numbers. If it should, check delimiter=, decimal= and skip_rows=."
+        f"{name} holds no table of numbers. "
+        "If it should, check delimiter=, decimal= and skip_rows=."
     )
 
 
@@ -227,10 +263,14 @@ def _extent(row: Row) -> int:
 def _usual_row(head: Sequence[Row], name: str) -> tuple[int, frozenset[int]]:
     """The width, and the columns of text, of the rows that hold most of the numbers."""
     shapes: Counter[tuple[int, frozenset[int]]] = Counter()
+    plain = groupby(row.amount > 1 and not row.words for row in head)
+    # Beside a run of plain numbers, rows of a name and one number are settings, however many.
+    has_run = any(is_plain and len(list(run)) >= _FEWEST_NUMBERS for is_plain, run in plain)
     for index, row in enumerate(head):
-        if row.count and not (row.words and _COMMENT.match(row.cells[0]) and row.count < 3):
+        is_comment = row.amount < 3 and _COMMENT.match(row.cells[0])
+        if row.amount and not (row.words and (is_comment or (has_run and row.amount == 1))):
             # A tie goes to the later rows, as a heading of numbers comes first.
-            shapes[len(row.cells), row.words] += row.count * len(head) * len(head) + index
+            shapes[len(row.cells), row.words] += row.amount * len(head) * len(head) + index
     if not shapes:
         raise _no_numbers(name)
     return shapes.most_common(1)[0][0]

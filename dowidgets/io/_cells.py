@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +19,7 @@ _GROUPED = {
     for decimal, marks in _GROUP_MARKS.items()
 }
 _FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[+-]\d+$)")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _NUMBER_START = re.compile(r"[<>=~]?\s*[+\-−]?[.,]?\d|#[A-Z/0]+[!?]$")
 NUMBER_SHAPED = re.compile(r"[+\-−]?(\d{1,3}([., '\xa0\u202f]\d{3})+|\d*)[.,]?\d+([eE][+-]?\d+)?")
 
@@ -35,7 +37,8 @@ class Row(NamedTuple):
         return [cell.strip() for cell in self.cells if cell.strip()]
 
     @property
-    def count(self) -> int:  # type: ignore[override]
+    def amount(self) -> int:
+        """How many of its cells are numbers."""
         return sum(number == number for number in self.numbers)
 
 
@@ -49,7 +52,7 @@ class Spelling:
 
     def number(self, cell: str) -> float | None:
         """The cell's value: NaN if it is missing, None if it is text."""
-        text = cell.strip()
+        text = half_width(cell.strip())
         if text.lower() in self.missing:
             return math.nan
         text = text.replace("−", "-").removesuffix("%").rstrip()
@@ -78,6 +81,16 @@ class Spelling:
                 if number is None:
                     words.append(place)
         return Row(line, cells, numbers, frozenset(words))
+
+
+def half_width(text: str) -> str:
+    """East Asian keyboards write digits and marks in full width."""
+    return unicodedata.normalize("NFKC", text) if _FULL_WIDTH.search(text) else text
+
+
+def tidied(cell: str) -> str:
+    """A cell without padding, line breaks or unusual spaces."""
+    return " ".join(cell.split())
 
 
 def is_mistyped_number(word: str) -> bool:

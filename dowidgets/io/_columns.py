@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..analysis._dataset import Dataset
-from ._evidence import is_axis_like, is_counter, is_regular
+from ._evidence import FEW_VARIABLES, is_axis_like, is_counter, is_regular
 from ._merge import merge_curves, typed
 from ._options import Options
 from ._refusals import NoDataError
 from ._roles import Roles
 from ._table import Table, titled
-from ._vocabulary import SPECTRAL, axis_strength, quantity_rank, quantity_words
+from ._vocabulary import SPECTRAL, axis_strength, is_summary, quantity_rank, quantity_words
 
 _MOST_QUANTITIES = 8
 _AXIS_SETTING = re.compile(r"x.?(units?|axis|label)", re.IGNORECASE)
@@ -30,10 +30,12 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
             )
     columns = roles.values or [c for c in roles.free if c != axis and _has_cells(table, c)]
     if axis is not None and not roles.values and (pairs := _own_axes(table, axis, columns)):
-        return _from_pairs(table, roles, options, pairs)
+        return _from_pairs(table, options, pairs)
     notes = []
     if not roles.values:
         spare = [c for c in columns[:_MOST_QUANTITIES] if _is_spare_axis(table, roles, c, axis)]
+        if len(columns) > FEW_VARIABLES:
+            spare += [column for column in columns if is_summary(table.title(column))]
         columns = [column for column in columns if column not in spare]
         counters = [column for column in spare if is_counter(table.numbers[:, column])]
         if counters:
@@ -45,10 +47,8 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
             raise NoDataError(f"{table.name} has an axis but no values. Check the file.")
         if "column" not in options and _are_quantities(table, columns):
             columns = [choose_quantity(table, columns, notes)]
-    data = _spectra(table, roles, axis, columns)
-    subject = (
-        "Each column is a spectrum" if len(columns) > 1 else "One spectrum runs down the table"
-    )
+    data = _spectra(table, axis, columns)
+    subject = "Each column is a spectrum" if len(columns) > 1 else "One spectrum"
     along = "with no axis" if axis is None else f"along {table.called(axis)}"
     return data.replace(notes=[f"{subject}, {along} (layout=, axis=).", *notes])
 
@@ -89,8 +89,8 @@ def choose_quantity(table: Table, columns: Sequence[int], notes: list[str]) -> i
 
 def _own_axes(table: Table, axis: int, columns: Sequence[int]) -> list[list[int]]:
     """Groups of an axis column and its values, if the axis is written again for each spectrum."""
-    reference = table.numbers[:, axis]
-    low, high = np.nanmin(reference), np.nanmax(reference)
+    reference = table.values([axis])[:, 0]
+    low, high = np.fmin.reduce(reference), np.fmax.reduce(reference)
 
     def repeats_axis(column: int) -> bool:
         values = table.numbers[:, column]
@@ -109,7 +109,7 @@ def _own_axes(table: Table, axis: int, columns: Sequence[int]) -> list[list[int]
     return []
 
 
-def _from_pairs(table: Table, roles: Roles, options: Options, groups: list[list[int]]) -> Dataset:
+def _from_pairs(table: Table, options: Options, groups: list[list[int]]) -> Dataset:
     notes = ["Each spectrum has its own axis column (layout=, column=)."]
     parts = []
     for axis, *columns in groups:
@@ -120,7 +120,7 @@ def _from_pairs(table: Table, roles: Roles, options: Options, groups: list[list[
     names = _names(table, [c for _, columns in parts for c in columns], [a for a, _ in parts])
     labels = iter(names)
     spectra = [
-        _spectra(table, roles, axis, columns).replace(labels=[next(labels) for _ in columns])
+        _spectra(table, axis, columns).replace(labels=[next(labels) for _ in columns])
         for axis, columns in parts
     ]
     merged = merge_curves(spectra, [f"{table.name}, {s.labels[0]}" for s in spectra], options)
@@ -142,10 +142,10 @@ def _names(table: Table, columns: Sequence[int], axes: Sequence[int] = ()) -> li
     return [name or str(index) for index, name in enumerate(names)]
 
 
-def _spectra(table: Table, roles: Roles, axis: int | None, columns: Sequence[int]) -> Dataset:
+def _spectra(table: Table, axis: int | None, columns: Sequence[int]) -> Dataset:
     values, positions = table.values(columns), None
     if axis is not None:
-        positions = roles.checked_axis(table, axis)
+        positions = table.values([axis])[:, 0]
         placed = ~np.isnan(positions)
         require_axis(table, axis, ~placed & ~np.isnan(values).all(axis=1))
         if not placed.all():

@@ -52,12 +52,11 @@ def open_text(path: Path, encoding: str | None, notes: list[str]) -> Iterator[IO
             encoding = encoding or _unicode_form(start)
             if encoding is None:
                 _refuse_binary(start, path.name)
-            foreign = _foreign_text(raw, path.name)
+            foreign, errors = _foreign_text(raw, path.name), "strict"
             if encoding is None and foreign:
-                encoding = _code_page(foreign)
-                notes.append(f"The text is not UTF-8 and was read as {encoding} (encoding=).")
+                encoding, errors = _code_page(foreign), "replace"
+                notes.append(f"The text is not valid UTF-8 and was read as {encoding} (encoding=).")
             raw.seek(0)
-            errors = "replace" if foreign and encoding in ("cp1252", *_CODE_PAGES) else "strict"
             yield _wrapped(raw, encoding or "utf-8", errors)
     except UnicodeError as error:
         raise ValueError(
@@ -114,6 +113,9 @@ def _foreign_text(raw: IO[bytes], name: str) -> bytes:
 
 
 def _code_page(sample: bytes) -> str:
+    as_utf8 = sample.decode(errors="replace")
+    if 4 * as_utf8.count("\ufffd") < sum(not letter.isascii() for letter in as_utf8):
+        return "utf-8"
     # Detectors go astray on the odd ° or µ among digits. Those come singly, whereas the
     # letters of other scripts come in runs.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]

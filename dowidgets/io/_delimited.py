@@ -13,20 +13,22 @@ import numpy as np
 import pandas as pd
 
 from ._body import Block, Body
-from ._cells import Row, Spelling
+from ._cells import Row, Spelling, tidied
 from ._decoding import open_text
-from ._dialect import DELIMITERS, find_delimiter, find_spelling, sample_lines, split
+from ._dialect import DELIMITERS, find_delimiter, find_spelling, sample_cells, split
 from ._options import Options
 from ._table import Table
 
 _BLOCK_CHARACTERS = 1 << 23
 _FEWEST_CHARACTERS_FOR_PANDAS = 3_000
-_MOST_HEAD_LINES = 20_000
+_LONG_LINE = 40_000
+_MOST_HEAD_LINES = 5_000
 _DATA_LINES_IN_HEAD = 100
 _DATA_CHARACTERS_IN_HEAD = 200_000
 _MOST_LINES_IN_A_CELL = 5
 _PLAIN_MISSING = ["", "NA", "NaN", "nan", "N/A", "#N/A", "null", "NULL"]
 _INVISIBLE = "\0\x1a\ufeff\u200b"
+_NUMBERS_SIDE_BY_SIDE = re.compile(r'(^|[,;|\s"])[-+]?\d[-+\d.eE]*[,;|\s"]+[-+]?\.?\d')
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 
 
@@ -40,14 +42,17 @@ def read_delimited(path: Path, options: Options) -> Table:
         last = options["last_row"]
         lines = _read_head(stream)[: None if last is None else max(0, last - line)]
         delimiter = options["delimiter"] or find_delimiter(lines, path.name, options["decimal"])
-        cells = (cell for text in sample_lines(lines) for cell in split(text, delimiter))
+        number = line + len(lines) + 1
+        blocks = _blocks(stream, None if last is None else last - number + 1, lines)
+        text = next(blocks, "")
+        cells = sample_cells(lines, text, delimiter)
         spelling = find_spelling(cells, path.name, options, semicolons=delimiter == ";")
         head = list(_rows(lines, line + 1, delimiter, spelling))
         body = Body(path.name, head, spelling, lambda row: lines[row.line - line - 1])
-        number = line + len(lines) + 1
-        for text in _blocks(stream, None if last is None else last - number + 1, body.width):
+        while text:
             _add(body, text, number, delimiter)
             number += text.count("\n")
+            text = next(blocks, "")
     table = body.finish(exact_end=last is not None)
     if spelling.decimal == "," and "decimal" not in options:
         between = f", and {DELIMITERS.get(delimiter, delimiter)} between cells" * (table.width > 1)
@@ -69,8 +74,7 @@ def _read_head(stream: IO[str]) -> list[str]:
     data_lines = data_characters = 0
     while len(lines) < _MOST_HEAD_LINES and (line := stream.readline()):
         lines.append(_visible(line.removesuffix("\n")))
-        middle = line[max(0, len(line) // 2 - 100) :][:200]
-        if 2 * sum(map(middle.count, "0123456789")) >= len(middle.replace(" ", "")) - 1 > 0:
+        if len(line) > 2000 or _NUMBERS_SIDE_BY_SIDE.search(line):
             data_lines += 1
             data_characters += len(line)
         enough = data_lines >= 8 and data_characters >= _DATA_CHARACTERS_IN_HEAD
@@ -79,9 +83,9 @@ def _read_head(stream: IO[str]) -> list[str]:
     return lines
 
 
-def _blocks(stream: IO[str], most_lines: int | None, width: int) -> Iterator[str]:
+def _blocks(stream: IO[str], most_lines: int | None, head: Sequence[str]) -> Iterator[str]:
     """Whole lines, some megabytes at a time. pandas pays per column, so wide tables get more."""
-    size = _BLOCK_CHARACTERS * (1 if width < 4000 else 2)
+    size = _BLOCK_CHARACTERS * (2 if head and len(head[-1]) > _LONG_LINE else 1)
     while (most_lines is None or most_lines > 0) and (text := stream.read(size)):
         text = _visible(text + stream.readline())
         if most_lines is not None:
@@ -140,10 +144,10 @@ def _clean_block(body: Body, text: str, first: int, delimiter: str) -> Block | N
         return None
     cells = {}
     for column in body.kept_as_text:
-        cells[column] = frame[column].to_numpy(dtype=object)
-        codes, distinct = pd.factorize(cells[column])
+        codes, distinct = pd.factorize(frame[column].to_numpy(dtype=object))
         if (codes < 0).any():
             return None
+        cells[column] = np.array([tidied(cell) for cell in distinct], dtype=object)[codes]
         frame[column] = np.array(body.spelling.row(0, distinct).numbers)[codes]
     if set(frame.dtypes) - {np.dtype(float), np.dtype(np.int64)}:
         return None

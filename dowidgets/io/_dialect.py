@@ -6,7 +6,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ._cells import MISSING, Spelling
 from ._options import Options, as_list
@@ -15,6 +15,7 @@ DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": 
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _SAMPLED_LINES = 40
 _SAMPLED_CHARACTERS = 40_000
+_SEARCHED_CHARACTERS = 1_000_000
 _DIGIT = re.compile(r"\d")
 _MARKED_NUMBER = re.compile(r"[+\-−]?[\d'’ \xa0\u202f]*[.,][\d.,]+([eEdD][+-]?\d+)?\s?%?")
 _COULD_BE_THOUSANDS = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -32,7 +33,7 @@ def split(line: str, delimiter: str) -> list[str]:
         return line.split(delimiter)
 
 
-def sample_lines(lines: Sequence[str]) -> list[str]:
+def _sample_lines(lines: Sequence[str]) -> list[str]:
     """An even spread of the lines that look most like data."""
     numeric = [line for line in lines if len(_DIGIT.findall(line[:400])) * 4 > len(line[:400])]
     numeric = numeric or [line for line in lines if _DIGIT.search(line)]
@@ -42,9 +43,19 @@ def sample_lines(lines: Sequence[str]) -> list[str]:
     return numeric[:: -max(1, len(numeric) // count)]
 
 
+def sample_cells(lines: Sequence[str], following: str, delimiter: str) -> list[str]:
+    """Cells to judge the decimal mark by. The first rows may hold whole numbers only."""
+    rows = [split(line, delimiter) for line in _sample_lines(lines)]
+    if rows and delimiter != "," and "," in following:
+        later = (line for line in following[:_SEARCHED_CHARACTERS].split("\n") if "," in line)
+        found = (split(line, delimiter) for line in islice(later, len(rows)))
+        rows += [cells for cells in found if len(cells) == len(rows[len(rows) // 2])]
+    return [cell for cells in rows for cell in cells]
+
+
 def find_delimiter(lines: Sequence[str], name: str, decimal: str | None) -> str:
     """The delimiter that leaves most digits in cells that are numbers."""
-    sample = sample_lines(lines)
+    sample = _sample_lines(lines)
     present = [
         mark
         for mark in DELIMITERS
@@ -54,7 +65,7 @@ def find_delimiter(lines: Sequence[str], name: str, decimal: str | None) -> str:
     scores = {mark: _score(sample, mark)[0] for mark in present}
     best = max(scores, key=scores.__getitem__, default=" ")
     # Spaces also cut the digits off names such as "Sample 12", so they must win outright.
-    if best == " " or spaced > scores[best] * (2 if spaced_words else 1):
+    if best == " " or spaced > scores[best] * (2 if spaced_words and best != "," else 1):
         return " " if any(len(line.split()) > 1 for line in _widest(sample)) else _absent(sample)
     if best == "," and spaced == scores[best] and _comma_is_decimal(lines, sample, name, decimal):
         return ";"

@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._cells import half_width
+
 _NUMBERED = re.compile(
     r"(.*?)((?:(?<![^\s(=:])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)(\D*|\s*\D+[-−]1\W?)"
 )
 _SMOOTH = 0.5
+NEIGHBOURS = 10
 # Up to this many columns without an axis are a plain sample.
 FEW_VARIABLES = 4
 
@@ -81,6 +84,15 @@ def is_smooth(curves: np.ndarray, *, clearly: bool = False) -> bool:
     return roughness(curves) < _SMOOTH / (2 if clearly else 1)
 
 
+def continues(row: np.ndarray, neighbours: np.ndarray) -> bool:
+    """Whether a row's numbers are like those next to it, as a damaged row's are."""
+    low, high = np.fmin.reduce(neighbours, axis=0), np.fmax.reduce(neighbours, axis=0)
+    with np.errstate(all="ignore"):
+        reach = 2 * (high - low) + 0.02 * np.abs(high)
+        near = (row >= low - reach) & (row <= high + reach)
+    return bool(near.sum() > 0.5 * np.count_nonzero(~np.isnan(row)))
+
+
 class Series(NamedTuple):
     """Headings that differ only in a number, such as '1100 nm' or 'wl1'."""
 
@@ -92,7 +104,7 @@ class Series(NamedTuple):
 
 def split_number(name: str) -> tuple[tuple[str, str], float] | None:
     """'X1100.5 nm' as (('X', 'nm'), 1100.5)."""
-    match = _NUMBERED.fullmatch(name) if len(name) < 80 else None
+    match = _NUMBERED.fullmatch(half_width(name)) if len(name) < 80 else None
     if match is None or re.search(r"\d\W$", match[1]):  # The end of a date or a time.
         return None
     affixes = (match[1].strip(" _(=:["), match[3].strip(" _.()[]"))
@@ -107,5 +119,8 @@ def find_series(names: Mapping[int, str]) -> Series | None:
     affixes = Counter(part[0] for part in parts.values()).most_common(1)[0][0]
     columns = [column for column, part in parts.items() if part[0] == affixes]
     numbers = np.array([parts[column][1] for column in columns])
+    # A zero in the corner, far from where the axis starts, is a filler.
+    if len(numbers) > 3 and numbers[0] == 0 and abs(numbers[1]) > 20 * np.ptp(numbers[1:3]) > 0:
+        columns, numbers = columns[1:], numbers[1:]
     usable = len(columns) > 1 and np.isfinite(numbers).all()
     return Series(columns, numbers, *affixes) if usable else None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis._dataset import Dataset
-from ._cells import Spelling, spelled
+from ._cells import Spelling, spelled, tidied
 from ._layout import interpret
 from ._options import Options
 from ._table import Table, heading
@@ -71,7 +71,7 @@ def _fill(table: Table, column: int, cells: pd.Series) -> None:
     if kind in "iuf":
         table.numbers[:, column] = cells.to_numpy(float, na_value=np.nan)
     codes, levels = pd.factorize(cells.map(str, na_action="ignore") if kind == "O" else cells)
-    written = [spelled(level) if kind == "f" else str(level) for level in levels]
+    written = [spelled(level) if kind == "f" else tidied(str(level)) for level in levels]
     table.text[column] = np.array([*written, ""], dtype=object)[codes]
     if kind in "bmM" or isinstance(cells.dtype, pd.CategoricalDtype):
         table.typed[column] = cells.to_numpy()

@@ -5,12 +5,24 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ._cells import is_mistyped_number
-from ._evidence import find_series, is_axis_like, is_counter, is_even, is_monotone, is_regular
+from ._evidence import (
+    NEIGHBOURS,
+    continues,
+    find_series,
+    is_axis_like,
+    is_counter,
+    is_even,
+    is_monotone,
+    is_regular,
+)
 from ._options import Options
-from ._table import Table
+from ._table import Table, titled
 from ._vocabulary import SPECTRAL, axis_strength, is_identifier
+
+_FEWEST_WORDED_POINTS = 10
 
 
 def settle_header(table: Table, options: Options) -> Table:
@@ -33,6 +45,34 @@ def settle_header(table: Table, options: Options) -> Table:
     return table
 
 
+def read_worded_axis(table: Table) -> Table:
+    """The table with a column of cells such as '400 nm' or 'X400' turned into numbers."""
+    for column in table.textual[:2]:
+        if _axis_unit(table.strings(column, slice(5))) is None:
+            continue
+        codes, cells = pd.factorize(table.text[column])
+        series = find_series(dict(enumerate(cells)))
+        if series is None or not len(series.columns) == len(cells) >= _FEWEST_WORDED_POINTS:
+            continue
+        unit = _axis_unit(table.strings(column, slice(5)))
+        if is_axis_like(series.numbers) and (unit or not is_counter(series.numbers)):
+            table.numbers[:, column] = series.numbers[codes]
+            header = [list(row) for row in table.header] or [[""] * table.width]
+            header[-1][column] = titled([header[-1][column], unit or "axis"])
+            text = {place: kept for place, kept in table.text.items() if place != column}
+            return replace(table, header=header, text=text)
+    return table
+
+
+def _axis_unit(cells: list[str]) -> str | None:
+    """The text around the numbers if it marks an axis; '' for the X that R puts before them."""
+    series = find_series(dict(enumerate(cells)))
+    if series is None:
+        return None
+    marks = [text for text in (series.suffix, series.prefix) if axis_strength(text) == SPECTRAL]
+    return marks[0] if marks else "" if (series.prefix, series.suffix) == ("X", "") else None
+
+
 def _starts_with_heading(table: Table) -> bool:
     if not table.numeric:
         return False
@@ -44,9 +84,10 @@ def _starts_with_heading(table: Table) -> bool:
     numbers = row[present]
     leading = [column for column in table.numeric if column < present[0]]
     labels = [cells[column].strip() for column in range(present[0])]
-    if any(is_mistyped_number(cells[c]) and not axis_strength(cells[c]) for c in words[:1]):
-        return False
     ordered = len(numbers) >= 3 and is_axis_like(numbers)
+    mistyped = words and is_mistyped_number(cells[words[0]])
+    if mistyped and axis_strength(cells[words[0]]) < SPECTRAL:
+        return not table.header and _is_axis_row(numbers, below[:, present])
     over_an_axis = any(is_axis_like(below[-len(below) // 2 :, column]) for column in leading)
     if table.header:
         if ordered and any(axis_strength(label) == SPECTRAL for label in labels):
@@ -55,9 +96,12 @@ def _starts_with_heading(table: Table) -> bool:
         if series and not series.prefix and is_regular(series.numbers):
             return False
         unlabelled = bool(table.textual) and not any(cells[c].strip() for c in table.textual)
-        return (over_an_axis and not table.textual) or (
-            ordered and unlabelled and _is_axis_row(numbers, below[:, present])
-        )
+        if over_an_axis and not table.textual:
+            return not continues(row, below[:NEIGHBOURS])
+        return ordered and unlabelled and _is_axis_row(numbers, below[:, present])
+    damaged = over_an_axis and not ordered and continues(row, below[:NEIGHBOURS])
+    if damaged and not any(map(axis_strength, labels)):
+        return False
     if words:
         distinct = len({cells[column] for column in words}) == len(words)
         return words[0] < present[0] or ordered or (distinct and len(words) > len(present))

@@ -89,9 +89,9 @@ def _tables(name: str, lines: list[str]) -> Iterator[_Table]:
         elif label in _TABLES:
             form = value.upper().replace(" ", "")
             kind = "PEAKTABLE" if "PEAKS" in form else label
-            table = _Table(name, dict(blocks[-1]), kind, form.partition("),")[0].rstrip(","))
+            # A page of ##NTUPLES adds how it is plotted: "(X++(R..R)), XYDATA".
+            table = _Table(name, dict(blocks[-1]), kind, form[: form.rfind(")") + 1])
             if label == "DATATABLE":
-                table.form = table.form.rstrip(")") + ("))" if "++" in form else ")")
                 _apply_page(table)
         else:
             blocks[-1][label] = value.strip()

@@ -18,14 +18,21 @@ from ._evidence import (
     is_smooth,
     smooth_direction,
 )
-from ._headings import settle_header
+from ._headings import read_worded_axis, settle_header
 from ._long import from_long
 from ._options import Options, as_list
 from ._refusals import NoDataError
 from ._roles import Roles, assign_roles
 from ._rows import from_rows, from_sample, heading_series
 from ._table import Table
-from ._vocabulary import SPECTRAL, axis_strength, is_identifier, names_points, names_samples
+from ._vocabulary import (
+    SPECTRAL,
+    axis_strength,
+    is_identifier,
+    names_points,
+    names_samples,
+    quantity_words,
+)
 
 _MOST_NAMED_VARIABLES = 20
 _AXIS_COLUMNS_SEARCHED = 8
@@ -44,6 +51,7 @@ class _AxisColumn(NamedTuple):
     column: int | None
 
 
+@np.errstate(all="ignore")
 def interpret(table: Table, options: Options) -> Reading:
     if table.index_columns is None:
         table = settle_header(table, options)
@@ -52,23 +60,29 @@ def interpret(table: Table, options: Options) -> Reading:
     if not roles.free and not roles.values:
         raise NoDataError(f"{table.name} has no column of numbers to analyse. Check the options.")
     layout = "sample" if options.kind == "sample" else options["layout"]
-    with np.errstate(all="ignore"):
-        series = heading_series(table, roles)
-        across = _heading_score(table, series)
-        data = None
-        if layout == "long" or (layout is None and across < _LIKELY):
-            data = from_long(table, roles, options, required=layout == "long")
-        if data is not None:
-            layout = "long"
+    series = heading_series(table, roles)
+    across = _heading_score(table, series)
+    axis_may_run_down = layout in ("columns", "long") or (layout is None and across < _LIKELY)
+    if axis_may_run_down:
+        table = read_worded_axis(table)
+        roles = assign_roles(table, options)
+    data = None
+    if axis_may_run_down and layout != "columns":
+        data = from_long(table, roles, options, required=layout == "long")
+    if data is not None:
+        layout = "long"
+    else:
+        points = series.columns if series and across > _NO and layout is None else []
+        down = _axis_column(table, roles, points, forced=layout == "columns")
+        layout = layout or _choose(table, roles, options, across, series, down)
+        if layout == "columns":
+            data = from_columns(table, roles, options, down.column)
+        elif roles.axis is not None:
+            raise ValueError(f"axis= names a column, which does not suit {layout!r}. Leave it out.")
+        elif layout == "rows":
+            data = from_rows(table, roles, series)
         else:
-            down = _axis_column(table, roles, forced=layout == "columns")
-            layout = layout or _choose(table, roles, options, across, series, down)
-            if layout == "columns":
-                data = from_columns(table, roles, options, down.column)
-            elif layout == "rows":
-                data = from_rows(table, roles, series)
-            else:
-                data = from_sample(table, roles, stated=options.kind == "sample")
+            data = from_sample(table, roles, stated=options.kind == "sample")
     return Reading(data.replace(notes=[*table.notes, *data.notes]), layout)
 
 
@@ -104,8 +118,8 @@ def _heading_score(table: Table, series: Series | None) -> float:
     return _MAYBE
 
 
-def _axis_column(table: Table, roles: Roles, *, forced: bool) -> _AxisColumn:
-    """The column most like an axis."""
+def _axis_column(table: Table, roles: Roles, points: list[int], *, forced: bool) -> _AxisColumn:
+    """The column most like an axis, other than the `points` that numbered headings cover."""
     if roles.axis is not None:
         return _AxisColumn(2 * _STATED, roles.axis)
     best = _AxisColumn(_NO, None)
@@ -113,11 +127,11 @@ def _axis_column(table: Table, roles: Roles, *, forced: bool) -> _AxisColumn:
         return best
     candidates = roles.free[:_AXIS_COLUMNS_SEARCHED]
     first = True
-    for column in dict.fromkeys([*roles.worded_axes, *candidates, *roles.free[-1:]]):
-        values = roles.axis_values(table, column)
+    for column in dict.fromkeys([*candidates, *roles.free[-1:]]):
+        values = table.numbers[:, column]
         strength = max(map(axis_strength, table.headings(column)), default=0)
         # A column without a name for an axis counts only at the front, after any row counter.
-        if strength or first:
+        if (strength or first) and column not in points:
             score = _column_score(table, column, values, strength)
             if score > best.score and (forced or strength or column < roles.free[-1]):
                 best = _AxisColumn(score, column)
@@ -135,8 +149,10 @@ def _column_score(table: Table, column: int, values: np.ndarray, strength: int) 
     title = table.title(column)
     whole = bool((values % 1 == 0).all())
     is_index = column < (table.index_columns or 0)
-    if (whole and is_identifier(title)) or (is_index and is_consecutive(values)):
+    if is_index and is_consecutive(values):
         return _NO
+    if whole and is_identifier(title):
+        return _MAYBE if is_regular(values) and not is_counter(values) else _NO
     if is_counter(values):
         return _NO if table.header and not title else _MAYBE
     if is_consecutive(values):
@@ -165,6 +181,10 @@ def _choose(
         if roles.axis is None and across >= _PLAUSIBLE and len(others) > 3 * table.height > 0:
             return _when_both(table, matrix, None) if len(others) > 50 else "columns"
         return "columns"
+    # A frame's index holds its labels, unless the values plainly run along it.
+    in_index = down.column is not None and down.column < (table.index_columns or 0)
+    if in_index and not is_smooth(matrix.T):
+        down = _AxisColumn(_NO, None)
     if len(others) <= FEW_VARIABLES and across < _LIKELY:
         return _choose_narrow(table, options, matrix, down)
     if table.textual and across > _NO:
@@ -172,7 +192,8 @@ def _choose(
     if across >= _PLAUSIBLE and down.score >= _PLAUSIBLE and abs(across - down.score) < _MAYBE:
         longer = "rows" if len(others) > table.height else "columns"
         favoured = "rows" if across > down.score else "columns" if across < down.score else None
-        return _when_both(table, matrix, favoured if favoured == longer else None)
+        agreed = favoured if favoured == longer else None
+        return _when_both(table, matrix, "rows" if in_index else agreed)
     smooth = smooth_direction(matrix)
     if across >= _PLAUSIBLE and across > down.score:
         unlabelled = table.index_columns is None and not table.textual and across < _STATED
@@ -182,9 +203,7 @@ def _choose(
     if down.score >= _PLAUSIBLE:
         named = table.header and series is None and not axis_strength(table.title(down.column or 0))
         if smooth == "rows" and not table.textual:
-            raise _ambiguous(
-                table, "its first column looks like an axis, but its rows like spectra"
-            )
+            raise _ambiguous(table, "its first column looks like an axis, its rows like spectra")
         if not (table.textual or (named and down.score < _LIKELY)) or is_smooth(matrix.T):
             return "columns"
     return _without_axis(table, options, matrix, series, smooth, down)
@@ -208,7 +227,7 @@ def _choose_narrow(table: Table, options: Options, matrix: np.ndarray, down: _Ax
         sorted_too = all(is_axis_like(values) for values in matrix.T)
         if is_smooth(matrix.T, clearly=True) and not (table.header and sorted_too):
             measured = down.score == _MAYBE and table.header and not named_axis
-            if not measured or is_counter(table.numbers[:, down.column]):
+            if not measured or any(map(quantity_words, table.header[-1])):
                 return "columns"
     if options.kind == "curves":
         return "columns" if table.height > matrix.shape[1] else "rows"

@@ -13,9 +13,10 @@ from .._text import listed
 from ..analysis._dataset import Dataset
 from ._arrays import from_array
 from ._imaging import family, read_imaging
-from ._merge import distinct, merge_curves
+from ._merge import distinct
 from ._objects import from_functional, from_xarray
 from ._options import Options
+from ._parts import join
 from ._preparation import preprocess, screening_notes
 from ._sources import Sources, find_sources, natural_key
 
@@ -115,16 +116,16 @@ def load(
     del given["source"]
     options = Options(**given)
     data = _read(source, options)
-    if data is source and not options.any_given:
+    if data is _own_data(source) and not options.any_given:
         return data
-    if "axis" in options and not isinstance(axis, str) and (axis is False or np.ndim(axis) == 1):
+    if kind not in (None, data.kind):
+        data = _restated(data, options)
+    if axis is False or np.ndim(axis) == 1:
         data = data.replace(axis=None if options["axis"] is False else axis)
-    if isinstance(source, Dataset):
-        notes: list[str] = []
-    else:
+    if _own_data(source) is None:
         data = _with_distinct_labels(data)
-        notes = [note for note in screening_notes(data) if note not in data.notes]
-    data = preprocess(data.replace(notes=[*data.notes, *notes]), options)
+        data = data.replace(notes=list(dict.fromkeys([*data.notes, *screening_notes(data)])))
+    data = preprocess(data, options)
     options.refuse_unused(_subject(source))
     return data
 
@@ -141,7 +142,14 @@ def _are_paths(source: Any) -> bool:
 
 
 def _libraries(value: object) -> set[str]:
+    """Those of its class and its bases, so that a subclass of DataFrame counts as one."""
     return {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+
+
+def _own_data(source: Any) -> Dataset | None:
+    """The source itself if it is a Dataset, or the data of an Analysis."""
+    data = getattr(source, "data", source) if "dowidgets" in _libraries(source) else None
+    return data if isinstance(data, Dataset) else None
 
 
 def _read(source: Any, options: Options) -> Dataset:
@@ -151,10 +159,11 @@ def _read(source: Any, options: Options) -> Dataset:
         source = _listed_items(source)
     if _are_paths(source):
         return _from_paths(find_sources(source), options)
-    if "dowidgets" in _libraries(source) and isinstance(getattr(source, "data", None), Dataset):
-        source = source.data
-    if isinstance(source, Dataset):
-        return _restated(source, options)
+    if (data := _own_data(source)) is not None:
+        is_bare = data.axis is None and data.labels == tuple(map(str, range(len(data))))
+        if is_bare and "layout" in options:
+            return from_array(data.values, options)
+        return _restated(data, options)
     items = source if isinstance(source, list | tuple) and source else [source]
     if "nibabel" in _libraries(items[0]) and hasattr(items[0], "affine"):
         from ._scans import read_scans
@@ -164,7 +173,8 @@ def _read(source: Any, options: Options) -> Dataset:
         )
         return _restated(scans, options)
     if items is source and all(isinstance(i, Dataset) or hasattr(i, "columns") for i in items):
-        return _joined([_read(item, options) for item in items], options)
+        names = [f"item {index}" for index in range(len(items))]
+        return join([_read(item, options) for item in items], names, options)
     return _from_object(source, options)
 
 
@@ -187,14 +197,14 @@ def _from_object(source: Any, options: Options) -> Dataset:
         return from_functional(source, options)
     if hasattr(source, "read") or isinstance(source, bytes) or source is None:
         raise TypeError(
-            f"load takes paths, arrays and tables, not {type(source).__name__}. Pass the file's path."
+            f"load takes a path, an array or a table, not {type(source).__name__}. Pass one."
         )
     return from_array(source, options)
 
 
 def _restated(data: Dataset, options: Options) -> Dataset:
     """A Dataset under another `kind` or `channel_axis`, without what no longer fits."""
-    if options.kind in (None, data.kind) and options.channel_axis == "auto":
+    if options.channel_axis == "auto" and options.kind in (None, data.kind):
         return data
     fresh = Dataset(data.values, kind=options.kind, channel_axis=options.channel_axis)
     if fresh.grid == data.grid:
@@ -202,12 +212,6 @@ def _restated(data: Dataset, options: Options) -> Dataset:
     return fresh.replace(
         labels=data.labels, metadata=data.metadata, notes=data.notes, times=data.times
     )
-
-
-def _joined(parts: list[Dataset], options: Options) -> Dataset:
-    if any(part.kind != "curves" for part in parts):
-        raise ValueError("Only spectra can be joined from a list. Concatenate the values first.")
-    return merge_curves(parts, [f"item {index}" for index in range(len(parts))], options)
 
 
 def _from_paths(sources: Sources, options: Options) -> Dataset:
@@ -218,15 +222,9 @@ def _from_paths(sources: Sources, options: Options) -> Dataset:
         return _restated(open_analysis(paths[0]).data, options)
     if any(map(family, paths)):
         own = {name: options[name] for name in ("size", "frames", "variable")}
+        own |= {"kind": options.kind, "channel_axis": options.channel_axis}
         options.refuse_unused(paths[0].name, but=_AFTERWARDS)
-        data = read_imaging(
-            paths,
-            kind=options.kind,
-            channel_axis=options.channel_axis,
-            memory=options.budget,
-            progress=options.progress,
-            **own,
-        )
+        data = read_imaging(paths, memory=options.budget, progress=options.progress, **own)
     else:
         from ._files import read_files
 

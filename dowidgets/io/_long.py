@@ -24,7 +24,7 @@ def from_long(table: Table, roles: Roles, options: Options, *, required: bool) -
     """The spectra, or None if the table is not in long form."""
     if len(roles.free) <= _MOST_COLUMNS or required:
         for axis, strength in _axis_candidates(table, roles, required):
-            positions = roles.axis_values(table, axis)
+            positions = table.numbers[:, axis]
             if is_axis_like(positions) and not required:
                 if strength:
                     return None
@@ -42,9 +42,9 @@ def from_long(table: Table, roles: Roles, options: Options, *, required: bool) -
 def _axis_candidates(table: Table, roles: Roles, required: bool) -> list[tuple[int, int]]:
     if roles.axis is not None:
         return [(roles.axis, SPECTRAL)]
-    if roles.no_axis_column or len(roles.free) + len(roles.values) + len(roles.worded_axes) < 2:
+    if roles.no_axis_column or len(roles.free) + len(roles.values) < 2:
         return []
-    ranked = [(axis_strength(table.title(c)), c) for c in [*roles.worded_axes, *roles.free]]
+    ranked = [(axis_strength(table.title(c)), c) for c in roles.free]
     # With X, Y and an unnamed axis, the axis is the one nearest to the values.
     ranked.sort(key=lambda item: (-(item[0] == SPECTRAL), item[1] * (-1) ** (item[0] != SPECTRAL)))
     last = None if roles.values else roles.free[-1]
@@ -79,7 +79,7 @@ def _group(
     table: Table, roles: Roles, axis: int, strength: int
 ) -> tuple[np.ndarray, list[int]] | None:
     """Which spectrum each row belongs to, and the columns that say so."""
-    positions, fewest = roles.axis_values(table, axis), _FEWEST_POINTS[strength]
+    positions, fewest = table.numbers[:, axis], _FEWEST_POINTS[strength]
     if np.isnan(positions).mean() > 0.5:
         return None
     starts = _restarts(positions)
@@ -87,7 +87,8 @@ def _group(
         first_pass = positions[: starts[1]]
         if strength or is_regular(first_pass):
             passes = np.repeat(np.arange(len(starts)), np.diff(starts, append=table.height))
-            if not roles.labels or _is_constant(table, roles.labels, passes, starts):
+            names = [c for c in table.textual if is_identifier(table.title(c))]
+            if _is_constant(table, roles.labels or names, passes, starts):
                 return passes, roles.labels or _naming_columns(table, roles, axis, passes, starts)
     points, levels = pd.factorize(positions, use_na_sentinel=False)
     if not roles.labels and not (fewest <= len(levels) <= table.height / 1.5):
@@ -164,7 +165,7 @@ def _spectra(
     by = f"for each {table.cited(keys)}" if keys else "each time the axis starts again"
     notes = [f"Long form: a spectrum {by}, along {table.called(axis)} (layout=, labels=, axis=)."]
     columns = roles.values or _value_columns(table, roles, axis, sides, options, notes)
-    positions, values = roles.checked_axis(table, axis), table.values(columns)
+    positions, values = table.values([axis])[:, 0], table.values(columns)
     require_axis(table, axis, np.isnan(positions))
     labels = joined_labels(table, keys, first) if keys else list(map(str, range(len(first))))
     if len(keys) == 1 and keys[0] in table.textual and len(set(labels)) == len(labels):

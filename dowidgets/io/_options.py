@@ -58,15 +58,22 @@ class Options:
         **given: Any,
     ) -> None:
         self.kind = kind
-        self.channel_axis = channel_axis
+        self._channel_axis = channel_axis
         self.budget = memory_budget(memory)
         self.progress = progress
         self._given = {name: value for name, value in given.items() if value is not None}
         self._unused = set(self._given)
         self.any_given = bool(self._given)
+        if channel_axis != "auto":
+            self._unused.add("channel_axis")
         for name, value in self._given.items():
             if name in _RULES and not _RULES[name][0](value):
                 raise ValueError(f"{name} must be {_RULES[name][1]}, not {value!r}.")
+
+    @property
+    def channel_axis(self) -> int | str | None:
+        self._unused.discard("channel_axis")
+        return self._channel_axis
 
     def __contains__(self, name: str) -> bool:
         """Whether the option was given. Asking this does not count as using it."""
@@ -76,7 +83,11 @@ class Options:
         self._unused.discard(name)
         return self._given.get(name)
 
+    def get(self, name: str, default: Any) -> Any:
+        return default if self[name] is None else self[name]
+
     def peek(self, name: str) -> Any:
+        """The option's value, without counting it as used."""
         return self._given.get(name)
 
     def refuse_unused(self, subject: str, *, but: Iterable[str] = ()) -> None:

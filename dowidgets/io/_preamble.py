@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ._cells import Row
 from ._table import heading
@@ -11,24 +12,33 @@ from ._vocabulary import axis_strength
 
 _MOST_HEADER_ROWS = 30
 _MOST_DIVIDERS = 3
+_RULE = re.compile(r"[-=+*_<>#~\s]+")
 _SETTING = re.compile(r"[#%/!;*\s]*([^\W\d][^=:\t]*?)\s*[=:\t][=:\s]*(.+)")
 # How headings are told apart when the table's own delimiter does not do it.
 _OTHER_SPLITS = (r"\s*\t\s*", r"\s*[;,|]\s*", r"\s{2,}|\t", r"\s+(?![(\[/\s])(?<!/\s)")
 
 
+class Widths(NamedTuple):
+    """How many cells the rows of data have, without and with the empty ones at their end."""
+
+    filled: int
+    written: int
+
+
 def read_header(
     name: str,
     above: Sequence[Row],
-    width: int,
+    widths: Widths,
     names: frozenset[int],
     text_of: Callable[[Row], str],
 ) -> tuple[list[list[str]], Sequence[Row]]:
     """The rows of headings that end the rows above a table, and the rows before those."""
     header: list[list[str]] = []
+    width = widths.filled
     first = len(above)
     for index in reversed(range(max(0, len(above) - _MOST_HEADER_ROWS), len(above))):
         row = above[index]
-        cells = _aligned(row, width, text_of(row))
+        cells = _aligned(row, widths, "" if header else text_of(row))
         beyond_a_gap = index + 1 < first or (bool(header) and row.line + 1 < above[first].line)
         if cells is None:
             if not header:
@@ -38,7 +48,7 @@ def read_header(
             if header and width <= 4:
                 break
         elif width <= 4 and (
-            (beyond_a_gap and (header or row.count)) or _is_setting(row, names, bool(header))
+            (beyond_a_gap and (header or row.amount)) or _is_setting(row, names, bool(header))
         ):
             break
         else:
@@ -52,31 +62,30 @@ def _is_setting(row: Row, names: frozenset[int], has_header: bool) -> bool:
     first = row.cells[0].strip()
     if first.endswith((":", "=")) or (len(row.cells) == 1 and _SETTING.fullmatch(first)):
         return True
-    return not axis_strength(first) and 0 not in names and has_header and len(row.filled) == 2
+    name_and_value = 0 in row.words - names and len(row.filled) == 2 and not axis_strength(first)
+    return name_and_value and (has_header or row.amount > 0)
 
 
-def _aligned(row: Row, width: int, text: str) -> Sequence[str] | None:
+def _aligned(row: Row, widths: Widths, text: str) -> Sequence[str] | None:
     """The row's cells, one for each column, if it can be a row of headings."""
-    cells, filled = list(row.cells), row.filled
-    if not any(character.isalnum() or character == "%" for character in "".join(filled)):
+    cells, filled, width = list(row.cells), row.filled, widths.filled
+    if _RULE.fullmatch(filled[0]) and _RULE.fullmatch(filled[-1]):
         return None
     if re.fullmatch(r"[#%/!;*]+", filled[0]) and len(filled) == width + 1:
         return filled[1:]
     if len(cells) >= width and 2 * len(filled) >= width and (len(filled) > 1 or width == 1):
-        if not any(cell.strip() for cell in cells[width:]):
+        if not any(cell.strip() for cell in cells[widths.written :]):
             return cells
         if len(filled) == width:
             return filled
-        if width > 4 and all(cell.strip() for cell in cells[1:width]) and not row.count:
-            return None
     if len(cells) == width == 2 and not cells[0].strip():
         return cells
     for pattern in _OTHER_SPLITS:
         parts = re.split(pattern, text.strip().lstrip("#%/!;* "))
-        if len(parts) == width and (width > 4 or any(map(axis_strength, parts))):
+        if len(parts) == width and all(parts) and (width > 4 or any(map(axis_strength, parts))):
             return parts
     # R and others write no heading over the row names.
-    if len(cells) == len(filled) == width - 1 and (width > 2 or text.startswith('"')):
+    if len(cells) == len(filled) == width - 1 and (text if width > 2 else text.startswith('"')):
         return ["", *cells]
     return None
 
@@ -84,7 +93,7 @@ def _aligned(row: Row, width: int, text: str) -> Sequence[str] | None:
 def _refuse_misfit(name: str, row: Row, width: int) -> None:
     """Headings that nearly fit must not pass for a title: the columns would lose their meaning."""
     count = len(row.filled)
-    if width > 12 and count != width and abs(count - width) <= 0.2 * width:
+    if width > 6 and count != width and abs(count - width) <= 0.2 * width:
         raise ValueError(
             f"{name}, row {row.line} has {count:,} headings for {width:,} columns. "
             "Give every column one, or leave the row out with skip_rows=."

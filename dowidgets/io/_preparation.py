@@ -34,8 +34,8 @@ def preprocess(data: Dataset, options: Options) -> Dataset:
         values, name = _standardised(values), f"SNV of {name}" if name else "SNV"
         notes.append("Applied SNV: each spectrum has mean 0 and standard deviation 1.")
     if window is not None:
-        derivative = 1 if "savgol_derivative" not in options else options["savgol_derivative"]
-        order = max(2, derivative) if "savgol_order" not in options else options["savgol_order"]
+        derivative = options.get("savgol_derivative", 1)
+        order = options.get("savgol_order", max(2, derivative))
         axis = np.arange(data.grid[0], dtype=float) if data.axis is None else data.axis
         values = _savitzky_golay(values, axis, window, order, derivative)
         done = f"derivative {derivative}" if derivative else "smoothing"

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ._evidence import find_series, is_counter, is_monotone
+from ._evidence import is_counter, is_monotone
 from ._merge import distinct
 from ._options import Options, is_whole
 from ._table import Table
-from ._vocabulary import SPECTRAL, axis_strength, is_identifier
+from ._vocabulary import is_identifier
 
 
 @dataclass
@@ -24,16 +24,6 @@ class Roles:
     metadata: list[int] | None
     # Columns of numbers that no option mentions.
     free: list[int]
-    # Columns that hold an axis with its unit in every cell, such as '400 nm'.
-    worded_axes: dict[int, np.ndarray]
-
-    def axis_values(self, table: Table, column: int) -> np.ndarray:
-        return self.worded_axes.get(column, table.numbers[:, column])
-
-    def checked_axis(self, table: Table, column: int) -> np.ndarray:
-        if column in self.worded_axes:
-            return self.worded_axes[column]
-        return table.values([column])[:, 0]
 
     def is_index(self, table: Table, column: int) -> bool:
         """Whether a column of numbers names or counts the rows instead of measuring them."""
@@ -55,15 +45,6 @@ def assign_roles(table: Table, options: Options) -> Roles:
     labels = table.find(options["labels"], "labels")
     metadata = table.find(options["metadata"], "metadata") if "metadata" in options else None
     taken = {*axes, *values, *labels, *(metadata or ())}
-    worded = {}
-    for place in table.textual[:2]:
-        first = find_series(dict(enumerate(table.strings(place, slice(5)))))
-        if first and not first.prefix and axis_strength(first.suffix) == SPECTRAL:
-            series = find_series(dict(enumerate(table.strings(place))))
-            if series and len(series.columns) == table.height:
-                worded[place] = series.numbers
-                table.header = table.header or [[""] * table.width]
-                table.header[-1][place] = f"{table.header[-1][place]} ({series.suffix})".strip()
     return Roles(
         axes[0] if axes else None,
         axis is False,
@@ -71,7 +52,6 @@ def assign_roles(table: Table, options: Options) -> Roles:
         labels,
         metadata,
         [place for place in table.numeric if place not in taken],
-        worded,
     )
 
 

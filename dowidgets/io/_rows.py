@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from .._text import shortened
@@ -38,7 +40,8 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
     axis, axis_name = None, ""
     if series is not None and (not roles.values or series.columns == roles.values):
         columns = series.columns
-        _refuse_gap(table, roles, columns)
+        if not roles.values:
+            _refuse_gap(table, roles, columns)
         if not (series.prefix and is_counter(series.numbers)):
             axis, axis_name = series.numbers, _axis_name(table, series)
     else:
@@ -96,15 +99,28 @@ def _refuse_gap(table: Table, roles: Roles, columns: list[int]) -> None:
     """A mistyped heading or a column of text must not drop out of the spectrum unseen."""
     chosen = {*columns, *roles.labels, *(roles.metadata or ())}
     for column in _rest(table, sorted(chosen)):
-        if not roles.values and columns[0] < column < columns[-1]:
+        if columns[0] < column < columns[-1] or _has_lost_its_heading(table, column, columns):
             if column in table.textual:
                 table.values([column])
             raise ValueError(
                 f"{table.name}, column {column + 1}: the heading "
-                f"{shortened(table.title(column))!r} interrupts the axis, which runs from "
+                f"{shortened(table.title(column))!r} does not fit the axis, which runs from "
                 f"{table.called(columns[0])} to {table.called(columns[-1])}. Correct it, or name "
                 "the side columns in metadata= or the spectrum's in column=."
             )
+
+
+def _has_lost_its_heading(table: Table, column: int, columns: list[int]) -> bool:
+    """Whether a column next to the spectra carries them on, under a blank or garbled heading."""
+    edge = {columns[0] - 1: columns[:2], columns[-1] + 1: columns[:-3:-1]}.get(column)
+    title = table.title(column)
+    named = title.lower() not in {*table.missing, "inf", "infinity"} and not re.search(
+        r"\d|!$", title
+    )
+    if edge is None or named or table.height < 3 or is_counter(table.numbers[:, column]):
+        return False
+    outer, inner = np.abs(np.diff(table.numbers[:50, [column, *edge]], axis=1)).T
+    return table.index_columns is None and bool((outer < 5 * np.median(inner)).mean() > 0.9)
 
 
 def _without_strangers(table: Table, columns: list[int]) -> list[int]:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._text import listed, shortened
-from ._cells import MISSING, NUMBER_SHAPED, spelled
+from ._cells import MISSING, NUMBER_SHAPED, spelled, tidied
 from ._options import as_list, is_whole
 from ._vocabulary import axis_strength
 
@@ -49,7 +49,7 @@ class Table:
         for column, cells in self.text.items():
             rows = np.flatnonzero(np.isnan(self.numbers[:, column]))
             codes, distinct = pd.factorize(cells[rows])
-            is_word = np.array([cell.strip().lower() not in self.missing for cell in distinct])
+            is_word = np.array([cell.lower() not in self.missing for cell in distinct])
             if is_word.any():
                 found[column] = rows[is_word[codes]]
         return found
@@ -68,7 +68,7 @@ class Table:
             if len(rows) > self.counts[column]
             and (
                 column in self.typed
-                or not all(NUMBER_SHAPED.fullmatch(c.strip()) for c in self.text[column][rows[:50]])
+                or not all(NUMBER_SHAPED.fullmatch(c) for c in self.text[column][rows[:50]])
             )
         )
 
@@ -104,9 +104,7 @@ class Table:
         if column not in self.text:
             return [spelled(number) for number in numbers]
         cells = self.text[column][rows]
-        return [
-            cell.strip() or spelled(number) for cell, number in zip(cells, numbers, strict=True)
-        ]
+        return [cell or spelled(number) for cell, number in zip(cells, numbers, strict=True)]
 
     def side_values(self, column: int, rows: Any = slice(None)) -> np.ndarray:
         """A column as metadata: numbers if it holds nothing else, otherwise text."""
@@ -122,7 +120,7 @@ class Table:
         if bad:
             row, column = min(bad)
             raise ValueError(
-                f"{self.place(row, column)}: {shortened(self.text[column][row].strip())!r} is not "
+                f"{self.place(row, column)}: {shortened(self.text[column][row])!r} is not "
                 "a number. Correct it, or list it in missing= to treat it as a missing value."
             )
         return self.numbers.take(columns, axis=1)
@@ -185,5 +183,5 @@ def titled(headings: Sequence[str]) -> str:
 
 def heading(cell: str) -> str:
     """A heading without padding, line breaks or the comment mark that starts its line."""
-    text = " ".join(cell.split())
+    text = tidied(cell)
     return text.lstrip("# ") if text.lstrip("# ")[:1].isalpha() else text

@@ -18,7 +18,7 @@ from ._evidence import FEW_VARIABLES, is_axis_like, is_counter, is_regular, smoo
 from ._imaging_options import decoding
 from ._options import Options, as_list
 from ._refusals import NoDataError, limit_archive, limit_bytes
-from ._vocabulary import axis_strength, is_identifier
+from ._vocabulary import SPECTRAL, axis_strength, is_identifier
 
 Variables = dict[str, np.ndarray]
 
@@ -161,22 +161,24 @@ def _axis_variable(
         return _named(file, options["axis"], "axis", fitting)
     if "axis" in options or options.kind not in (None, "curves") or values.ndim > 3:
         return None
-    ranked = []
-    for name, vector in fitting.items():
-        strength, positions = axis_strength(name), vector.astype(float)
-        unnamed_axis = values.ndim < 3 and is_regular(positions) and not is_counter(positions)
-        if np.isfinite(positions).all() and is_axis_like(positions) and (strength or unnamed_axis):
-            # A regular vector along the rows may as well be a dose, or a time.
-            along_columns = len(vector) == values.shape[-1]
-            few = values.ndim == 2 and values.shape[1] <= FEW_VARIABLES
-            if (
-                along_columns
-                or strength > 1
-                or few
-                or smooth_direction(values[:, :, 0] if values.ndim == 3 else values) == "columns"
-            ):
-                ranked.append((strength, along_columns, name))
+    ranked = [
+        (axis_strength(name), len(vector) == values.shape[-1], name)
+        for name, vector in fitting.items()
+        if _could_be_axis(name, vector.astype(float), values)
+    ]
     return max(ranked)[2] if ranked else None
+
+
+def _could_be_axis(name: str, positions: np.ndarray, values: np.ndarray) -> bool:
+    if not (np.isfinite(positions).all() and is_axis_like(positions)):
+        return False
+    strength = axis_strength(name)
+    if strength == SPECTRAL or values.ndim == 3:
+        return strength == SPECTRAL
+    if not strength and (is_counter(positions) or not is_regular(positions)):
+        return False
+    # A regular vector with an entry for each row may as well be a dose, or a time.
+    return len(positions) == values.shape[-1] or smooth_direction(values) == "columns"
 
 
 def _in_columns(file: str, values: np.ndarray, axis: np.ndarray | None) -> bool:
@@ -192,13 +194,7 @@ def _in_columns(file: str, values: np.ndarray, axis: np.ndarray | None) -> bool:
 
 
 def _with_sides(file: str, data: Dataset, vectors: Variables, options: Options) -> Dataset:
-    sides = {
-        name: np.char.strip(np.char.decode(v, errors="replace") if v.dtype.kind == "S" else v)
-        if v.dtype.kind in "SU"
-        else v
-        for name, v in vectors.items()
-        if len(v) == len(data)
-    }
+    sides = {name: _decoded(vector) for name, vector in vectors.items() if len(vector) == len(data)}
     named = [
         name
         for name, vector in sides.items()
@@ -215,3 +211,10 @@ def _with_sides(file: str, data: Dataset, vectors: Variables, options: Options) 
     elif sides:
         notes.append(f"Kept as metadata: {listed(list(sides))} (metadata=).")
     return data.replace(labels=labels, metadata=sides, notes=notes)
+
+
+def _decoded(vector: np.ndarray) -> np.ndarray:
+    """MATLAB pads the rows of a text array with spaces."""
+    if vector.dtype.kind == "S":
+        vector = np.char.decode(vector, errors="replace")
+    return np.char.strip(vector) if vector.dtype.kind == "U" else vector

@@ -14,19 +14,21 @@ def _any_word(alternatives: str) -> re.Pattern[str]:
 
 
 _SPECTRAL_AXIS = _any_word(
-    r"wave wave.?lengths? wave.?numbers? wavel\w* wl wvl wn lambda λ nm nanomet\w+ cm\W{0,3}1 1/cm "
-    r"[μu]m microns? micromet\w+ raman.?shift shift ppm [km]?ev m/z mz (?:2|two).?(?:theta|θ|th) "
-    r"wellen\w+ longueur.d.onde nombre.d.onde longitud.de.onda numero.de.onda golf\w+ vaglangd "
-    r"lunghezza.d.onda comprimento.de.onda длина.волны \w*波[长長数數]\w*"
+    r"wave wave.?lengths? wave.?numbers? wavel\w* wl wvl wn lambda λ cm\W{0,3}1 1/cm m/z mz "
+    r"(?:raman|chemical).?shift shift (?:2|two).?(?:theta|θ|th) wellen\w+ golf[lg]\w+ vaglangd "
+    r"longueur.d.onde nombre.d.onde longitud.de.onda numero.de.onda lunghezza.d.onda "
+    r"comprimento.de.onda длина.волны \w*波[长長数數]\w*"
 )
+# Alone these name an axis; in "Particle size (nm)" they may not.
+_SPECTRAL_UNIT = _any_word(r"nm nanomet\w+ [μu]m microns? micromet\w+ [km]?ev")
 _GENERIC_AXIS = _any_word(
-    r"x axis times? t sec seconds? min minutes? hours? days? months? years? ages? channels? chan "
-    r"pixels? px bands? energy freq\w* [kmgt]?hz angle theta mass depth position distance zeit"
+    r"x axis times? t sec seconds? min minutes? hours? days? months? channels? chan pixels? px "
+    r"bands? energy freq\w* [kmgt]?hz angle theta mass depth position distance zeit ^ppm"
 )
 _IDENTIFIER = _any_word(
     r"ids? (?:sample|file|spectrum)?.?(?:names?|id) samples? labels? files? spectrum spectra "
-    r"specimen subject patient scan run well no nr index idx row obs code key probe muestra "
-    r"echantillon amostra unnamed"
+    r"specimen subject patient scan run well no nr index idx row rownames obs code key probe "
+    r"muestra echantillon amostra unnamed"
 )
 _SAMPLE_PREFIX = _any_word(
     r"s y samples? spec spectrum scans? rep replicates? runs? id wells? subject probe muestra"
@@ -63,7 +65,11 @@ def axis_strength(name: str) -> int:
     plain = _plain(name)
     if _SPECTRAL_AXIS.search(plain):
         return SPECTRAL
-    return GENERIC if _GENERIC_AXIS.search(plain) else 0
+    generic = _GENERIC_AXIS.search(plain)
+    if _SPECTRAL_UNIT.search(plain):
+        alone = not re.search(r"[^\W\d_]", _SPECTRAL_UNIT.sub("", plain))
+        return SPECTRAL if alone or generic else GENERIC
+    return GENERIC if generic else 0
 
 
 def is_identifier(name: str) -> bool:

@@ -84,7 +84,7 @@ class Workbook:
             for line, cells in enumerate(grid, skipped + 1)
         )
         head = [next(rows) for _ in grid[:_HEAD_ROWS]]
-        body = Body(name, head, spelling, lambda row: "")
+        body = Body(name, head, spelling, lambda row: " ".join(row.filled))
         for start in range(_HEAD_ROWS, len(grid), _HEAD_ROWS):
             body.add_rows(next(rows) for _ in grid[start : start + _HEAD_ROWS])
         return body.finish(exact_end=last is not None)
