@@ -72,10 +72,13 @@ def install(extras: set[str]) -> None:
     pip = ["-m", "pip", "--disable-pip-version-check", "install"]
     # uv is several times quicker, but would pass by a package index that pip is told to use.
     settings = subprocess.run([PYTHON, "-m", "pip", "config", "list"], capture_output=True).stdout
+    uv = ["-m", "uv", "pip", "install", "--python", str(PYTHON)]
+    if sys.dont_write_bytecode:  # or every start would compile every library again
+        uv.append("--compile-bytecode")
     if (
         not re.search(rb"\.(index-url|no-index|proxy)=", settings)
         and succeeds(*pip, "--quiet", "uv")
-        and succeeds("-m", "uv", "pip", "install", "--python", str(PYTHON), *project)
+        and succeeds(*uv, *project)
     ):
         return
     if not succeeds(*pip, *project):

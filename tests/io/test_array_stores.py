@@ -18,7 +18,9 @@ def write(request, tmp_path):
         if path.suffix == ".zarr":
             group = zarr.open_group(path, mode="w")
             for name, values in arrays.items():
-                group.create_array(f"scans/{name}", data=values)
+                group.create_array(f"scans/{name}", shape=values.shape, dtype=values.dtype)[:] = (
+                    values
+                )
         else:
             with h5py.File(path, "w") as file:
                 for name, values in arrays.items():
