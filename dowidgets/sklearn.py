@@ -101,10 +101,7 @@ class OutlierDetector(_base.OutlierMixin, _base.BaseEstimator):
         data = _load(rows, kind=self.kind or ("curves" if along_axis else None))
         analysis = _analyze(data, seed=self._seed(), progress=False, **options)
         threshold = analysis.cutoff(self.quantile)
-        if (
-            self.min_contamination
-            and not analysis.flags(self.quantile).mean() >= self.min_contamination
-        ):
+        if analysis.flags(self.quantile).mean() < self.min_contamination:
             threshold = min(threshold, _np.nanquantile(analysis.cfo, 1 - self.min_contamination))
         self.analysis_ = analysis.with_review(quantile=self.quantile)
         self.offset_ = -float(threshold)

@@ -12,6 +12,7 @@ import { clipped, drawAxes, heatKeys, keepDrawn, key, pathThrough, shape } from 
 
 const REACH = 14;
 const MOST_NAMES = 10;
+const NAMES_APART = 20;
 const TRIANGLE = "m0,-5.2l5,8.6h-10z";
 
 /**
@@ -84,7 +85,7 @@ function drawScatter(holder, chart, report, choose) {
     if (flagged) plot.svg.append(shape("path", { class: "outlier", "data-index": index, d: `M${at}${TRIANGLE}` }));
   }
   plot.svg.append(ring);
-  const top = report.rows.filter((row) => row.flagged).slice(0, MOST_NAMES);
+  const top = report.rows.filter((row) => row.flagged).slice(0, 6 * MOST_NAMES);
   nameWhereRoom(plot, top.flatMap((row) => byIndex.get(row.index) ?? []), points);
 
   /** @param {MouseEvent} event */
@@ -110,14 +111,19 @@ function drawScatter(holder, chart, report, choose) {
 }
 
 /**
- * Write each label on the first side of its point where it covers nothing.
+ * Write each label on the first side of its point where it covers nothing. In a crowd only one
+ * point is named, as it would be unclear whose name is whose.
  * @param {ReturnType<typeof drawAxes>} plot
  * @param {{at: number[], label: string}[]} named
  * @param {{at: number[]}[]} points
  */
 function nameWhereRoom(plot, named, points) {
   const taken = points.map(({ at: [x, y] }) => [x - 4, y - 4, x + 4, y + 4]);
+  /** @type {number[][]} */
+  const done = [];
   for (const { at: [x, y], label } of named) {
+    const crowded = done.some((other) => Math.hypot(other[0] - x, other[1] - y) < NAMES_APART);
+    if (crowded || done.length === MOST_NAMES) continue;
     const text = /** @type {SVGTextElement} */ (shape("text", { class: "name" }, clipped(label, 150)));
     plot.svg.append(text);
     const width = text.getComputedTextLength();
@@ -129,6 +135,7 @@ function nameWhereRoom(plot, named, points) {
         taken.every((other) => left > other[2] || right < other[0] || top > other[3] || bottom < other[1]));
     if (box) {
       text.setAttribute("transform", `translate(${box[0]},${box[3] - 2})`);
+      done.push([x, y]);
       taken.push([box[0] - 5, box[1], box[2] + 5, box[3]]);
     } else text.remove();
   }

@@ -5,7 +5,7 @@ import { drawAxes, formatted, heatKeys, keepDrawn, key, pathThrough, shape } fro
 /** @typedef {(number | null)[]} Series */
 /**
  * @typedef {{type: "curves", at: number[], descending: boolean, axis: string, level: number,
- *   channels: {name: string, median: Series, low: Series, high: Series}[]}} Curves
+ *   omitted: number, channels: {name: string, median: Series, low: Series, high: Series}[]}} Curves
  * @typedef {{values: Series[], local: Series, at?: number[]}} Curve
  */
 
@@ -13,9 +13,9 @@ const STRIP_GAP = 6;
 const STRIP_HEIGHT = 16;
 const SHORTEST_DRAG = 6;
 
-// The zoom and the channel stay as they are from one curve to the next, for comparing.
-/** @type {{range: number[] | null, channel: number}} */
-const view = { range: null, channel: 0 };
+// These stay as they are from one curve to the next, for comparing.
+/** @type {{range: number[] | null, channel: number, centred: boolean}} */
+const view = { range: null, channel: 0, centred: false };
 
 /**
  * @param {Curve} curve
@@ -25,10 +25,12 @@ const view = { range: null, channel: 0 };
 export function curvePicture(curve, shared, { measure, cap }) {
   const holder = element("div", { class: "plot" });
   const reset = element("button", { type: "button" }, "Show all");
+  const centre = element("button", { type: "button" }, "Subtract median");
   const hint = element("p", {}, "Drag to zoom");
   const tabs = shared.channels.map(({ name }) => element("button", { type: "button" }, name));
   const draw = () => {
     tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", String(i === view.channel)));
+    centre.setAttribute("aria-pressed", String(view.centred));
     [reset.hidden, hint.hidden] = [!view.range, Boolean(view.range)];
     drawCurve(holder, curve, shared, measure, cap, (range) => change({ range }));
   };
@@ -39,16 +41,18 @@ export function curvePicture(curve, shared, { measure, cap }) {
   };
   tabs.forEach((tab, channel) => tab.addEventListener("click", () => change({ channel })));
   reset.addEventListener("click", () => change({ range: null }));
+  centre.addEventListener("click", () => change({ centred: !view.centred }));
   keepDrawn(holder, draw);
   const keys = [
     key("line", "this curve"),
-    key("line outlying", `${measure} over ${formatted(shared.level, 2)}`),
+    key("line outlying", `${measure} > ${formatted(shared.level, 2)}`),
     key("line median", "median"),
-    key("band", "regular range"),
+    key("band", "regular"),
     ...heatKeys(measure, cap, curve.local.includes(null)),
   ];
   const choice = element("div", { class: "tabs" }, ...(tabs.length > 1 ? tabs : []));
-  const tools = element("div", { class: "tools" }, choice, hint, reset);
+  if (shared.omitted) choice.append(element("p", {}, `${shared.omitted} more not shown`));
+  const tools = element("div", { class: "tools" }, choice, hint, reset, centre);
   return [tools, holder, element("ul", { class: "legend" }, ...keys)];
 }
 
@@ -61,8 +65,11 @@ export function curvePicture(curve, shared, { measure, cap }) {
  * @param {(range: number[]) => void} zoom
  */
 function drawCurve(holder, curve, shared, measure, cap, zoom) {
-  const { name, median, low, high } = shared.channels[view.channel];
-  const [values, at] = [curve.values[view.channel], curve.at ?? shared.at];
+  const [channel, measured] = [shared.channels[view.channel], curve.values[view.channel]];
+  const [name, at] = [channel.name + (view.centred ? " − median" : ""), curve.at ?? shared.at];
+  const [values, median, low, high] = [measured, channel.median, channel.low, channel.high].map(
+    (series) => (view.centred ? difference(series, channel.median) : series),
+  );
   const range = view.range ?? spread([at[0], at[at.length - 1]], 0);
   // One more point on either side carries the lines to the edges.
   const visible = [...at.keys()].filter(
@@ -108,7 +115,7 @@ function drawCurve(holder, curve, shared, measure, cap, zoom) {
     const i = visible.reduce((a, b) => (Math.abs(at[b] - wanted) < Math.abs(at[a] - wanted) ? b : a));
     const lines = [
       `at ${formatted(at[i], 7)}`,
-      `${formatted(values[i], 5)} (median ${formatted(median[i], 5)})`,
+      `${formatted(measured[i], 5)} (median ${formatted(channel.median[i], 5)})`,
       `${measure} ${formatted(curve.local[i], 3)}`,
     ];
     plot.tell(lines.join("\n"), [here, top]);
@@ -119,6 +126,11 @@ function drawCurve(holder, curve, shared, measure, cap, zoom) {
     if (Math.abs(ends[1] - ends[0]) >= SHORTEST_DRAG) zoom(spread(ends.map(plot.x.valueAt), 0));
   });
   plot.svg.addEventListener("pointerleave", () => guide.setAttribute("width", "0"));
+}
+
+/** @param {Series} series @param {Series} base */
+function difference(series, base) {
+  return series.map((value, i) => (value === null || base[i] === null ? null : value - base[i]));
 }
 
 /** Limits around values, never equal. @param {number[]} values @param {number} margin */

@@ -60,6 +60,7 @@ function slicesPicture(slices, commonMedian, { measure, cap }) {
         frame.append(element("i", { class: "glyph ring", style: `top: ${top}; left: ${left}` }));
         if (slice.name) frame.append(element("span", { class: "where" }, slice.name));
       }
+      if (role === "overlay") frame.append(Object.assign(image.cloneNode(), { src: slice.heat }));
       if (role === "heat") {
         const sides = [["top", "bottom"], ["left", "right"]];
         slice.ends.forEach((letters, i) =>
@@ -71,6 +72,7 @@ function slicesPicture(slices, commonMedian, { measure, cap }) {
       pane("own", slice.picture, "This one"),
       pane("median", slice.median || commonMedian, "Median"),
       pane("heat", slice.heat, measure),
+      slices.length > 1 ? "" : pane("overlay", slice.picture, "Overlaid"),
     );
   }
   const unused = slices.some((slice) => slice.unused);

@@ -162,7 +162,7 @@ export function key(glyph, text) {
 /** @param {string} measure @param {number} cap @param {boolean} unused */
 export function heatKeys(measure, cap, unused) {
   const bar = element("i", { class: "glyph ramp" });
-  const ramp = element("li", {}, `${measure} 0`, bar, `${formatted(cap)} or more`);
+  const ramp = element("li", {}, `${measure} 0`, bar, `≥ ${formatted(cap)}`);
   return unused ? [ramp, key("missing", "not used")] : [ramp];
 }
 

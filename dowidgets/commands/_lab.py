@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import secrets
+import signal
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) ->
 
     with tempfile.TemporaryDirectory(prefix="dowidgets-") as scratch:
         _prefer_this_python(Path(scratch))
+        _skip_the_news_prompt(Path(scratch))
         # A workspace of its own leaves the tabs of the user's usual JupyterLab as they are.
         os.environ["JUPYTERLAB_WORKSPACES_DIR"] = str(Path(scratch, "workspaces"))
         page = f"lab/tree/{quote(notebook.name)}"
@@ -35,6 +37,7 @@ def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) ->
             f"--LabApp.default_url=/{page}",
             "--ServerApp.allow_root=True",
             "--ServerApp.log_level=ERROR",
+            "--LabApp.log_level=ERROR",
         ]
         if arguments.port:
             enforced += [f"--ServerApp.port={arguments.port}", "--ServerApp.port_retries=0"]
@@ -43,21 +46,22 @@ def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) ->
             server = LabApp.initialize_server(argv=enforced, config=config)
         except SystemExit:
             raise OSError("JupyterLab could not start. Try another --port.") from None
-        # Set here so that Ctrl-C stops at once: the quiet log would hide the usual question's context.
-        server.answer_yes = True
-        tell("JupyterLab is at this address. Press Ctrl-C to stop it.")
-        print(f"{server.connection_url}{page}?token={token}", flush=True)
+        signal.signal(signal.SIGINT, lambda *_: server.stop(from_signal=True))
+        # Queued behind the server's own call to listen, so the address works once it is shown.
+        server.io_loop.add_callback(_announce, f"{server.connection_url}{page}?token={token}")
         server.start()
+
+
+def _announce(address: str) -> None:
+    tell("JupyterLab is at this address. Press Ctrl-C to stop it.")
+    print(address, flush=True)
 
 
 def _autorun_settings(notebook: Path, code: Sequence[str]) -> dict[str, Any]:
     autorun = {"path": notebook.name, "code": list(code)}
     return {
         "ServerApp": {"tornado_settings": {"page_config_data": {"dowidgetsAutorun": autorun}}},
-        "LabApp": {
-            "extra_labextensions_path": [str(bundled_folder("js") / "labextensions")],
-            "news_url": None,
-        },
+        "LabApp": {"extra_labextensions_path": [str(bundled_folder("js") / "labextensions")]},
     }
 
 
@@ -65,8 +69,18 @@ def _prefer_this_python(folder: Path) -> None:
     """A 'python3' kernel that the user registered for another environment would lack dowidgets."""
     from ipykernel.kernelspec import get_kernel_dict
 
-    spec = folder / "kernels" / "python3" / "kernel.json"
-    spec.parent.mkdir(parents=True)
-    spec.write_text(json.dumps(get_kernel_dict(python_arguments=["-Xfrozen_modules=off"])))
-    searched = [str(folder), os.environ.get("JUPYTER_PATH", "")]
-    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, searched))
+    spec = get_kernel_dict(python_arguments=["-Xfrozen_modules=off"])
+    _put_first("JUPYTER_PATH", folder, "kernels/python3/kernel.json", spec)
+
+
+def _skip_the_news_prompt(folder: Path) -> None:
+    """It would cover a corner of the explorer."""
+    config = {"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": True}}
+    _put_first("JUPYTER_CONFIG_PATH", folder, "labconfig/page_config.json", config)
+
+
+def _put_first(search_path: str, folder: Path, name: str, content: dict[str, Any]) -> None:
+    (folder / name).parent.mkdir(parents=True)
+    (folder / name).write_text(json.dumps(content), encoding="utf-8")
+    searched = [str(folder), os.environ.get(search_path, "")]
+    os.environ[search_path] = os.pathsep.join(filter(None, searched))

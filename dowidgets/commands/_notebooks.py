@@ -81,11 +81,12 @@ def explorer_code(arguments: argparse.Namespace) -> str:
         options["mask"] = _existing(options["mask"])
     lines = ["import dowidgets as dw", ""]
     if saved:
-        source, options = f"dw.open_analysis({source})", {}
+        source, options = _call("dw.open_analysis", source, given(arguments, RESOURCES)), {}
     if arguments.reference:
-        lines.append(f"reference = dw.open_analysis({_existing(arguments.reference)!r})")
-        new = f"{source}.data" if saved else _call("dw.load", source, given(arguments, READING))
-        source, options = f"reference.score({new})", {}
+        path = repr(_existing(arguments.reference))
+        lines.append(f"reference = {_call('dw.open_analysis', path, given(arguments, RESOURCES))}")
+        new = f"{source}.data" if saved else source
+        source, options = _call("reference.score", new, given(arguments, READING)), {}
     lines.append(f"explorer = {_call('dw.explore', source, options)}")
     if arguments.quantile is not None:
         lines.append(f"explorer.state.quantile = {arguments.quantile!r}")

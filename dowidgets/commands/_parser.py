@@ -58,7 +58,12 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=_EXAMPLES,
     )
     parser.add_argument("--version", action="version", version=f"dowidgets {__version__}")
-    parser.set_defaults(run=lambda _: parser.print_help() or 0, traceback=False)
+
+    def show_help(_: argparse.Namespace) -> int:
+        parser.print_help()
+        return 0
+
+    parser.set_defaults(run=show_help, traceback=False)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
     def command(name: str, run: Any, summary: str, usage: str, examples: str) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,7 +36,7 @@ def scan(arguments: argparse.Namespace) -> int:
     for note in result.notes:
         say(f"note: {with_flags(note)}")
     for name, path in outputs.items():
-        _write(result, name, path)
+        _write(result, name, path, arguments.paths)
         if path != _STDOUT:
             say(f"wrote {path}")
     if _STDOUT in outputs.values():
@@ -85,22 +86,19 @@ def _analysis(arguments: argparse.Namespace) -> Analysis:
     from ..analysis._saving import open_analysis
     from ..io._load import load
 
-    reference = open_analysis(arguments.reference) if arguments.reference else None
-    if saved:
-        result = open_analysis(arguments.paths[0])
-        return result if reference is None else reference.score(result.data)
-    resources = given(arguments, RESOURCES)
     progress = False if arguments.quiet else "auto"
-    reading = given(arguments, READING)
+    resources = given(arguments, RESOURCES) | {"progress": progress}
+    reading = given(arguments, READING) | {"memory": resources.get("memory"), "progress": progress}
+    reference = open_analysis(arguments.reference, **resources) if arguments.reference else None
+    if saved:
+        result = open_analysis(arguments.paths[0], **resources)
+        return result if reference is None else reference.score(result.data)
     if reference is not None:
-        reading.setdefault("kind", reference.data.kind)
-    data = load(arguments.paths, memory=resources.get("memory"), progress=progress, **reading)
-    if reference is not None:
-        return reference.score(data)
-    return analyze(data, progress=progress, **resources, **given(arguments, ANALYSIS))
+        return reference.score(arguments.paths, **reading)
+    return analyze(load(arguments.paths, **reading), **resources, **given(arguments, ANALYSIS))
 
 
-def _write(result: Analysis, name: str, path: str) -> None:
+def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
     if name == "save":
         result.save(path)
     elif name == "json" and path == _STDOUT:
@@ -112,10 +110,20 @@ def _write(result: Analysis, name: str, path: str) -> None:
         from ..export._table import csv_text
 
         sys.stdout.write(csv_text(result).replace("\r\n", "\n"))
-    else:
-        from .. import export
+    elif name == "csv":
+        from ..export import csv
 
-        getattr(export, name)(result, path)
+        csv(result, path)
+    else:
+        from ..export import report
+
+        report(result, path, title=f"Outliers in {_common_name(sources)}")
+
+
+def _common_name(paths: list[str]) -> str:
+    """The name of the file, or of the folder that the files share. A report shows no more."""
+    common = Path(os.path.commonpath([os.path.abspath(path) for path in paths]))
+    return (common if common.exists() else common.parent).name or "the data"
 
 
 def _headline(result: Analysis) -> str:
@@ -133,12 +141,14 @@ def _flagged_table(result: Analysis) -> list[str]:
         return []
     own = list(flagged.columns[: list(flagged.columns).index("note") + 1])
     names = [name for name in _PRINTED if name in own and (flagged[name] != "").any()]
-    rows = [[_cell(value) for value in row] for row in flagged[names].itertuples(index=False)]
+    rows = [list(map(_cell, names, row)) for row in flagged[names].itertuples(index=False)]
     numeric = [flagged[name].dtype.kind == "f" for name in names]
     return [table([[_HEADINGS.get(name, name) for name in names], *rows], numeric)]
 
 
-def _cell(value: Any) -> str:
+def _cell(name: str, value: Any) -> str:
+    if isinstance(value, float) and name == "where":
+        return f"{value:.7g}"
     if isinstance(value, float):
         return f"{value:.2f}" if abs(value) < 1e6 else f"{value:.2e}"
     return shortened(str(value), 60)

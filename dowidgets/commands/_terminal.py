@@ -11,7 +11,7 @@ from ._options import OPTION_NAMES, flag
 
 _EXPECTED = (ValueError, TypeError, OSError, ImportError, MemoryError)
 _KEYWORD = re.compile(
-    rf"(?<![\w/.-])({'|'.join(OPTION_NAMES)})=(?:([\"'])(.*?)\2|(True)\b|(None)\b|(?=([\w(\[.-]))|)"
+    rf"(?<![\w/.-])({'|'.join(OPTION_NAMES)})=(?:([\"'])(.*?)\2|(True)\b|(None)\b|(?=([\w(\[-]))|)"
 )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._text import listed
-from ..analysis._rasters import IMAGE_CAP
+from ..analysis._cuts import IMAGE_CAP
 from ..analysis._reading import automatic_cap
 from ..analysis._result import Analysis
 

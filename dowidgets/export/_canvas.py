@@ -10,12 +10,14 @@ import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, ListedColormap
-from matplotlib.figure import Figure
+from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import MaxNLocator
 
 from .._palette import LIGHT, MISSING, RAMP, ramp_table
 from .._text import printable, shortened
 
+Holder = Figure | SubFigure
 LABEL_SIZE, SMALL_SIZE = 9, 8
 CUTOFF_LINE: dict[str, Any] = {"color": LIGHT.cutoff, "linewidth": 1, "linestyle": (0, (4, 3))}
 _NOTEBOOK_DPI = 200
@@ -42,7 +44,9 @@ def new_figure(size: tuple[float, float]) -> Figure:
 def styled_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     """The user's axes, or those of a new figure of this size in inches."""
     if ax is None:
-        ax = new_figure(size).add_subplot()
+        figure = new_figure(size)
+        # About the place that the layout will give it, which the legend needs to know now.
+        ax = figure.add_subplot(figure.add_gridspec(left=0.1, right=0.99)[0])
     elif not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
     ax.spines[["top", "right"]].set_visible(False)
@@ -56,7 +60,7 @@ def styled_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 def figure_of(ax: Axes) -> Figure:
     """The whole figure, also for axes in a subfigure."""
-    return cast(Figure, cast(Figure, ax.figure).figure)
+    return cast(Figure, ax.figure).figure
 
 
 def display_text(text: str, width: int = 40) -> str:
@@ -100,8 +104,8 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], spanned: int = 1) -
     It may reach over `spanned` axes, this one and those to its right.
     """
     names = [display_text(name, 32) for _, name in entries]
-    # About 0.58 em to a character, and 3 em for the symbol and the gaps.
-    widths = [SMALL_SIZE * (0.58 * len(name) + 3) for name in names]
+    # About 0.52 em to a character, and 3 em for the symbol and the gaps.
+    widths = [SMALL_SIZE * (0.52 * len(name) + 3) for name in names]
     room = spanned * ax.bbox.width * 72 / figure_of(ax).dpi
     columns = max(n for n in range(1, len(names) + 1) if n == 1 or _width_in(n, widths) <= room)
     legend = ax.legend(
@@ -141,6 +145,8 @@ def add_colour_bar(colours: ScalarMappable, axes: Any, name: str, **options: Any
     """A colour bar beside one Axes or a list of them."""
     holder = (axes[0] if isinstance(axes, list) else axes).figure
     bar = holder.colorbar(colours, ax=axes, **{"pad": 0.02, "aspect": 28, **options})
+    if not isinstance(colours.norm, BoundaryNorm):
+        bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
     bar.set_label(display_text(name, 60), **literal(name, size=LABEL_SIZE))
     bar.outline.set(edgecolor=LIGHT.muted, linewidth=0.4)
     bar.ax.tick_params(color=LIGHT.muted, width=0.6, length=2, labelsize=SMALL_SIZE)

@@ -10,7 +10,8 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from ..analysis._plain import fit_plain
+from .._palette import CATEGORIES, LIGHT
+from ..analysis._plain import MEASURES, fit_plain
 from ..analysis._reading import measure_name
 from ..analysis._result import Analysis
 from ..compute import _contours as geometry
@@ -26,8 +27,8 @@ from ._canvas import (
     styled_axes,
 )
 
-# Only the pale end of the ramp, so that the points stay legible on it.
-_DEEPEST_FILL = 0.3
+# Pale, so that the points stay legible.
+_DEEPEST_FILL, _PALEST_FILL = 0.4, 0.09
 
 
 def contours(
@@ -75,7 +76,7 @@ def contours(
     ax = styled_axes(ax, (5.4, 4.2))
     levels = geometry.contour_levels(cutoff)
     *outlines, fence = geometry.contours(plain.fit, [*levels, cutoff])
-    _fill(ax, outlines, levels, measure_name(result))
+    _fill(ax, outlines, levels, result)
     entries = _points.draw_points(ax, points, result.flags(quantile))
     if len(result.channels) > 2:
         entries[1] = (entries[1][0], entries[1][1].replace("flagged", "flagged on all variables"))
@@ -84,18 +85,19 @@ def contours(
     entries += _points.draw_selection(ax, points[chosen])
     (line,) = ax.plot(*np.concatenate([fence, fence[:1]]).T, **CUTOFF_LINE)
     entries.append((line, f"cutoff ({quantile:g})"))
-    _points.PointNames(ax, points, result.labels, [*chosen[:30], *result.ranked(quantile)[:top]])
+    _points.PointNames(ax, points, result.labels, chosen, result.ranked(quantile), top)
     ax.margins(0.06)
     name_axes(ax, *(result.channels[column] for column in pair))
     add_legend(ax, entries)
     return figure_of(ax)
 
 
-def _fill(ax: Axes, outlines: list[np.ndarray], levels: np.ndarray, name: str) -> None:
-    colours = colour_ramp()(np.linspace(0.03, _DEEPEST_FILL, len(levels)))
+def _fill(ax: Axes, outlines: list[np.ndarray], levels: np.ndarray, result: Analysis) -> None:
+    ramp = colour_ramp((LIGHT.paper, CATEGORIES[MEASURES.index(result.options["measure"])]))
+    colours = ramp(np.linspace(_DEEPEST_FILL, _PALEST_FILL, len(levels)))
     for outline, colour in reversed(list(zip(outlines, colours, strict=True))):
         if len(outline):
             # Added as an artist, not a patch, so that the outer fills do not widen the axes.
             ax.add_artist(Polygon(outline, facecolor=colour, edgecolor="white", linewidth=0.5))
     bounds = BoundaryNorm([0, *levels], len(levels))
-    add_colour_bar(ScalarMappable(bounds, ListedColormap(colours)), ax, name)
+    add_colour_bar(ScalarMappable(bounds, ListedColormap(colours)), ax, measure_name(result))

@@ -73,13 +73,13 @@ def curves(
     edges, unused = cell_edges(at), result.weights[ascending] == 0
     if unused.any():
         ends = edges[np.flatnonzero(np.diff(unused, prepend=False, append=False))].reshape(-1, 2)
-        style = {"color": MISSING, "alpha": 0.35, "linewidth": 0, "zorder": 0}
+        style: dict[str, Any] = {"color": MISSING, "alpha": 0.35, "linewidth": 0, "zorder": 0}
         spans = [(start, stop - start) for start, stop in ends]
         bars = ax.broken_barh(
             spans, (0, 1), transform=ax.get_xaxis_transform(), hatch="///", **style
         )
         entries.append((bars, "not used"))
-    ax.set_xlim(edges[[0, -1]] if along[0] <= along[-1] else edges[[-1, 0]])
+    ax.set_xlim(*edges[[0, -1] if along[0] <= along[-1] else [-1, 0]])
     name_axes(ax, axis_title(result), value_name(result, channel) + " − median" * subtract_median)
     add_legend(ax, entries)
     return figure_of(ax)

@@ -82,7 +82,7 @@ def fom(
         entries += _points.draw_reference(ax, behind)
     entries += _points.draw_selection(ax, points[chosen])
     entries.append((ax.plot(*curve.T, **CUTOFF_LINE)[0], f"cutoff ({quantile:g})"))
-    _points.PointNames(ax, points, result.labels, [*chosen[:30], *result.ranked(quantile)[:top]])
+    _points.PointNames(ax, points, result.labels, chosen, result.ranked(quantile), top)
     name_axes(ax, "fDO (mean outlyingness)", "vDO (its variability)")
     add_legend(ax, entries)
     return figure_of(ax)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._palette import LIGHT, MISSING
-from ..analysis._rasters import shading_of
+from ..analysis._cuts import shading_of
 from ..analysis._reading import axis_title, by_rank, measure_name, positions
 from ..analysis._result import Analysis
 from . import _image_panels
@@ -24,11 +24,10 @@ from ._canvas import (
     styled_axes,
 )
 from ._fom import FUNCTIONS
-from ._rasters import MapImage, whole_raster
+from ._rasters import MapImage, row_ticks, whole_raster
 from ._slices import slices_of
 
 _MOST_ROWS, _MOST_COLUMNS = 1500, 3000
-_MOST_ROW_NAMES = 18
 
 
 def heatmap(
@@ -58,7 +57,7 @@ def heatmap(
     quantile
         Of the cutoff that marks rows as flagged; by default that of `result.review`.
     cap
-        The outlyingness that is drawn darkest: by default 15, or for curves less if none reaches it.
+        The outlyingness that is drawn darkest: by default 15, or less for mild curves.
     order
         Of the rows of curves: "data", or "fdo" or "cfo" for the largest on top.
     position
@@ -107,7 +106,7 @@ def _curve_heatmap(
     ax.set(xlim=(left, right) if at[0] <= at[-1] else (right, left), ylim=(len(rows) - 0.5, -0.5))
     ax.spines[:].set_visible(True)
 
-    ticks = np.arange(0, len(rows), _round_step(len(rows)))
+    ticks = row_ticks(result, rows)
     names = [display_text(result.labels[row], 20) for row in rows[ticks]]
     ax.set_yticks(ticks, names, **literal(*names))
     name_axes(ax, axis_title(result), "")
@@ -130,10 +129,3 @@ def _curve_heatmap(
     add_legend(ax, entries)
     add_colour_bar(image, ax, measure_name(result), extend="max", pad=0.035)
     return figure_of(ax)
-
-
-def _round_step(count: int) -> int:
-    if count <= _MOST_ROW_NAMES:
-        return 1
-    steps = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
-    return next(step for step in steps if count / step <= 12)

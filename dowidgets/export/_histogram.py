@@ -16,7 +16,7 @@ from ._canvas import CUTOFF_LINE, add_legend, figure_of, name_axes, styled_axes
 from ._scales import plain_log_ticks, wants_log
 from ._wording import value_name
 
-_FEWEST_BINS, _MOST_BINS = 12, 70
+_FEWEST_BINS, _MOST_BINS = 12, 110
 
 
 def histogram(
@@ -95,7 +95,7 @@ def _edges(values: np.ndarray, limits: np.ndarray, count: int, log: bool) -> np.
         (np.log(span), np.log(max(limits[-1], span.min()))) if log else (span, limits[-1])
     )
     anchor = np.clip(anchor, span.min(), span.max())
-    width = (np.ptp(span) or 1) / np.clip(3 * np.sqrt(count), _FEWEST_BINS, _MOST_BINS)
+    width = (np.ptp(span) or 1) / np.clip(4 * np.sqrt(count), _FEWEST_BINS, _MOST_BINS)
     first, last = (span.min() - anchor) / width, (span.max() - anchor) / width
     edges = anchor + width * np.arange(np.ceil(first) - 1, np.floor(last) + 2)
     return np.exp(edges) if log else edges
@@ -116,14 +116,14 @@ def _draw_bars(
         tallest = max(tallest, heights.max())
         shape = ax.stairs(heights, edges, fill=True, color=LIGHT.reference, alpha=0.7, linewidth=0)
         entries.append((shape, "reference, scaled"))
-    bars = {"align": "edge", "edgecolor": LIGHT.paper, "linewidth": 0.4, "zorder": 1.5}
+    bars: dict[str, Any] = {"edgecolor": LIGHT.paper, "linewidth": 0.4, "zorder": 1.5}
     for heights, bottoms, colour in (
         (regular, 0 * regular, LIGHT.regular),
         (flagged, regular, LIGHT.flagged),
     ):
         used = heights > 0
         lefts, widths = edges[:-1][used], np.diff(edges)[used]
-        ax.bar(lefts, heights[used], widths, bottoms[used], color=colour, **bars)
+        ax.bar(lefts, heights[used], widths, bottoms[used], align="edge", color=colour, **bars)
     # A bar of one among thousands is too low to see, so each also gets a triangle.
     used = flagged > 0
     centres = (edges[:-1] + edges[1:]) / 2

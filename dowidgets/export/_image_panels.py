@@ -1,20 +1,27 @@
 """An image, the median and the map of outlyingness side by side; for volumes, in three slices."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._palette import LIGHT, MISSING
 from ..analysis._reading import measure_name
 from ..analysis._result import Analysis
-from ._canvas import LABEL_SIZE, add_colour_bar, display_text, literal, new_figure
+from ._canvas import LABEL_SIZE, Holder, add_colour_bar, display_text, literal, new_figure
 from ._rasters import MapImage
 from ._slices import Slice
 from ._wording import function_name
 
 _WIDTH, _MOST_HEIGHT = 6.8, 7.5
 _ROOM_FOR_BAR, _ROOM_FOR_TITLES = 0.8, 0.55
+_LETTER: dict[str, Any] = {
+    "size": 7,
+    "color": LIGHT.ink,
+    "bbox": {"facecolor": LIGHT.paper, "alpha": 0.75, "linewidth": 0, "pad": 1},
+}
 
 
 def panels_figure(result: Analysis, index: int, slices: list[Slice], cap: float) -> Figure:
@@ -28,7 +35,7 @@ def panels_figure(result: Analysis, index: int, slices: list[Slice], cap: float)
 
 
 def draw_panels(
-    holder: FigureBase, result: Analysis, index: int, slices: list[Slice], cap: float
+    holder: Holder, result: Analysis, index: int, slices: list[Slice], cap: float
 ) -> None:
     """A row for each slice."""
     heights = [cut.tallness for cut in slices]
@@ -43,7 +50,9 @@ def draw_panels(
     titles = (display_text(function_name(result, index), 26), median_name, measure_name(result))
     for ax, title in zip(rows[0], titles, strict=True):
         ax.set_title(title, pad=4, **literal(title, size=LABEL_SIZE))
-    shrink = 1 if len(slices) == 1 else 0.4
+    # The bar is about as high as one picture, however much room is left around them.
+    share = holder.bbox.width / 3.4 * heights[0] / holder.bbox.height
+    shrink = 1 if len(slices) == 1 and share > 0.65 else min(share, 0.4)
     add_colour_bar(image, list(rows.flat), "", extend="max", shrink=shrink, aspect=18)
     _explain_unused(rows[-1, -1], slices)
 
@@ -64,7 +73,7 @@ def _draw_map(ax: Axes, cut: Slice, cap: float) -> MapImage:
     sides = ((0.015, 0.5, "left", "center"), (0.985, 0.5, "right", "center"))
     for letters, spots in zip(cut.ends, (places, sides), strict=True):
         for letter, (x, y, across, up) in zip(letters, spots, strict=False):
-            ax.text(x, y, letter, transform=ax.transAxes, ha=across, va=up, size=7, color=LIGHT.ink)
+            ax.text(x, y, letter, transform=ax.transAxes, ha=across, va=up, **_LETTER)
     return image
 
 

@@ -1,7 +1,7 @@
 """Scatter plots of regular and flagged points, with names that do not overlap."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -20,7 +20,9 @@ FLAGGED["edgecolors"] = LIGHT.paper
 # Beyond this a PDF or SVG gets slow to open, so the points become an embedded picture.
 _MOST_VECTOR_POINTS = 5000
 _PLACES = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-_POINT_RADIUS, _GAP = 2.5, 4.5
+_POINT_RADIUS, _GAP, _RING_GAP = 2.5, 4.5, 7  # in points
+_APART = 5  # radii
+_MOST_SELECTED_NAMES, _CANDIDATES_PER_NAME = 30, 6
 
 
 def scatter(ax: Axes, points: np.ndarray, **style: Any) -> Any:
@@ -48,26 +50,39 @@ def draw_selection(ax: Axes, points: np.ndarray) -> Entries:
 
 
 class PointNames(Artist):
-    """Names beside points, placed anew at each size. One that finds no room is left out."""
+    """Names beside points, placed anew at each size. One that finds no room is left out.
+
+    The selected are all named, and then `top` of the `ranked`. Of these one next to a point that
+    is already named is passed over: it would be unclear whose name is whose.
+    """
 
     zorder = 5
 
     def __init__(
-        self, ax: Axes, points: np.ndarray, labels: Sequence[str], named: Sequence[int]
+        self,
+        ax: Axes,
+        points: np.ndarray,
+        labels: Sequence[str],
+        selected: Sequence[int],
+        ranked: np.ndarray,
+        top: int,
     ) -> None:
         super().__init__()
-        self._ax = ax
-        self._points = points[np.isfinite(points).all(axis=1)]
+        self._ax, self._top = ax, top
+        seen = np.isfinite(points).all(axis=1)
+        self._points = points[seen]
+        ringed = [index for index in selected[:_MOST_SELECTED_NAMES] if seen[index]]
+        self._ringed = len(ringed)
         self._names = [
             Annotation(
-                display_text(labels[i], 24),
-                tuple(points[i]),
+                display_text(labels[index], 24),
+                tuple(points[index]),
                 (0, 0),
                 textcoords="offset points",
-                **literal(labels[i], size=7.5),
+                **literal(labels[index], size=7.5),
             )
-            for i in dict.fromkeys(named)
-            if np.isfinite(points[i]).all()
+            for index in dict.fromkeys([*ringed, *ranked[: _CANDIDATES_PER_NAME * top].tolist()])
+            if seen[index]
         ]
         self.set_in_layout(False)
         ax.add_artist(self)
@@ -80,12 +95,19 @@ class PointNames(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         pixels = self._ax.transData.transform(self._points)
-        radius = renderer.points_to_pixels(_POINT_RADIUS)
+        radius = cast(float, renderer.points_to_pixels(_POINT_RADIUS))
         taken: list[Bbox] = []
-        for name in self._names:
-            if self._place(name, renderer, pixels, float(radius), taken):
+        named: list[np.ndarray] = []
+        for number, name in enumerate(self._names):
+            at, ringed = self._ax.transData.transform(name.xy), number < self._ringed
+            wanted = len(named) < self._ringed + self._top and all(
+                np.hypot(*(at - other)) > _APART * radius for other in named
+            )
+            gap = _RING_GAP if ringed else _GAP
+            if (ringed or wanted) and self._place(name, renderer, pixels, radius, gap, taken):
                 name.draw(renderer)
-                taken.append(name.get_window_extent(renderer).padded(float(radius) / 2))
+                taken.append(name.get_window_extent(renderer).padded(radius))
+                named.append(at)
             else:
                 name.set_visible(False)
 
@@ -95,10 +117,11 @@ class PointNames(Artist):
         renderer: RendererBase,
         pixels: np.ndarray,
         radius: float,
+        gap: float,
         taken: list[Bbox],
     ) -> bool:
         for across, up in _PLACES:
-            reach = _GAP / np.hypot(across, up)
+            reach = gap / np.hypot(across, up)
             name.set(
                 visible=True,
                 position=(across * reach, up * reach),

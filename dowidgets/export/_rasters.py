@@ -12,6 +12,8 @@ from ..analysis._reading import positions
 from ..analysis._result import Analysis
 from ._canvas import colour_ramp
 
+_MOST_ROW_NAMES = 12
+
 
 def whole_raster(
     result: Analysis, rows: np.ndarray, most: tuple[int, int]
@@ -22,6 +24,14 @@ def whole_raster(
     columns = min(len(widths), most[1]) if np.allclose(widths, widths[0], atol=0) else most[1]
     lines = cover(np.arange(count), (-0.5, count - 0.5), min(count, most[0]))
     return curve_raster(result, rows, lines, window, columns), window
+
+
+def row_ticks(result: Analysis, rows: np.ndarray) -> np.ndarray:
+    """Which rows to name: every so many, and where labels count from 1 those that are round."""
+    steps = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
+    step = next(step for step in steps if len(rows) / step <= _MOST_ROW_NAMES)
+    from_one = result.labels[rows[step - 1]] == str(step)
+    return np.arange(step - 1 if from_one else 0, len(rows), step)
 
 
 class MapImage(AxesImage):

@@ -10,7 +10,6 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
 
 from .._atomic import replacing
 from .._bundled import script, stylesheet
@@ -69,6 +68,8 @@ def report(
 
 
 def _page(result: Analysis, quantile: float, title: str, cap: float, room: float) -> str:
+    from jinja2 import Environment, StrictUndefined  # figures need not wait for it
+
     rows = _rows(result, quantile)
     listed = [row["index"] for row in rows]
     shared, details = details_of(result, listed, quantile, cap, room)
@@ -130,7 +131,7 @@ def _rows(result: Analysis, quantile: float) -> list[dict[str, Any]]:
             "kind": str(kinds[index]) if result.grid else "",
             "facts": facts,
             "bar": round(100 * float(np.nan_to_num(min(score / top, 1))), 1),
-            "where": _place(result, index) if result.grid and seen else "",
+            **(_place(result, index) if result.grid and seen else {"at": "", "where": ""}),
             "peak": _number(result.peak_do[index]),
             "verdict": verdict,
             "note": note,
@@ -147,13 +148,18 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
     verdicts = Counter(verdict for _, verdict, _ in result.review.verdicts)
     reference = result.reference
     used = int(np.count_nonzero(result.weights))
+    options = result.options
+    if options["method"] == "projection" and len(result.channels) > 1:
+        options["n_directions"] = options["n_directions"] or "default"
+    else:
+        options |= {"n_directions": "", "seed": ""}
     settings = [("quantile", f"{quantile:g}")]
-    settings += [(name, _cell(value)) for name, value in result.options.items()]
+    settings += [(name, _cell(value)) for name, value in options.items() if str(value)]
     settings.append(("floors", ", ".join(f"{floor:.3g}" for floor in result.floors[:8])))
     if result.grid:
         equal = np.ptp(result.weights[result.weights > 0]) == 0
-        weights = f"{'equal' if equal else 'unequal'}, on {used:,} of {result.weights.size:,}"
-        settings.append(("weights", f"{weights} gridpoints"))
+        settings.append(("weights", "equal" if equal else "unequal"))
+        settings.append(("gridpoints used", f"{used:,} of {result.weights.size:,}"))
     return {
         "functional": bool(result.grid),
         "description": result.data.description,
@@ -177,9 +183,15 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
     }
 
 
-def _place(result: Analysis, index: int) -> str:
+def _place(result: Analysis, index: int) -> dict[str, str]:
+    """Where a function is most outlying, in short for the table and in full."""
     peak = result.peak(index)
-    return f"{positions(result)[peak]:.7g}" if len(peak) == 1 else place_name(result.data, peak)
+    if len(peak) > 1:
+        return {"at": ", ".join(map(str, peak)), "where": place_name(result.data, peak)}
+    along = positions(result)
+    # Enough decimals to tell neighbouring gridpoints apart.
+    decimals = 1 - int(np.floor(np.log10(np.ptp(along) / len(along) or 1)))
+    return dict.fromkeys(("at", "where"), f"{round(along[peak], decimals):.15g}")
 
 
 def _number(value: float) -> str:

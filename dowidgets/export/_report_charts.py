@@ -9,7 +9,7 @@ from ..analysis._plain import fit_plain
 from ..analysis._reading import axis_title, needs_log, positions, score_name
 from ..analysis._result import Analysis
 from ..compute._contours import contour
-from ._rasters import whole_raster
+from ._rasters import row_ticks, whole_raster
 from ._report_encoding import heat_url, rounded
 from ._scales import log_limits
 from ._wording import NOUNS, value_name
@@ -21,7 +21,10 @@ _HEATMAP_PIXELS = (300, 1000)
 
 
 def outlier_chart(result: Analysis, quantile: float, listed: list[int]) -> Chart:
-    """The FOM; for a plain sample its variables if it has two, or else its rows in order."""
+    """The FOM; for a plain sample its variables if it has two, or else its rows in order.
+
+    Beside a very far outlier the variables' own units would show nothing, so there it is the rows.
+    """
     reference = result.reference
     log = needs_log(result, quantile)
     if result.grid:
@@ -34,7 +37,7 @@ def outlier_chart(result: Analysis, quantile: float, listed: list[int]) -> Chart
         x = _axis("fDO (mean outlyingness)", extent[:, 0], log=log, from_zero=True)
         y = _axis("vDO (its variability)", extent[:, 1], log=log, from_zero=True)
         title = "Functional outlier map"
-    elif len(result.channels) == 2:
+    elif len(result.channels) == 2 and not log:
         points = result.values(slice(None))
         behind = np.empty((0, 2)) if reference is None else reference.values(slice(None))
         fit = fit_plain(behind if len(behind) else points, options=result.options).fit
@@ -56,7 +59,7 @@ def overview_chart(
         return _in_order(result, quantile, listed) if result.grid else None
     raster, edges = whole_raster(result, np.arange(len(result)), _HEATMAP_PIXELS)
     at = positions(result)
-    ticks = np.unique(np.linspace(0, len(result) - 1, 10).round().astype(int)).tolist()
+    ticks = row_ticks(result, np.arange(len(result))).tolist()
     return {
         "title": "Where each curve is outlying",
         "image": heat_url(raster, cap),
@@ -75,14 +78,14 @@ def _in_order(result: Analysis, quantile: float, listed: list[int]) -> Chart:
     at = np.arange(len(result), dtype=float) if data.times is None else data.times
     x = _axis(f"{NOUNS[data.kind]}, counting from 0" if data.times is None else "time (s)", at)
     x["whole"] = data.times is None
-    if not result.grid and len(result.channels) == 1:
+    log = needs_log(result, quantile)
+    if not result.grid and len(result.channels) == 1 and not log:
         name, values = value_name(result), result.values(slice(None))[:, 0]
         fitted = values if result.reference is None else result.reference.values(slice(None))
         levels = list(fit_plain(fitted, options=result.options).fences(quantile))
         y = _axis(name, np.r_[values, levels])
     else:
         name, values, levels = score_name(result), result.cfo, [result.cutoff(quantile)]
-        log = needs_log(result, quantile)
         y = _axis(name, np.r_[values, levels], log=log, from_zero=True)
     lines = [np.column_stack([x["domain"], [level, level]]) for level in levels]
     title = f"{name} in the data's order" if data.times is None else f"{name} over time"
@@ -146,6 +149,7 @@ def _thinned(points: np.ndarray, axes: tuple[Chart, Chart]) -> np.ndarray:
         return np.arange(len(points))
     cell = np.zeros(len(points), int)
     for values, axis, count in zip(points.T, axes, _THINNING_CELLS, strict=True):
-        spaced = np.geomspace if axis.get("log") else np.linspace
-        cell = cell * (count + 1) + np.searchsorted(spaced(*axis["domain"], count), values)
+        low, high = axis["domain"]
+        edges = (np.geomspace if axis.get("log") else np.linspace)(low, high, count)
+        cell[:] = cell * (count + 1) + np.searchsorted(edges, values)
     return np.unique(cell, return_index=True)[1]

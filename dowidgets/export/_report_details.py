@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis._rasters import shading_of
+from ..analysis._cuts import shading_of
 from ..analysis._reading import axis_title, outlying_level, positions, regular_band
 from ..analysis._result import Analysis
 from ._report_encoding import heat_url, picture_url, rounded
@@ -67,6 +67,7 @@ def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
         "at": rounded(at[ascending[starts]], step),
         "descending": bool(at[0] > at[-1]),
         "axis": axis_title(result),
+        "omitted": len(result.channels) - len(channels),
         "level": outlying_level(result),
         "channels": [
             {

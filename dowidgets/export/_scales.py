@@ -20,7 +20,8 @@ def log_limits(values: np.ndarray) -> tuple[float, float]:
     """Limits around the positive values."""
     positive = values[np.isfinite(values) & (values > 0)]
     low, high = (positive.min(), positive.max()) if positive.size else (1.0, 1.0)
-    room = max(high / low, 10) ** 0.05
+    # At least a decade, so that there are ticks to read.
+    room = max((high / low) ** 0.05, (10 * low / high) ** 0.5)
     return float(low / room), float(high * room)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._text import listed
-from ..analysis import _rasters as rasters
+from ..analysis import _cuts as cuts
 from ..analysis._planes import Plane, planes_of, slice_name, spacing_of
 from ..analysis._result import Analysis
 
@@ -31,7 +31,7 @@ def slices_of(
     *,
     position: Sequence[int] | None = None,
     only: int | str | None = None,
-    shading: rasters.Shading | None = None,
+    shading: cuts.Shading | None = None,
     most: int = _MOST_PIXELS,
 ) -> list[Slice]:
     """The slices through `position`, by default the function's most outlying gridpoint."""
@@ -40,20 +40,20 @@ def slices_of(
     if len(point) != len(grid) or not all(0 <= i < n for i, n in zip(point, grid, strict=True)):
         raise ValueError(f"position {point} is not on the grid, which has shape {grid}.")
     planes = _chosen_planes(result, only)
-    shading = shading or rasters.shading_of(result)
+    shading = shading or cuts.shading_of(result)
     spacing = spacing_of(result.data)
 
     def cut_along(plane: Plane) -> Slice:
         room = (most, most)
-        cut = rasters.read_cut(result, index, plane, point, shading, room)
-        median = rasters.read_median(result, plane, point, shading, room)
+        cut = cuts.read_cut(result, index, plane, point, shading, room)
+        median = cuts.read_median(result, plane, point, shading, room)
         height, width = (grid[axis] * spacing[axis] for axis in plane.axes)
         shares = [(point[axis] + 0.5) / grid[axis] for axis in plane.axes]
         down, across = np.where(plane.flipped, 1 - np.array(shares), shares).tolist()
         return Slice(
             name=slice_name(result.data, plane, point) if len(grid) == 3 else "",
-            picture=plane.upright(rasters.image_colours(cut.values, shading)),
-            median=plane.upright(rasters.image_colours(median, shading)),
+            picture=plane.upright(cuts.image_colours(cut.values, shading)),
+            median=plane.upright(cuts.image_colours(median, shading)),
             local=plane.upright(cut.local),
             tallness=height / width,
             ends=plane.ends,

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import base64
 import io
 import logging
+import secrets
 import warnings
+from string import Template
 from typing import TYPE_CHECKING
+
+from .._bundled import stylesheet
 
 if TYPE_CHECKING:
     from ._panel import Panel
 
 _DPI = 100
-_COLOURS = 128
+_COLOURS = 256
 _log = logging.getLogger("dowidgets")
 
 
@@ -24,6 +29,23 @@ def snapshot_png(view: Panel) -> bytes | None:
     except Exception:  # the live widget matters more than its stand-in
         _log.exception("No picture of %s for the saved notebook", type(view).__name__)
         return None
+
+
+def display_view(view: Panel) -> None:
+    """Show the view in a notebook, and after it the unseen output that still.css explains."""
+    from IPython.display import display
+    from PIL import Image
+
+    bundle = view._repr_mimebundle_()
+    display(bundle, raw=True)
+    if picture := bundle.get("image/png"):
+        width, height = Image.open(io.BytesIO(picture)).size
+        marker = f"dow-still-{secrets.token_hex(4)}"
+        style = Template(stylesheet("still.css")).substitute(
+            marker=marker, width=width, height=height, picture=base64.b64encode(picture).decode()
+        )
+        markup = f'<div class="{marker}"><style>{style}</style></div>'
+        display({"text/html": markup, "text/plain": ""}, raw=True)
 
 
 def _drawn(view: Panel) -> bytes:

@@ -9,23 +9,27 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bqplot
 import ipywidgets
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from PIL import Image
 
 from .._palette import LIGHT, MISSING
-from ..export._canvas import add_legend, display_text, literal, name_axes, styled_axes
+from ..analysis._summary import label_runs
+from ..export._canvas import Holder, add_legend, display_text, literal, name_axes, styled_axes
 from ._panel import Panel
 from ._plot import Plot
 
+if TYPE_CHECKING:
+    from ._explorer import Explorer
+
 _PLOT_SIZE, _MOST_WIDTH, _MOST_COLUMNS = (5.6, 3.4), 9.6, 3
+_OVERVIEW = ("fom", "cutoff")
 _VARIABLE = re.compile(r"var\(--dow-(\w+)\)")
 _POINTS_PER_PIXEL = 0.72
 _MARKERS = {"triangle-up": "^", "triangle-down": "v", "square": "s", "diamond": "D", "cross": "P"}
@@ -47,27 +51,44 @@ def still_size(view: Panel) -> tuple[float, float]:
     return getattr(view, "_picture_size", usual)
 
 
-def draw_view(view: Panel, holder: FigureBase) -> None:
+def draw_view(view: Panel, holder: Holder) -> None:
     if hasattr(view, "_draw_picture"):
         view._draw_picture(holder)
         return
     plots = list(_plots(view))
     rows, columns = _arrangement(len(plots))
     owners = []
-    for number, (owner, plot) in enumerate(plots, 1):
-        ax = styled_axes(holder.add_subplot(rows, columns, number), _PLOT_SIZE)
+    cells = holder.add_gridspec(rows, columns)
+    for number, (owner, plot) in enumerate(plots):
+        ax = styled_axes(holder.add_subplot(cells[number % rows, number // rows]), _PLOT_SIZE)
         _copy_plot(plot, ax)
         if owner not in owners:
             owners.append(owner)
             alone = sum(other is owner for other, _ in plots) == len(plots)
             _copy_legend(owner, ax, columns if alone else 1)
     if holder is holder.figure:
-        add_heading(view, holder)
+        _add_heading(view, holder)
 
 
-def add_heading(view: Panel, holder: FigureBase, more: str = "") -> None:
+def draw_explorer(explorer: Explorer, holder: Holder) -> None:
+    """Its views in two columns as on screen, under a line that names the flagged."""
+    overview = [view for name, view in explorer.views.items() if name in _OVERVIEW]
+    detail = [view for view in explorer.views.values() if view not in overview]
+    columns = [views for views in (overview, detail) if views]
+    parts = holder.subfigures(1, len(columns), False, width_ratios=(2, 3)[: len(columns)])
+    for views, column in zip(columns, parts.flat, strict=True):
+        heights = (5, 4, 4)[: len(views)]
+        cells = column.subfigures(len(views), 1, False, height_ratios=heights)
+        for view, cell in zip(views, cells.flat, strict=True):
+            draw_view(view, cell)
+    labels = explorer.analysis.labels
+    flagged = [labels[index] for index in explorer.flagged]
+    _add_heading(explorer, holder, f"{len(flagged):,} flagged: {label_runs(flagged)}".rstrip(": "))
+
+
+def _add_heading(view: Panel, holder: Holder, more: str = "") -> None:
     heading = " · ".join(filter(None, (view._chrome.title, view._chrome.status, more)))
-    heading = display_text(heading, int(holder.bbox.width / 7))
+    heading = display_text(heading, int(holder.bbox.width / 6.8))
     holder.suptitle(heading, x=0.008, ha="left", color=LIGHT.ink, **literal(heading, size=9))
 
 
@@ -118,8 +139,22 @@ def _copy_plot(plot: Plot, ax: Axes) -> None:
         if source.tick_labels is not None:
             ticks = source.tick_labels if source.visible else {}
             axis.set_ticks([float(at) for at in ticks], list(ticks.values()), **literal())
+    _copy_captions(plot, ax)
     ax.set(xlim=plot.limits["x"], ylim=plot.limits["y"])
     name_axes(ax, plot.axes["x"].label, plot.axes["y"].label)
+
+
+def _copy_captions(plot: Plot, ax: Axes) -> None:
+    """The text that the surface shows before or after a place."""
+    for shape in plot.surface.shapes:
+        if shape["kind"] in ("before", "after"):
+            text = "_".join(filter(None, shape.get("symbol", ()))) + shape["text"]
+            at = shape["style"]["left"] / plot.size[0], 1 - shape["style"]["top"] / plot.size[1]
+            look: dict[str, Any] = {"ha": "right" if shape["kind"] == "before" else "left"}
+            caption = ax.annotate(
+                text, at, xycoords=ax.transAxes, va="center", **look, **literal(text)
+            )
+            caption.set_in_layout(False)
 
 
 def _nth(values: Any, index: int, default: Any) -> Any:
