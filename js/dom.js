@@ -40,6 +40,10 @@ export function watch(model, names, draw) {
  */
 export function ownKeys(node) {
   node.dataset.lmSuppressShortcuts = "true";
+  // The notebook's shortcuts match the focused element itself, before any ancestor is looked at.
+  node.addEventListener("focusin", ({ target }) => {
+    if (target instanceof HTMLElement) target.dataset.lmSuppressShortcuts = "true";
+  });
 }
 
 /**

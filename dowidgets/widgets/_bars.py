@@ -23,20 +23,28 @@ class Bars:
         }
 
     def count(
-        self, edges: np.ndarray, values: np.ndarray, behind: np.ndarray, height: float
+        self,
+        edges: np.ndarray,
+        values: np.ndarray,
+        behind: np.ndarray,
+        height: float,
+        *,
+        same_area: bool = False,
     ) -> None:
         """Bin the values and the reference `behind` them. The tallest bar is `height` pixels."""
         self.edges, self._height = edges, max(height, _LEAST_PIXELS)
         self._bin = self._bin_of(values)
         self._totals, reference = self._counts(self._bin), self._counts(self._bin_of(behind))
+        if same_area:
+            reference = reference * self._totals.sum() / max(reference.sum(), 1)
         self.pixels_per_count = self._height / max(self._totals.max(), reference.max(), 1)
-        self._draw("reference", self._heights(reference))
-        # Flagged bars are drawn in full, and the regular part of each bin covers them.
-        self._draw("flagged", self._heights(self._totals))
+        self._draw("reference", 0 * reference, self._heights(reference))
 
     def flag(self, flags: np.ndarray) -> None:
         share = 1 - self._counts(self._bin[flags]) / np.maximum(self._totals, 1)
-        self._draw("regular", share * self._heights(self._totals))
+        heights = self._heights(self._totals)
+        self._draw("regular", 0 * heights, share * heights)
+        self._draw("flagged", share * heights, heights)
 
     def ticks(self) -> dict[float, str]:
         """Whole counts, by their height."""
@@ -58,13 +66,15 @@ class Bars:
         """A bar of one among thousands is raised until it can be seen."""
         return np.where(counts > 0, np.maximum(counts * self.pixels_per_count, _LEAST_PIXELS), 0)
 
-    def _draw(self, role: str, heights: np.ndarray) -> None:
+    def _draw(self, role: str, bottoms: np.ndarray, tops: np.ndarray) -> None:
         """All bars as one outline, which bqplot redraws far faster than its own Bars."""
-        used = np.flatnonzero(heights)
+        used = np.flatnonzero(tops > bottoms)
         gap = 0.08 * (self.edges[1] - self.edges[0])
         sides = np.column_stack([self.edges[used] + gap, self.edges[used + 1] - gap])
-        y = np.outer(heights[used], [0, 1, 1, 0])
-        show(self._marks[role], x=sides.repeat(2, axis=1).ravel(), y=y.ravel())
+        # The outline runs along the tops, and back along the bottoms.
+        along = np.column_stack([bottoms, tops, tops, bottoms])[used].ravel()
+        x = np.r_[sides.repeat(2), sides.ravel()[::-1]]
+        show(self._marks[role], x=x, y=np.r_[along, bottoms[used].repeat(2)[::-1]])
 
 
 def bin_edges(

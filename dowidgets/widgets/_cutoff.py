@@ -25,8 +25,11 @@ class CutoffExplorer(View):
         A `ViewState` that links this view to others. The slider sets its `quantile`.
     of
         For functions, the histogram's quantity: "cfo" or "fdo".
+    measure
+        For one variable, which of "do", "sdo" and "ao" colours the histogram, has its cutoff
+        explained, and gives `flagged`. By default that of the analysis.
     log
-        A logarithmic axis. By default it is used if an outlier is over 20 cutoffs out.
+        A logarithmic axis. For scores it is the default if an outlier is over 20 cutoffs out.
     """
 
     @classmethod

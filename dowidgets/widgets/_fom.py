@@ -202,6 +202,7 @@ class FOMScatter(View):
             ((across[i], down[i], self._names.fitted(i, 14)) for i in spread(named, across, down)),
             obstacles,
             self._plot.size,
+            focus_first=bool(focus and self._in_view[focus[0]]),
         )
 
     def _ring(self, kind: str, index: int | None) -> list[dict[str, Any]]:

@@ -71,17 +71,21 @@ def placed_labels(
     named: Iterable[tuple[float, float, str]],
     points: tuple[np.ndarray, np.ndarray],
     size: tuple[float, float],
+    *,
+    focus_first: bool = False,
 ) -> list[dict[str, object]]:
     """Shapes for (x, y, text) in pixels, each beside its point and clear of labels and points.
 
-    Earlier ones have first choice, and one that finds no room is left out.
+    Earlier ones have first choice, and one that finds no room is left out. With `focus_first`
+    the first is the focus's, which stands out and may cover points.
     """
     across, down = points
     boxes: list[tuple[float, float, float]] = []
     shapes: list[dict[str, object]] = []
-    for x, y, text in named:
+    for place, (x, y, text) in enumerate(named):
+        insists = focus_first and place == 0
         width = columns(text) * _CHARACTER_PIXELS + 3
-        for side, level in _SIDES:
+        for attempt, (side, level) in enumerate(_SIDES * (1 + insists)):
             reach = _REACH / np.hypot(side, level)
             left = x - width / 2 + side * (width / 2 + reach)
             top = y - _LINE_PIXELS / 2 + level * (_LINE_PIXELS / 2 + reach)
@@ -95,9 +99,15 @@ def placed_labels(
                 continue
             beside = np.abs(across - left - width / 2) < width / 2 + _REACH - 1
             level_with = np.abs(down - top - _LINE_PIXELS / 2) < _LINE_PIXELS / 2 + _POINT_RADIUS
-            if not (beside & level_with).any():
+            if attempt >= len(_SIDES) or not (beside & level_with).any():
                 boxes.append((left, top, width))
                 style = {"left": round(left, 1), "top": round(top, 1), "width": round(width, 1)}
-                shapes.append({"kind": "label", "text": text, "style": style})
+                shapes.append(
+                    {
+                        "kind": "label dow-named-focus" if insists else "label",
+                        "text": text,
+                        "style": style,
+                    }
+                )
                 break
     return shapes

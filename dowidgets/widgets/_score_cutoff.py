@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import bqplot
 import ipywidgets
 import numpy as np
@@ -9,14 +11,13 @@ import traitlets as t
 
 from ..analysis._reading import needs_log, score_name
 from ._assets import colour
+from ._bars import Bars
 from ._cutoff import CutoffExplorer
 from ._plot import Gesture, Plot, padded, show
 from ._quantile_slider import QuantileSlider
-from ._ticks import linear_ticks, number
+from ._ticks import number
 
 _BINS = {"analysis", "of", "log", "size"}
-_LEAST_BAR_PIXELS = 2.5
-_LEAST_BIN_PIXELS = 4
 
 
 class ScoreCutoffExplorer(CutoffExplorer):
@@ -41,15 +42,18 @@ class ScoreCutoffExplorer(CutoffExplorer):
             description="Histogram with the cutoff",
         )
         plot.axes["x"].grid_lines = "none"
-        self._bars = {
-            role: plot.add(bqplot.Lines, fill="inside", fill_colors=[colour(role)], stroke_width=0)
-            for role in ("reference", "flagged", "regular")
-        }
+        self._bars = Bars(plot)
         self._line = plot.add(
             bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
         )
         self._slider = QuantileSlider(self.state)
         return [plot, self._slider]
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ..export import histogram
+
+        quantile, ax = self.state.quantile, holder.subplots()
+        histogram(self.analysis, quantile=quantile, of=self.of, log=bool(self.log), ax=ax)
 
     def _draw(self, changed: set[str]) -> None:
         if changed & _BINS:
@@ -74,31 +78,20 @@ class ScoreCutoffExplorer(CutoffExplorer):
         low = low if self.log else 0
         # Freedman and Diaconis's width, so that far outliers do not leave the bulk in one bar.
         spread = np.ptp(np.nanquantile(self._placed(everything), [0.25, 0.75]))
-        width = max(
-            2 * spread / np.cbrt(len(everything)), _LEAST_BIN_PIXELS * (high - low) / plot.size[0]
-        )
-        self._edges = np.linspace(low, high, max(20, int((high - low) / width)) + 1)
-
-        self._bin = self._bin_of(self._scores)
-        totals, reference = self._counts(self._bin), self._counts(self._bin_of(behind))
-        reference = reference * totals.sum() / max(reference.sum(), 1)
-        self._top = 1.08 * max(totals.max(), reference.max(), 1)
-        plot.set_limits("x", self._edges[[0, -1]], log=bool(self.log))
-        ticks = linear_ticks(0, self._top, int(plot.size[1] / 24))
-        plot.set_limits("y", (0, self._top), ticks={k: v for k, v in ticks.items() if k % 1 == 0})
-        self._draw_bars("reference", 0 * reference, self._heights(reference))
-        self._totals = totals
+        width = max(2 * spread / np.cbrt(len(everything)), (high - low) * 4 / plot.size[0])
+        edges = np.linspace(low, high, max(20, int((high - low) / width)) + 1)
+        values, height = self._placed(self._scores), plot.size[1]
+        self._bars.count(edges, values, self._placed(behind), 0.93 * height, same_area=True)
+        plot.set_limits("x", (low, high), log=bool(self.log))
+        plot.set_limits("y", (0, height), ticks=self._bars.ticks())
 
     def _draw_cutoff(self) -> None:
         analysis, quantile = self.analysis, self.state.quantile
         cutoff = analysis.cutoff(quantile, of=self.of)
         over = self._scores > cutoff
-        share = 1 - self._counts(self._bin[over]) / np.maximum(self._totals, 1)
-        heights = self._heights(self._totals)
-        self._draw_bars("regular", 0 * heights, share * heights)
-        self._draw_bars("flagged", share * heights, heights)
+        self._bars.flag(over)
         at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
-        show(self._line, x=np.array([at, at]), y=np.array([0, self._top]))
+        show(self._line, x=np.array([at, at]), y=np.array([0, self._plot.size[1]]))
         self._slider.quantile = quantile
 
         decisive = self.of == "cfo" or not analysis.grid
@@ -106,9 +99,12 @@ class ScoreCutoffExplorer(CutoffExplorer):
         self._chrome.legend = [
             ("band", colour("regular"), f"{(self._scores <= cutoff).sum():,} regular"),
             ("band", colour("flagged"), f"{over.sum():,} {'flagged' if decisive else 'over'}"),
-            ("dash", colour("focus"), "focus")
-            if analysis.reference is None
-            else ("band", colour("reference"), "ref., scaled"),
+            *(
+                []
+                if analysis.reference is None
+                else [("band", colour("reference"), "reference, scaled")]
+            ),
+            ("dash", colour("focus"), "focus"),
         ]
 
     def _name(self) -> str:
@@ -118,38 +114,11 @@ class ScoreCutoffExplorer(CutoffExplorer):
         least, most = self._span
         return np.log10(np.clip(scores, least, most)) if self.log else np.minimum(scores, most)
 
-    def _bin_of(self, scores: np.ndarray) -> np.ndarray:
-        """−1 for a function without a score."""
-        return np.where(np.isnan(scores), -1, np.digitize(self._placed(scores), self._edges[1:-1]))
-
-    def _counts(self, bins: np.ndarray) -> np.ndarray:
-        return np.bincount(bins[bins >= 0], minlength=len(self._edges) - 1)
-
-    def _heights(self, counts: np.ndarray) -> np.ndarray:
-        """A bar of one among thousands is raised until it can be seen."""
-        least = _LEAST_BAR_PIXELS * self._top / self._plot.size[1]
-        return np.where(counts > 0, np.maximum(counts, least), 0)
-
-    def _draw_bars(self, role: str, bottoms: np.ndarray, tops: np.ndarray) -> None:
-        """All bars as one outline, which bqplot redraws far faster than its own Bars."""
-        used = np.flatnonzero(tops > bottoms)
-        gap = 0.08 * (self._edges[1] - self._edges[0])
-        sides = np.column_stack([self._edges[used] + gap, self._edges[used + 1] - gap])
-        # The outline runs along the tops, and back along the bottoms.
-        x, y = sides.repeat(2, axis=1), np.column_stack([bottoms, tops, tops, bottoms])[used]
-        x, y = (
-            np.r_[x.ravel(), sides.ravel()[::-1]],
-            np.r_[y.ravel(), bottoms[used].repeat(2)[::-1]],
-        )
-        show(self._bars[role], x=x, y=y)
-
     def _gesture(self, gesture: Gesture) -> None:
         if gesture.kind == "leave":
             self._plot.surface.tooltip = []
         elif gesture.kind in ("hover", "click"):
-            which = int(np.digitize(gesture.x[0], self._edges[1:-1]))
-            members = np.flatnonzero(self._bin == which)
-            ends = self._edges[which : which + 2]
+            members, ends = self._bars.at(gesture.x[0])
             low, high = map(number, 10**ends if self.log else ends)
             lines = [f"{self._name()} {low} to {high}", f"Click to select {len(members):,}"]
             self._plot.surface.tooltip = lines if members.size else []

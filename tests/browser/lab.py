@@ -4,7 +4,6 @@ import ast
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,6 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
+
+from run import find_chromium
 
 REPOSITORY = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; generous, for a loaded machine and a cold numba cache
@@ -84,7 +85,7 @@ class Lab:
         self.page = page
         self.folder = folder
         self.console_errors = []
-        page.set_default_timeout(PATIENCE * 1000)
+        page.set_default_timeout(PATIENCE * 500)
         page.on("pageerror", lambda error: self.console_errors.append(error.stack or str(error)))
         page.on("console", self._log)
 
@@ -221,16 +222,11 @@ class Lab:
             self.console_errors.append(f"{message.text} ({message.location['url']})")
 
 
-def chromium_path():
-    """The system's Chromium, or None to use the one that Playwright installs."""
-    return shutil.which("chromium") or shutil.which("chromium-browser")
-
-
 @contextmanager
 def open_lab(*, scale=1):
     """Start JupyterLab and Chromium on an empty notebook. `scale` is the screen's pixel ratio."""
     with tempfile.TemporaryDirectory() as name, _server(Path(name)) as url, sync_playwright() as p:
-        browser = p.chromium.launch(executable_path=chromium_path())
+        browser = p.chromium.launch(executable_path=find_chromium())
         try:
             lab = Lab(browser.new_context(device_scale_factor=scale).new_page(), Path(name, "work"))
             lab.viewport()

@@ -14,8 +14,9 @@ _TICKS = """(plot) => [...plot.querySelectorAll(".axis")].map((axis) =>
     }))"""
 _PIXEL = """(canvas, [x, y]) => {
     const box = canvas.getBoundingClientRect();
-    const at = [(x - box.left) / box.width * canvas.width, (y - box.top) / box.height * canvas.height];
-    return [...canvas.getContext("2d").getImageData(...at, 1, 1).data];
+    const across = (x - box.left) / box.width * canvas.width;
+    const down = (y - box.top) / box.height * canvas.height;
+    return [...canvas.getContext("2d").getImageData(across, down, 1, 1).data];
 }"""
 
 
@@ -33,10 +34,10 @@ class Picture:
         return self.panel.get_by_role("button", name=name, exact=True)
 
     def points(self, role):
-        return self.panel.locator(".mark").nth(MARKS[role]).locator(".object_grp")
+        return self.panel.locator("g[clip-path]").nth(MARKS[role]).locator(".object_grp")
 
     def lines(self, role):
-        return self.panel.locator(".mark").nth((MARKS | CURVES)[role]).locator("path.line")
+        return self.panel.locator("g[clip-path]").nth((MARKS | CURVES)[role]).locator("path.line")
 
     def centre(self, index):
         """Where a function's dot is drawn."""

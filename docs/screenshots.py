@@ -1,0 +1,67 @@
+"""Regenerate docs/images from the real product: python -m docs.screenshots [NAME ...]"""
+
+import sys
+from pathlib import Path
+
+from PIL import Image
+
+from tests.browser.lab import Lab, open_lab
+
+IMAGES = Path(__file__).parent / "images"
+_GLASS = "result = dw.analyze(dw.datasets.glass(), derivatives=True).reweight(np.arange(750) >= 13)"
+
+# A cell for each picture. The last line's widget is photographed.
+CELLS = {
+    "explorer": """
+view = dw.explore(result)
+view.state.update(selected=[21, 22, 29], focus=29, x_range=(60, 420))
+view.state.judge(29, "reject", note="extra peak")
+view""",
+    "fom": """
+view = dw.FOMScatter(result)
+view.layout.width, view.layout.height = "620px", "420px"
+view""",
+    "batch": """
+glass = dw.datasets.glass()
+reference = dw.analyze(glass.take(range(142)), derivatives=True, weights=result.weights)
+dw.explore(reference.score(glass.take(range(142, 180))))""",
+    "fences": "dw.CutoffExplorer(dw.datasets.engel().values[:, 0])",
+    "contours": 'dw.ContourPlot(dw.datasets.engel(), measures=("do", "sdo", "ao"))',
+    "gridpoint": "dw.ContourPlot(result, state=dw.ViewState(focus=29, position=result.peak(29)))",
+    "video": "dw.explore(dw.datasets.synthetic_video())",
+    "scans": "dw.explore(dw.datasets.synthetic_scans())",
+}
+
+
+def photograph_widget(lab: Lab, name: str, path: Path) -> None:
+    lab.screenshot(path, lab.show(CELLS[name]).locator(".dow-panel").first)
+    lab.clear()
+
+
+def photograph_report(lab: Lab, path: Path) -> None:
+    lab.run("dw.export.report(result, 'report.html', title='Glass spectra')")
+    page = lab.page.context.new_page()
+    page.goto((lab.folder / "report.html").as_uri())
+    page.screenshot(path=path)
+    page.close()
+
+
+def main(names: list[str]) -> None:
+    known = [*CELLS, "report"]
+    if unknown := set(names) - set(known):
+        sys.exit(f"No picture {', '.join(sorted(unknown))}. There are {', '.join(known)}.")
+    IMAGES.mkdir(exist_ok=True)
+    with open_lab(scale=2) as lab:
+        lab.run(_GLASS)
+        for name in names or known:
+            path = IMAGES / f"{name}.png"
+            if name == "report":
+                photograph_report(lab, path)
+            else:
+                photograph_widget(lab, name, path)
+            Image.open(path).convert("RGB").save(path, optimize=True)
+            print(path)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
