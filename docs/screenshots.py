@@ -15,7 +15,7 @@ CELLS = {
     "explorer": """
 view = dw.explore(result)
 view.state.update(selected=[21, 22, 29], focus=29, x_range=(60, 420))
-view.state.judge(29, "reject", note="extra peak")
+view.state.judge(29, "reject", note="high near 230")
 view""",
     "fom": """
 view = dw.FOMScatter(result)
@@ -29,7 +29,7 @@ dw.explore(reference.score(glass.take(range(142, 180))))""",
     "contours": 'dw.ContourPlot(dw.datasets.engel(), measures=("do", "sdo", "ao"))',
     "gridpoint": "dw.ContourPlot(result, state=dw.ViewState(focus=29, position=result.peak(29)))",
     "video": "dw.explore(dw.datasets.synthetic_video())",
-    "scans": "dw.explore(dw.datasets.synthetic_scans())",
+    "scans": "dw.explore(dw.datasets.synthetic_scans(), state=dw.ViewState(focus=12))",
 }
 
 
