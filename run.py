@@ -60,6 +60,8 @@ def create_environment() -> None:
     print(f"Creating {VENV}", flush=True)
     try:
         venv.create(VENV, clear=(VENV / "pyvenv.cfg").exists(), symlinks=os.name != "nt")
+        # Or Node reads JupyterLab's own scripts by a package.json further up, and fails noisily.
+        (VENV / "package.json").write_text("{}")
     except OSError as error:
         sys.exit(f"Could not create {VENV}: {error}. Move the clone to a writable folder.")
 

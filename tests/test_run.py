@@ -31,6 +31,7 @@ def test_the_environment_is_reused_until_something_changes(script, tmp_path):
     script.set_up({"demo"})
     assert script.installs[2:] == [{"demo"}, {"demo"}]
     assert script.PYTHON.exists()
+    assert (script.VENV / "package.json").read_text() == "{}"
 
 
 def test_an_interrupted_installation_is_done_again(script, monkeypatch):
