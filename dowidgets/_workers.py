@@ -96,7 +96,8 @@ def announce(message: str) -> None:
     """Tell the user why they are waiting, unless they asked for no progress."""
     job: Job | None = getattr(_current, "job", None)
     if job is None or not job.quiet:
-        print(message, file=sys.stderr, flush=True)
+        # A notebook paints stderr red, as if something had failed.
+        print(message, file=sys.stdout if "ipykernel" in sys.modules else sys.stderr, flush=True)
 
 
 def thread_count(n_jobs: int | None) -> int:

@@ -11,7 +11,7 @@ from .._workers import thread_count
 from ..compute._options import Options, require_choice
 from ._cluster import choose_client
 from ._engine import Resources
-from ._inputs import as_dataset, checked_mask, checked_weights
+from ._inputs import as_dataset, checked_mask, checked_weights, without_mask_file
 from ._local_store import checked_store_path
 from ._memory import memory_budget
 from ._result import Analysis
@@ -107,6 +107,7 @@ def analyze(
     resources = Resources(budget, n_jobs, progress, choose_client(client, dataset.values))
     weighting = checked_weights(weights, dataset.grid)
     inside = checked_mask(mask, dataset, resources)
+    dataset = without_mask_file(dataset, mask, inside)
     options = Options(method=method, **settings)
     added = derivatives if isinstance(derivatives, str) else bool(derivatives)
     return Analysis(run(dataset, options, added, weighting, inside, resources, target))

@@ -32,6 +32,10 @@ class Resources:
     progress: bool | str = "auto"
     client: Any = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy in another process cannot use this one's cluster."""
+        return Resources, (self.budget, self.n_jobs, self.progress)
+
     @property
     def on_cluster(self) -> bool:
         return getattr(self.client, "status", None) == "running"

@@ -27,6 +27,7 @@ from ._stores import read
 _VALUES_PER_SUM = 1 << 20
 _CACHE_BYTES = 200 << 20
 _SCALES_IN_MEMORY_BYTES = 64 << 20
+_CACHE_LOCK = threading.Lock()  # shared, since a lock of its own would stop a Field from pickling
 
 
 @dataclass
@@ -51,7 +52,6 @@ class Field:
         self.kept: np.ndarray | None = None
         self.store: LocalStore | None = None
         self._cache: dict[Any, np.ndarray] = {}
-        self._cache_lock = threading.Lock()
 
     def compute(self, weights: np.ndarray | None, store: Path | None = None) -> np.ndarray:
         """The first pass over the data: completes the model, and returns the moments."""
@@ -173,11 +173,11 @@ class Field:
 
     def _cached(self, name: str, box: Box, compute: Callable[[], np.ndarray]) -> np.ndarray:
         key = (name, *((side.start, side.stop) for side in box))
-        with self._cache_lock:
+        with _CACHE_LOCK:
             found = self._cache.pop(key, None)
         found = compute() if found is None else found
         found.flags.writeable = False
-        with self._cache_lock:
+        with _CACHE_LOCK:
             self._cache[key] = found
             room = min(_CACHE_BYTES, self.resources.budget // 4)
             while len(self._cache) > 1 and sum(a.nbytes for a in self._cache.values()) > room:

@@ -2,6 +2,7 @@
 
 import math
 import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,20 @@ def checked_mask(mask: Any, data: Dataset, resources: Resources) -> np.ndarray |
             "The mask leaves no gridpoint. It must be true where the data is to be used."
         )
     return found
+
+
+def without_mask_file(data: Dataset, mask: Any, inside: np.ndarray | None) -> Dataset:
+    """A mask is often kept in the folder of the scans, where it gets read as one of them."""
+    if inside is None or not isinstance(mask, str | os.PathLike):
+        return data
+    name = Path(mask).name
+    for index, label in enumerate(data.labels):
+        if name == label or name.startswith(f"{label}."):
+            values = read(data.values, (slice(index, index + 1),)).reshape(*data.grid, -1)
+            if np.array_equal((np.nan_to_num(values) != 0).any(axis=-1), inside):
+                rest = data.take(np.delete(np.arange(len(data)), index))
+                return rest.replace(notes=(*rest.notes, f"Left out {name}, which is the mask."))
+    return data
 
 
 def _require_grid(grid: tuple[int, ...], name: str) -> None:

@@ -1,3 +1,6 @@
+import pickle
+
+import nibabel as nib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -62,6 +65,21 @@ def test_the_automatic_mask_is_the_foreground():
     x[:, 2:6, 3:7] = np.random.default_rng(0).uniform(1, 2, (11, 4, 4))
     x[4, 0, 0] = 1
     assert_array_equal(dw.analyze(x, mask="auto").weights > 0, x[0] > 0)
+
+
+def test_a_mask_file_among_the_scans_is_not_taken_for_one(tmp_path):
+    x = np.random.default_rng(0).normal(size=(9, 5, 6, 7))
+    files = {f"s{i}": volume for i, volume in enumerate(x)} | {"brain": (x[0] > -1) * 1.0}
+    for name, volume in files.items():
+        nib.save(nib.Nifti1Image(volume, np.eye(4)), tmp_path / f"{name}.nii.gz")
+    result = dw.analyze(tmp_path, mask=tmp_path / "brain.nii.gz")
+    assert_allclose(result.cfo, dw.analyze(x, mask=x[0] > -1).cfo)
+    assert "Left out brain.nii.gz, which is the mask." in result.notes
+
+
+def test_an_analysis_can_be_sent_to_another_process():
+    result = dw.analyze(curves(), derivatives=True)
+    assert_array_equal(pickle.loads(pickle.dumps(result)).score(curves()).cfo, result.cfo)
 
 
 def test_the_floor_of_a_large_grid_comes_close_to_that_of_all_gridpoints():
