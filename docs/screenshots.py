@@ -25,9 +25,23 @@ view""",
 glass = dw.datasets.glass()
 reference = dw.analyze(glass.take(range(142)), derivatives=True, weights=result.weights)
 dw.explore(reference.score(glass.take(range(142, 180))))""",
-    "fences": "dw.CutoffExplorer(dw.datasets.engel().values[:, 0])",
+    "fences": """
+income = dw.datasets.engel().values[:, 0]
+dw.CutoffExplorer(dw.Dataset(income, value_name="income (francs)"))""",
     "contours": 'dw.ContourPlot(dw.datasets.engel(), measures=("do", "sdo", "ao"))',
-    "gridpoint": "dw.ContourPlot(result, state=dw.ViewState(focus=29, position=result.peak(29)))",
+    "gridpoint": """
+view = dw.explore(result, state=dw.ViewState(focus=29, position=229))
+view.show_contours = True
+view""",
+    "contamination": "dw.teaching.ContaminationPlayground(fraction=0.15, position=7)",
+    "influence": "dw.teaching.InfluencePlayground()",
+    "fom-playground": """
+view = dw.teaching.FOMPlayground(bump_width=0.03)
+for height in np.linspace(0, 3, 30):
+    view.bump = height
+for shift in np.linspace(0, 0.8, 20):
+    view.shift = shift
+view""",
     "video": "dw.explore(dw.datasets.synthetic_video())",
     "scans": "dw.explore(dw.datasets.synthetic_scans(), state=dw.ViewState(focus=12))",
 }

@@ -32,7 +32,12 @@ export function sender(model, onIdle) {
     if (!event) return onIdle?.();
     timer = setTimeout(next, PATIENCE_MS);
     last = { type: event.type, time: performance.now() };
-    model.send({ event, ticket });
+    try {
+      model.send({ event, ticket });
+    } catch {
+      // The kernel was restarted or shut down. The widget stays on the page as a picture.
+      waiting.length = 0;
+    }
   }
 
   model.on("msg:custom", (message) => {

@@ -63,6 +63,8 @@ class Explorer(View):
         `state.position` in place of the outlier map.
     """
 
+    _path: Path | None = None
+
     show_notes = t.Bool(False).tag(option=True)
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
@@ -128,7 +130,6 @@ class Explorer(View):
         chrome.add_button("Re-run", self._rerun_visibly, tip="Analyse again without the rejected")
         chrome.add_button("Save", self._save_here, tip="Save the analysis and the verdicts")
         self._rounds: list[_Round] = []
-        self._path: Path | None = None
         self._views: dict[str, View] = {}
         return [self._lay_out(self._source.review.view.get("options", {}))]
 

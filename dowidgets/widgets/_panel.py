@@ -27,6 +27,8 @@ class Panel(ipywidgets.VBox):
     `option=True` are its keyword arguments, and a change of one redraws it.
     """
 
+    children: tuple[ipywidgets.Widget, ...]
+
     def __init__(self, **options: Any) -> None:
         names = self.trait_names(option=True)
         if unknown := sorted(set(options) - set(names)):

@@ -80,12 +80,12 @@ def _interval(_state: ViewState, value: Any) -> tuple[float, float]:
     return low, high
 
 
-def _ranges(_state: ViewState, value: Any) -> tuple[Any, ...]:
-    ranges = tuple((str(what), *sorted((float(a), float(b)))) for what, a, b in value)
-    for edit in ranges:
-        if edit[0] not in ("ignore", "only") or np.isnan(edit[1:]).any():
-            raise ValueError(f"It was given {edit}.")
-    return ranges
+def _ranges(_state: ViewState, value: Any) -> Ranges:
+    ranges = [(str(what), float(a), float(b)) for what, a, b in value]
+    for what, a, b in ranges:
+        if what not in ("ignore", "only") or np.isnan([a, b]).any():
+            raise ValueError(f"It was given {what, a, b}.")
+    return tuple((what, min(a, b), max(a, b)) for what, a, b in ranges)
 
 
 def _verdicts(state: ViewState, value: Any) -> Verdicts:

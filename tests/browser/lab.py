@@ -51,6 +51,16 @@ _FINISH_CELL = f"""async () => {{
     const outputs = {_PANEL}.content.model.sharedModel.cells.at(-1).getOutputs();
     return outputs.filter((output) => output.output_type === "error");
 }}"""
+# bqplot follows a change of size after a pause, and only on screen, so
+# each figure is compared with its surface.
+_DRAWN = """() => [...document.querySelectorAll(".dow-plot")].every((plot) => {
+    const [surface, area] = [".dow-surface", ".plotarea_events"].map((s) => plot.querySelector(s));
+    if (!surface || !area || !plot.querySelector(".axis")) return false;
+    const [a, b] = [surface, area].map((node) => node.getBoundingClientRect());
+    const shown = a.width && a.top < innerHeight - 60 && a.bottom > 120;
+    return !shown || Math.abs(a.width - b.width) + Math.abs(a.height - b.height) < 3;
+}) && [...document.querySelectorAll(".dow-panel")].every((panel) =>
+    panel.querySelector(":scope > .dow-chrome > .dow-head"))"""
 # Values come back as Python literals; NumPy's become lists and numbers.
 _PRELUDE = """
 import numpy as np
@@ -125,12 +135,7 @@ class Lab:
 
     def settle(self):
         """Wait until every plot is drawn and the widgets have stopped changing."""
-        self.page.wait_for_function(
-            """() => [...document.querySelectorAll(".dow-plot")].every((plot) =>
-                plot.querySelector(".dow-surface") && plot.querySelector(".bqplot .axis"))
-            && [...document.querySelectorAll(".dow-panel")].every((panel) =>
-                panel.querySelector(":scope > .dow-chrome > .dow-head"))"""
-        )
+        self.page.wait_for_function(_DRAWN)
         markup = "[...document.querySelectorAll('.jp-OutputArea')].map((n) => n.innerHTML).join()"
         deadline, seen = time.monotonic() + PATIENCE / 4, []
         while len(seen) < 3 or len(set(seen[-3:])) > 1:

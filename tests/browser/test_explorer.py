@@ -1,8 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import reading
 from tests.browser.lab import KERNEL
-from tests.browser.reading import current_row, explore_planted, slider
+from tests.browser.reading import PLANTED, current_row, explore_planted, slider
 
 
 def test_triage_by_keyboard(lab):
@@ -64,7 +65,7 @@ def test_traits_move_the_page_and_a_reload_brings_it_back(lab):
     explore_planted(lab)
     lab.run(
         "e.state.update(selected=[1, 2, 3], focus=3, quantile=0.5, x_range=(1039, 1049))\n"
-        "e.state.judge(3, 'keep', note='real')\n"
+        "e.state.judge([1, 2, 3], 'keep', note='real')\n"
         "e.heatmap.order = 'cfo'"
     )
     output = lab.page.locator(".dow-explorer")
@@ -97,21 +98,51 @@ def test_two_explorers_do_not_disturb_each_other(lab):
     expect(reading.curves(first).legend).to_contain_text("s3")
 
 
-def test_the_slider_works_while_a_cell_computes(lab):
+@pytest.fixture(params=["disabled", "perCommTarget"])
+def concurrent(lab, request):
+    """JupyterLab's setting that has gestures handled on another thread while a cell runs."""
+    wanted = request.param != "disabled"
+    if wanted and not lab.page.evaluate(f"{KERNEL}.supportsSubshells"):
+        pytest.skip("subshells need ipykernel 7")
+    choose = f"(mode) => {{ ({KERNEL}).commsOverSubshells = mode; }}"
+    before = lab.page.evaluate(f"{KERNEL}.commsOverSubshells")
+    lab.page.evaluate(choose, request.param)
+    yield wanted
+    lab.page.evaluate(choose, before)
+
+
+def test_the_slider_can_be_dragged_while_a_cell_computes(lab, concurrent):
     output = explore_planted(lab)
+    flagged = reading.fom(output).points("flagged")
     lab.start(
-        "import pathlib, time\n"
+        "import itertools, pathlib, time\n"
         "pathlib.Path('computing').touch(); print('computing')\n"
-        "while pathlib.Path('computing').exists():\n"
-        "    dw.analyze(awkward.curves(100, 40), derivatives=True, progress=False)\n"
-        "    e.state.hovered = int(time.time() * 1000) % 60"
+        "for turn in itertools.count():\n"
+        "    dw.analyze(awkward.curves(2000, 200), progress=False)\n"
+        "    e.state.hovered = turn % 60\n"
+        "    time.sleep(0.05)  # or Jupyter's limit on messages would be reached\n"
+        "    if not pathlib.Path('computing').exists(): break"
     )
     try:
         expect(lab.page.locator(".jp-OutputArea").last).to_contain_text("computing")
         lab.drag([lab.point(slider(output), 0.55, 0.5), lab.point(slider(output), -0.1, 0.5)])
-        if lab.page.evaluate(f"{KERNEL}.supportsSubshells"):  # ipykernel 7 and later
-            expect(reading.fom(output).points("flagged")).to_have_count(30)
+        expect(slider(output)).to_have_attribute("aria-valuetext", "0.5")
+        if concurrent:
+            expect(flagged).to_have_count(30)
     finally:
         (lab.folder / "computing").unlink()
     lab.finish()
-    expect(reading.fom(output).points("flagged")).to_have_count(30)
+    expect(flagged).to_have_count(30)
+    assert lab.value("e.state.quantile") == 0.5
+
+
+def test_it_works_again_after_a_restart_and_run_all(lab):
+    lab.show(f"import dowidgets as dw; {PLANTED}; e = dw.explore(result); e")
+    lab.page.evaluate(f"{KERNEL}.restart()")
+    lab.prepare_kernel()
+    lab.command("notebook:run-all-cells")
+    lab.until("'e' in globals()")
+    output = lab.page.locator(".dow-explorer")
+    output.locator('[data-index="3"]').click()
+    lab.until("e.state.focus == 3")
+    expect(reading.curves(output).legend).to_contain_text("s3")
