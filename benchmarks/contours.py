@@ -1,6 +1,5 @@
 """How fast the contour plot follows a dragged point, at the size of the bloodfat data."""
 
-import statistics
 import time
 from collections.abc import Iterator
 
@@ -22,30 +21,21 @@ _CASES = (
     (("do", "sdo", "ao"), "projection"),
 )
 
-# Times a move of the pointer until the frame that shows the last plot's points has been painted.
-_ARM = """(root) => {
-    const figure = [...root.querySelectorAll(".dow-pane > .dow-plot:not(.dow-strip) .bqplot")].at(-1);
-    let moved = 0;
-    window.addEventListener("pointermove", () => (moved = performance.now()), { once: true });
-    window.updateTime = new Promise((resolve) => {
-        const observer = new MutationObserver(() => {
-            observer.disconnect();
-            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - moved)));
-        });
-        observer.observe(figure, { subtree: true, attributes: true });
-    });
-}"""
-_COUNT = "updates = []; view.observe(lambda _: updates.append(1), 'points')"
+_START = """
+import time
+updates = []
+view.observe(lambda _: updates.append(time.process_time()), "points")
+"""
 
 
 def run() -> Iterator[Row]:
     with open_lab() as lab:
         for measures, method in _CASES:
-            yield from _drag(lab, measures, method)
+            yield _drag(lab, measures, method)
             lab.clear()
 
 
-def _drag(lab: Lab, measures: tuple[str, ...], method: str) -> Iterator[Row]:
+def _drag(lab: Lab, measures: tuple[str, ...], method: str) -> Row:
     output = lab.show(_PLOT.format(measures=measures, method=method))
     surface, mouse = output.locator(".dow-surface").first, lab.page.mouse
     box = surface.bounding_box()
@@ -56,21 +46,17 @@ def _drag(lab: Lab, measures: tuple[str, ...], method: str) -> Iterator[Row]:
     mouse.move(*path[-1])
     lab.settle()
 
-    delays = []
-    for point in path:
-        output.evaluate(_ARM)
-        mouse.move(*point)
-        delays.append(lab.page.evaluate("updateTime"))
-        lab.run("")
-
-    lab.run(_COUNT)
+    # The page sends the next move only when it has taken in the whole answer to the last.
+    lab.run(_START)
     start = time.perf_counter()
-    for point in path * 3:
+    for point in path * 4:
         mouse.move(*point)
     mouse.up()
-    period = 1000 * (time.perf_counter() - start) / lab.value("len(updates)")
+    elapsed = time.perf_counter() - start
+    updates = lab.value("updates")
+    period = 1000 * elapsed / len(updates)
+    kernel = 1000 * (updates[-1] - updates[0]) / (len(updates) - 1)
 
-    work = f"contours, n = 320, {' + '.join(map(str.upper, measures))}, {method}"
-    delay = statistics.median(delays)
-    yield Row(f"{work}: per update of a drag", f"{period:.0f} ms", "50 ms", period <= _TARGET_MS)
-    yield Row(f"{work}: pointer to repainted, median", f"{delay:.0f} ms")
+    work = f"drag a point, n = 320, {' + '.join(map(str.upper, measures))}, {method}"
+    measured = f"{period:.0f} ms an update, {kernel:.0f} ms of it kernel CPU"
+    return Row(work, measured, f"{_TARGET_MS} ms", period <= _TARGET_MS)

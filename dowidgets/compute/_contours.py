@@ -80,11 +80,16 @@ def contours(fit: SampleFit, levels: Iterable[float]) -> list[np.ndarray]:
         raise ValueError(
             f"Contours need 2 variables, not {fit.directions.shape[1]}. Choose two columns."
         )
-    if np.abs(fit.directions @ (fit.directions[0, ::-1] * [1, -1])).max() <= _PARALLEL:
+    if not closes(fit):
         raise ValueError("Contours along a single direction never close. Raise n_directions.")
     flat = not (fit.above + fit.below).all()
     outline = (_Arcs if fit.componentwise else _Segment if flat else _Slabs)(fit)
     return [outline.at(level) if 0 < level < np.inf else np.empty((0, 2)) for level in levels]
+
+
+def closes(fit: SampleFit) -> bool:
+    """Whether the directions bound a region; with very few drawn, all may be parallel."""
+    return bool(np.abs(fit.directions @ (fit.directions[0, ::-1] * [1, -1])).max() > _PARALLEL)
 
 
 class _Arcs:
@@ -157,8 +162,9 @@ def _interior(normals: np.ndarray, limits: np.ndarray, clearance: float) -> np.n
 
     # The deepest point: the largest slack s with normals @ z + s <= limits.
     rows = np.column_stack([normals, np.ones(len(normals))])
-    deepest = linprog([0, 0, -1], A_ub=rows, b_ub=limits, bounds=(None, None)).x[:2]
-    return deepest if (limits - normals @ deepest).min() > 1e-9 else None
+    deepest = linprog([0, 0, -1], A_ub=rows, b_ub=limits, bounds=(None, None)).x
+    found = deepest is not None and (limits - normals @ deepest[:2]).min() > 1e-9
+    return deepest[:2] if found else None
 
 
 def _corners(normals: np.ndarray, limits: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from .._text import listed
 from ..analysis._plain import MEASURES
 from ..analysis._reading import by_rank
 from ..compute._samples import sample_rows
+from ._batching import batch
 from ._contour_controls import ContourControls
 from ._contour_gestures import PointGestures
 from ._contour_pane import ContourPane
@@ -85,8 +86,9 @@ class ContourPlot(View):
     @property
     def flagged(self) -> np.ndarray:
         """The indices into `points` that the first of `measures` flags, ascending."""
-        self._require_open()
-        return np.sort(self._scene.ranked(self.measures[0], self.state.quantile))
+        with batch():
+            self._require_open()
+            return np.sort(self._scene.ranked(self.measures[0], self.state.quantile))
 
     def reset(self) -> None:
         """Undo every edit."""
@@ -98,11 +100,12 @@ class ContourPlot(View):
         from ..analysis._inputs import as_dataset
         from ..analysis._result import Analysis
 
-        if not isinstance(data, Analysis):
-            data = as_dataset(data)
-            if data.kind == "curves" and data.channels is None and data.axis is None:
-                data = data.replace(kind="sample", channel_axis="auto")  # rows of variables
-        return super()._analyze(data)
+        if isinstance(data, Analysis):
+            return data
+        read = as_dataset(data)
+        if read.kind == "curves" and read.channels is None and read.axis is None:
+            read = as_dataset(data, kind="sample")  # its columns are variables, not gridpoints
+        return super()._analyze(read)
 
     @classmethod
     def _variant(cls, analysis: Analysis) -> type[View]:
@@ -154,9 +157,10 @@ class ContourPlot(View):
 
     @t.observe("points")
     def _points_changed(self, change: t.Bunch) -> None:
-        if change.new.array is not self._scene.sample.values:
-            self._scene.edit(change.new.array)
-            self._refresh("points")
+        with batch():
+            if change.new.array is not self._scene.sample.values:
+                self._scene.edit(change.new.array)
+                self._refresh("points")
 
     def _build(self) -> list[ipywidgets.Widget]:
         self.add_class("dow-contour")
@@ -187,6 +191,8 @@ class ContourPlot(View):
             scene.frame(self.measures)
         if changed & {"loaded", "columns"}:
             self._window: list[Limits] | None = None
+        for measure in self.measures:  # first, or the page would paint a half-drawn picture
+            scene.pair(measure)
         if changed & _POINTS:
             scene.place(zoomed=self._window is not None)
         gestures.follow(changed)

@@ -112,6 +112,7 @@ class PointGestures:
             scene.columns, point, np.zeros(2) if step is None else step, strict=True
         ):
             values[index, column] = _snapped(value, move, scene.original.values[:, column])
+        scene.in_hand = index
         self._choose(index)
         self._point_at_nothing()
         self._view._edit(values)

@@ -14,7 +14,7 @@ from ..compute._contours import contours, most_outlying
 from ._assets import colour
 from ._direction_arrow import DirectionArrow
 from ._geometry import thinned
-from ._labels import placed_labels
+from ._labels import placed_labels, spread
 from ._plot import Gesture, Limits, Plot, show
 from ._projection_strip import ProjectionStrip
 from ._sample_marks import (
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 # Each level's region is laid over the wider ones, so the colour deepens towards the centre.
 _FILL_OPACITY = 0.11
 _CROWD = 800
-_MOST_NAMED = 8
+_NAME_CANDIDATES = 12
 
 
 class ContourPane:
@@ -50,12 +50,12 @@ class ContourPane:
             description="Points over their contours of outlyingness",
         )
         plot = self.plot
-        self._fills = plot.add(bqplot.Lines, fill="inside", close_path=True, stroke_width=0.6)
+        self._fills = plot.add(bqplot.Lines, fill="inside", close_path=True, stroke_width=0.8)
         # The palette's colour for a reference would vanish on the fills.
         self._behind = plot.add(
             bqplot.Scatter, colors=[colour("regular")], default_size=8, opacities=[0.55]
         )
-        self._dots = plot.add(bqplot.Scatter)
+        self._dots, self._moved = plot.add(bqplot.Scatter), plot.add(bqplot.Scatter)
         self._cutoff = add_line(plot, colour("cutoff"), 1.4, "dashed")
         self._direction = DirectionArrow(plot)
         self._triangles = add_triangles(plot)
@@ -65,7 +65,7 @@ class ContourPane:
         self._caption = ipywidgets.HTML()
         self._strip = ProjectionStrip(panel)
         parts = [self._caption, plot, self._strip.plot]
-        self.box = ipywidgets.VBox(parts, _dom_classes=("dow-pane",))
+        self.box = ipywidgets.VBox(parts, _dom_classes=("dow-measure",))
 
     def draw_points(self, scene: Scene, limits: Sequence[Limits]) -> None:
         plot = self.plot
@@ -75,11 +75,13 @@ class ContourPane:
         self._points = scene.placed
         self._pixels = plot.pixels(*self._points.T)
         self.in_view = plot.holds(*self._points.T)
-        self.drawn = self._draw_some(self._dots, np.arange(len(self._points)))
+        # The point in hand has a mark to itself, so that a drag does not redraw all the others.
+        in_hand = np.arange(len(self._points)) == scene.in_hand
+        still = self._draw_some(self._dots, np.flatnonzero(~in_hand))
+        self.drawn = np.r_[still, self._draw_some(self._moved, np.flatnonzero(in_hand))]
         size, opacity = (7, 0.55) if len(self.drawn) > _CROWD else (14, 0.75)
-        show(
-            self._dots, colors=[scene.dot_colour], default_size=size, opacities=np.array([opacity])
-        )
+        for mark in (self._dots, self._moved):
+            show(mark, colors=[scene.dot_colour], default_size=size, opacities=np.array([opacity]))
         x, y = scene.behind.T
         drawn = thinned(*plot.pixels(x, y), np.flatnonzero(plot.holds(x, y)))
         show(self._behind, x=x[drawn], y=y[drawn])
@@ -95,17 +97,15 @@ class ContourPane:
             x, y = np.transpose([o[np.minimum(steps, len(o) - 1)] for o in outlines], (2, 0, 1))
         count = max(len(outlines), 1)
         look = {"fill_colors": [shade] * count, "fill_opacities": [_FILL_OPACITY] * count}
-        show(self._fills, x=x.copy(), y=y.copy(), colors=[shade], opacities=[0.5] * count, **look)
+        show(self._fills, x=x.copy(), y=y.copy(), colors=[shade], opacities=[0.75] * count, **look)
 
     def draw_flags(self, scene: Scene, measure: str, quantile: float) -> None:
         judged, flagged = scene.pair(measure), scene.ranked(measure, quantile)
         self._ranked = flagged[self.in_view[flagged]]
         self._draw_some(self._triangles, np.sort(flagged))
-        text, key, outline = scene.problem, "", np.empty((0, 2))
+        text, key, outline = scene.caption(measure, quantile), "", np.empty((0, 2))
         if judged:
-            cutoff = judged.cutoff(quantile)
-            (outline,) = contours(judged.fit, [cutoff])
-            text = f"cutoff {number(cutoff)} · {scene.tally(judged, len(flagged), quantile)}"
+            (outline,) = contours(judged.fit, [judged.cutoff(quantile)])
             key = _key(scene.levels(measure), measure)
         trace(self._cutoff, np.vstack([outline, outline[:1]]))
         self._caption.value = (
@@ -121,9 +121,10 @@ class ContourPane:
         first = [focus] if focus is not None and self.in_view[focus] else []
         named = [
             (across[index], down[index], scene.name(index, 14) + scene.pointer(index))
-            for index in dict.fromkeys([*first, *self._ranked[:_MOST_NAMED].tolist()])
+            for index in spread([*first, *self._ranked[:_NAME_CANDIDATES].tolist()], across, down)
         ]
-        self._names = placed_labels(named, (across[self.drawn], down[self.drawn]), self.plot.size)
+        obstacles = (across[self.drawn], down[self.drawn])
+        self._names = placed_labels(named, obstacles, self.plot.size, focus_first=bool(first))
 
     def draw_rings(self, hovered: int | None, focus: int | None) -> None:
         shapes: list[Shape] = list(self._names)

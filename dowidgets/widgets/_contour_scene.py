@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..analysis._plain import PlainFit, PlainSample, worth_showing
-from ..compute._contours import contour, contour_levels
+from ..compute._contours import closes, contour, contour_levels
 from ..compute._cutoff import DEFAULT_QUANTILE
 from ..compute._guards import SUBSPACE
 from ._assets import colour
@@ -39,6 +39,7 @@ class Scene:
         self._channels = ShortLabels(analysis.channels)
         self.dot_colour = colour("muted" if analysis.reference is None else "ink")
         self.problem = ""
+        self.in_hand: int | None = None
 
     def load(self, position: tuple[int, ...] | None) -> None:
         self.position = position
@@ -79,7 +80,11 @@ class Scene:
 
     def pair(self, measure: str) -> PlainFit | None:
         """The fit of the two columns; None, with the reason in `problem`, if there is none."""
-        return self._judged(measure, self.columns)
+        judged = self._judged(measure, self.columns)
+        if judged and not closes(judged.fit):
+            self.problem = "One direction is too few"
+            return None
+        return judged
 
     def levels(self, measure: str) -> np.ndarray:
         if measure not in self._levels and (judged := self.pair(measure)):
@@ -103,11 +108,16 @@ class Scene:
             return judged.outlyingness, judged.cutoff(quantile)
         return np.full(len(self.xy), np.nan), np.inf
 
-    def tally(self, judged: PlainFit, flagged: int, quantile: float) -> str:
-        text = f"{flagged:,} flagged"
+    def caption(self, measure: str, quantile: float) -> str:
+        if (judged := self.pair(measure)) is None:
+            return f"No contours. {self.problem}."
+        parts = [f"cutoff {number(judged.cutoff(quantile))}"]
         if not self.from_pair:
-            text = f"{judged.flags(quantile).sum():,} beyond it · {text}"
-        return text + (" · collinear" if judged.fit.guards & SUBSPACE else "")
+            parts.append(f"{judged.flags(quantile).sum():,} beyond it")
+        scores, cutoff = self.scores(measure, quantile)
+        flagged = f"{np.count_nonzero(scores > cutoff):,} flagged"
+        parts.append(flagged if cutoff < np.inf else f"No flags. {self.problem}.")
+        return " · ".join(parts + ["collinear"] * bool(judged.fit.guards & SUBSPACE))
 
     @property
     def edited(self) -> bool:
@@ -142,5 +152,5 @@ class Scene:
         try:
             return self.sample.judged(measure, self.method, columns)
         except ValueError as error:  # too few points are left, or all are equal here
-            self.problem = f"No contours. {str(error).partition('. ')[0]}."
+            self.problem = str(error).partition(". ")[0]
             return None

@@ -131,6 +131,14 @@ def test_the_explorer_opens_the_chosen_gridpoint(lab):
     expect(output.get_by_text("Outlier map")).to_be_visible()
 
 
+def test_a_pixel_of_colour_images_opens_with_room_to_draw(lab):
+    output = lab.show("v = dw.explore(np.random.default_rng(0).lognormal(size=(30, 6, 5, 3))); v")
+    output.get_by_role("button", name="Contours").click()
+    expect(output.locator(".dow-contour .dow-title")).to_contain_text("Contours at row")
+    lab.settle()
+    assert output.locator(".dow-contour .dow-surface").first.bounding_box()["width"] > 200
+
+
 def test_fences_follow_the_slider_and_can_be_selected_from(lab):
     output = lab.show(ENGEL + "x = data.values[:, 0]; v = dw.explore(x); v")
     plot = "v.cutoff._fences.plot"

@@ -206,6 +206,30 @@ def test_an_unusable_gridpoint_has_no_contours(make, fill):
     assert "No contours" in view._panes[0]._caption.value
 
 
+def test_a_single_direction_has_no_contours(make):
+    view = make(dw.analyze(ENGEL, n_directions=1))
+    assert "One direction is too few" in view._panes[0]._caption.value
+
+
+def test_a_drag_does_not_resend_the_other_points(make):
+    view = make(SKEWED, mode="edit")
+    act(view, "press", SKEWED[7])
+    act(view, "drag", (1, 1))
+    still = view._panes[0]._dots.x
+    act(view, "drag", (2, 1))
+    assert view._panes[0]._dots.x is still
+    np.testing.assert_allclose(drawn(view._panes[0]._moved), [(2, 1)])
+
+
+def test_the_image_explorer_holds_its_pixel_while_contours_are_open(make):
+    explorer = make(RNG.lognormal(size=(30, 6, 5, 3)), dw.explore)
+    explorer.show_contours = True
+    view, position = explorer.contour, explorer.state.position
+    other = next(i for i in range(30) if view.analysis.peak(i) != position)
+    act(view, "click", view._scene.placed[other])
+    assert (explorer.state.focus, view._scene.position) == (other, position)
+
+
 AWKWARD = {
     "three points": SKEWED[:3],
     "five points": SKEWED[:5],
