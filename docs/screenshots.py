@@ -15,7 +15,7 @@ CELLS = {
     "explorer": """
 view = dw.explore(result)
 view.state.update(selected=[21, 22, 29], focus=29, x_range=(60, 420))
-view.state.judge(29, "reject", note="high near 230")
+view.state.judge([21, 22, 29], "reject", note="high near 230")
 view""",
     "fom": """
 view = dw.FOMScatter(result)

@@ -92,8 +92,11 @@ function render({ model, el, signal }) {
 
   function reveal() {
     const top = model.get("current") * ROW_HEIGHT;
-    const lowest = top + ROW_HEIGHT - list.clientHeight;
-    if (top >= 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, lowest));
+    const [highest, lowest] = [list.scrollTop, list.scrollTop + list.clientHeight - ROW_HEIGHT];
+    if (top < 0 || (top >= highest && top <= lowest)) return;
+    // A step scrolls by a row; a jump lands in the middle, among its neighbours.
+    const beyond = top < highest ? top - highest : top - lowest;
+    list.scrollTop += Math.abs(beyond) <= ROW_HEIGHT ? beyond : top - (highest + lowest) / 2;
   }
 
   function fetchRows() {

@@ -13,7 +13,7 @@ from .._text import printable, shortened
 _CHARACTER_PIXELS = 6.8
 _LINE_PIXELS = 13
 _REACH = 9  # from a point to its label; no other point may be nearer along the line
-_POINT_RADIUS = 2
+_POINT_RADIUS = 3.5
 _MOST_LABELS = 12
 _EXTENSION = re.compile(r"\.[A-Za-z]\w{0,3}$")
 # In so few letters, only the end of a name tells it from others.

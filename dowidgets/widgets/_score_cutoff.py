@@ -79,7 +79,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
         # Freedman and Diaconis's width, so that far outliers do not leave the bulk in one bar.
         spread = np.ptp(np.nanquantile(self._placed(everything), [0.25, 0.75]))
         width = max(2 * spread / np.cbrt(len(everything)), (high - low) * 4 / plot.size[0])
-        edges = np.linspace(low, high, max(20, int((high - low) / width)) + 1)
+        edges = np.linspace(low, high, max(30, int((high - low) / width)) + 1)
         values, height = self._placed(self._scores), plot.size[1]
         self._bars.count(edges, values, self._placed(behind), 0.93 * height, same_area=True)
         plot.set_limits("x", (low, high), log=bool(self.log))

@@ -98,40 +98,36 @@ def test_two_explorers_do_not_disturb_each_other(lab):
     expect(reading.curves(first).legend).to_contain_text("s3")
 
 
-@pytest.fixture(params=["disabled", "perCommTarget"])
-def concurrent(lab, request):
-    """JupyterLab's setting that has gestures handled on another thread while a cell runs."""
-    wanted = request.param != "disabled"
-    if wanted and not lab.page.evaluate(f"{KERNEL}.supportsSubshells"):
-        pytest.skip("subshells need ipykernel 7")
-    choose = f"(mode) => {{ ({KERNEL}).commsOverSubshells = mode; }}"
-    before = lab.page.evaluate(f"{KERNEL}.commsOverSubshells")
-    lab.page.evaluate(choose, request.param)
-    yield wanted
-    lab.page.evaluate(choose, before)
+COMPUTE = """
+import itertools, pathlib, threading, time
+def compute():
+    for turn in itertools.count():
+        dw.analyze(awkward.curves(2000, 200), progress=False)
+        e.state.hovered = turn % 60
+        time.sleep(0.05)  # or Jupyter's limit on messages would be reached
+        if not pathlib.Path("computing").exists():
+            return
+"""
 
 
-def test_the_slider_can_be_dragged_while_a_cell_computes(lab, concurrent):
+@pytest.mark.parametrize("where", ["cell", "thread"])
+def test_the_slider_can_be_dragged_during_a_computation(lab, where):
+    """A gesture waits for a cell, but is handled alongside a thread that also sets traits."""
     output = explore_planted(lab)
     flagged = reading.fom(output).points("flagged")
-    lab.start(
-        "import itertools, pathlib, time\n"
-        "pathlib.Path('computing').touch(); print('computing')\n"
-        "for turn in itertools.count():\n"
-        "    dw.analyze(awkward.curves(2000, 200), progress=False)\n"
-        "    e.state.hovered = turn % 60\n"
-        "    time.sleep(0.05)  # or Jupyter's limit on messages would be reached\n"
-        "    if not pathlib.Path('computing').exists(): break"
-    )
+    (lab.folder / "computing").touch()
+    work = "compute()" if where == "cell" else "threading.Thread(target=compute).start()"
+    lab.start(f"{COMPUTE}print('computing', flush=True); {work}")
     try:
         expect(lab.page.locator(".jp-OutputArea").last).to_contain_text("computing")
         lab.drag([lab.point(slider(output), 0.55, 0.5), lab.point(slider(output), -0.1, 0.5)])
         expect(slider(output)).to_have_attribute("aria-valuetext", "0.5")
-        if concurrent:
+        if where == "thread":
             expect(flagged).to_have_count(30)
     finally:
         (lab.folder / "computing").unlink()
     lab.finish()
+    lab.until("not any('compute' in thread.name for thread in threading.enumerate())")
     expect(flagged).to_have_count(30)
     assert lab.value("e.state.quantile") == 0.5
 
