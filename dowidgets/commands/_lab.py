@@ -6,6 +6,7 @@ import os
 import secrets
 import signal
 import tempfile
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -43,7 +44,9 @@ def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) ->
             enforced += [f"--ServerApp.port={arguments.port}", "--ServerApp.port_retries=0"]
         config = Config(_autorun_settings(notebook, code))
         try:
-            server = LabApp.initialize_server(argv=enforced, config=config)
+            # Jupyter warns of its own use of deprecated settings, which the user cannot help.
+            with warnings.catch_warnings(record=True):
+                server = LabApp.initialize_server(argv=enforced, config=config)
         except SystemExit:
             raise OSError("JupyterLab could not start. Try another --port.") from None
         signal.signal(signal.SIGINT, lambda *_: server.stop(from_signal=True))

@@ -87,8 +87,9 @@ def _analysis(arguments: argparse.Namespace) -> Analysis:
     from ..io._load import load
 
     progress = False if arguments.quiet else "auto"
-    resources = given(arguments, RESOURCES) | {"progress": progress}
-    reading = given(arguments, READING) | {"memory": resources.get("memory"), "progress": progress}
+    resources: dict[str, Any] = given(arguments, RESOURCES) | {"progress": progress}
+    reading = given(arguments, READING)
+    reading.update(memory=resources.get("memory"), progress=progress)
     reference = open_analysis(arguments.reference, **resources) if arguments.reference else None
     if saved:
         result = open_analysis(arguments.paths[0], **resources)

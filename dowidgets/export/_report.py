@@ -16,13 +16,14 @@ from .._bundled import script, stylesheet
 from .._palette import LIGHT, MISSING, RAMP
 from .._text import counted
 from .._version import __version__
+from ..analysis._dataset import NOUNS
 from ..analysis._planes import place_name
 from ..analysis._reading import by_rank, measure_name, positions, score_name
 from ..analysis._result import Analysis
 from ._arguments import chosen_cap, chosen_quantile
 from ._report_charts import outlier_chart, overview_chart
 from ._report_details import details_of
-from ._wording import NOUNS, function_name
+from ._wording import function_name
 
 _MOST_FLAGGED_ROWS = 1000
 _RUNNERS_UP = 5

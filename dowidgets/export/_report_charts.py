@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._text import shortened
+from ..analysis._dataset import NOUNS
 from ..analysis._plain import fit_plain
 from ..analysis._reading import axis_title, needs_log, positions, score_name
 from ..analysis._result import Analysis
@@ -12,7 +13,7 @@ from ..compute._contours import contour
 from ._rasters import row_ticks, whole_raster
 from ._report_encoding import heat_url, rounded
 from ._scales import log_limits
-from ._wording import NOUNS, value_name
+from ._wording import value_name
 
 Chart = dict[str, Any]
 _MOST_POINTS = 4000

@@ -1,6 +1,6 @@
 """What quantities are called in figures and reports."""
 
-from ..analysis._dataset import NOUNS as NOUNS
+from ..analysis._dataset import NOUNS
 from ..analysis._result import Analysis
 
 
