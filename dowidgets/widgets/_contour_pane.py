@@ -101,7 +101,9 @@ class ContourPane:
 
     def draw_flags(self, scene: Scene, measure: str, quantile: float) -> None:
         judged, flagged = scene.pair(measure), scene.ranked(measure, quantile)
-        self._ranked = flagged[self.in_view[flagged]]
+        # Where the flags come from elsewhere, names still go first to what stands out here.
+        notable = np.r_[scene.beyond(measure, quantile), flagged]
+        self._notable = notable[self.in_view[notable]]
         self._draw_some(self._triangles, np.sort(flagged))
         text, key, outline = scene.caption(measure, quantile), "", np.empty((0, 2))
         if judged:
@@ -121,7 +123,7 @@ class ContourPane:
         first = [focus] if focus is not None and self.in_view[focus] else []
         named = [
             (across[index], down[index], scene.name(index, 14) + scene.pointer(index))
-            for index in spread([*first, *self._ranked[:_NAME_CANDIDATES].tolist()], across, down)
+            for index in spread([*first, *self._notable[:_NAME_CANDIDATES].tolist()], across, down)
         ]
         obstacles = (across[self.drawn], down[self.drawn])
         self._names = placed_labels(named, obstacles, self.plot.size, focus_first=bool(first))

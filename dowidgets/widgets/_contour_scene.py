@@ -93,9 +93,12 @@ class Scene:
 
     def ranked(self, measure: str, quantile: float) -> np.ndarray:
         """The flagged, the most outlying first."""
-        scores, cutoff = self.scores(measure, quantile)
-        flagged = np.flatnonzero(scores > cutoff)
-        return flagged[np.argsort(-scores[flagged], kind="stable")]
+        return _over(*self.scores(measure, quantile))
+
+    def beyond(self, measure: str, quantile: float) -> np.ndarray:
+        """The points outside the cutoff contour, the most outlying first."""
+        judged = self.pair(measure)
+        return _over(judged.outlyingness, judged.cutoff(quantile)) if judged else np.empty(0, int)
 
     def scores(self, measure: str, quantile: float) -> tuple[np.ndarray, float]:
         """What the flags come from, and its cutoff."""
@@ -154,3 +157,8 @@ class Scene:
         except ValueError as error:  # too few points are left, or all are equal here
             self.problem = str(error).partition(". ")[0]
             return None
+
+
+def _over(scores: np.ndarray, cutoff: float) -> np.ndarray:
+    indices = np.flatnonzero(scores > cutoff)
+    return indices[np.argsort(-scores[indices], kind="stable")]
