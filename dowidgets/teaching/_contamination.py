@@ -84,7 +84,7 @@ class ContaminationPlayground(Playground):
         self._density = add_line(plot, colour("regular"), 1, **filled)
         self._spike = add_line(plot, colour("flagged"), 3)
         self._tip = add_dots(plot, [colour("flagged")], marker="triangle-up")
-        self._share = add_text(plot, colour("flagged"), y_offset=-14)
+        self._share = add_text(plot, colour("flagged"), y_offset=-14, apply_clip=False)
         self._clean_bars = add_line(plot, colour("band"), 18)
         self._bars = [add_line(plot, shade, 6) for shade in _COLOURS]
         self._centres = add_dots(plot, [colour("ink")], 36)
@@ -131,7 +131,7 @@ class ContaminationPlayground(Playground):
             show(dot, x=now, y=np.array([min(ratio, _HIGHEST_RATIO)]))
         show(self._now, x=np.repeat(now, 2), y=np.array(self._bias.limits["y"]))
         grown = ", ".join(map("{} ×{:.2f}".format, _NAMES, ratios))
-        self._chrome.status = f"{grown} {'above' if facing == 2 else 'below'} the centre"
+        self._chrome.status = f"{'upper' if facing == 2 else 'lower'} scales: {grown}"
 
     def _draw_axes(self) -> None:
         self._bias.set_limits("x", (-1.5, 50.5))

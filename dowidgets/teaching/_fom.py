@@ -90,8 +90,8 @@ class FOMPlayground(Playground):
     def _build_map(self) -> None:
         self._map = plot = Plot(
             self,
-            x_label="fDO (average outlyingness)",
-            y_label="vDO (its variability)",
+            x_label="fDO: how outlying on average",
+            y_label="vDO: how unevenly",
             description="The functional outlier map",
         )
         self._zones = add_text(plot, colour("muted"), text=list(_ZONES))

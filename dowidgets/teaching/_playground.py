@@ -53,14 +53,12 @@ class Playground(Panel):
     def _build(self) -> Sequence[ipywidgets.Widget]:
         self.add_class("dow-playground")
         self._start = self.trait_values(option=True)
-        columns = [
-            ipywidgets.VBox(plots, _dom_classes=("dow-column",)) for plots in self._columns()
-        ]
+        columns = [ipywidgets.VBox(plots, _dom_classes=("dow-board",)) for plots in self._columns()]
         for name, trait in self._sliders().items():
             span = (trait.min, trait.max, trait.metadata["step"])
             self._chrome.add_slider(self, name, trait.metadata["label"], span)
         self._chrome.add_button("Reset", self.reset)
-        return [ipywidgets.HBox(columns, _dom_classes=("dow-columns",))]
+        return [ipywidgets.HBox(columns, _dom_classes=("dow-boards",))]
 
     def _draw(self, changed: set[str]) -> None:
         for name, trait in self._sliders().items():

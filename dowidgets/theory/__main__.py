@@ -15,7 +15,8 @@ from ._study_figure import study_figure
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    plan = {name: count for entry in options.replications for name, count in entry.items()}
+    general_first = sorted(options.replications, key=len, reverse=True)
+    plan = {name: count for entry in general_first for name, count in entry.items()}
     runs: list[Simulation] = []
     try:
         options.output.mkdir(parents=True, exist_ok=True)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -10,13 +12,13 @@ def drag_slider(lab, output, label, start, end):
 def test_contamination_follows_its_sliders_and_drags(lab):
     output = lab.show("view = dw.teaching.ContaminationPlayground(); view")
     status = output.locator(".dow-status")
-    expect(status).to_contain_text("DO ×1.47 above")
+    expect(status).to_contain_text(re.compile(r"upper.*DO ×1\.47"))
     places = [slider.bounding_box() for slider in output.get_by_role("slider").all()]
 
     drag_slider(lab, output, "Position", 0.85, -0.1)
-    expect(status).to_contain_text("DO ×1.47 below")
+    expect(status).to_contain_text(re.compile(r"lower.*DO ×1\.47"))
     drag_slider(lab, output, "Tuning c", 0.3, 1.1)
-    expect(status).to_contain_text("DO ×3.40 below")
+    expect(status).to_contain_text(re.compile(r"lower.*DO ×3\.40"))
     drag_slider(lab, output, "Fraction", 0.2, 1.1)
     expect(output.locator("svg").get_by_text("49% outliers")).to_be_visible()
     drag_slider(lab, output, "Skewness", 0.05, 1.1)
@@ -32,7 +34,7 @@ def test_contamination_follows_its_sliders_and_drags(lab):
     expect(output.get_by_role("slider", name="Fraction")).to_have_value("0.2")
 
     output.get_by_role("button", name="Reset").click()
-    expect(status).to_contain_text("DO ×1.47 above")
+    expect(status).to_contain_text(re.compile(r"upper.*DO ×1\.47"))
 
 
 def test_influence_follows_the_map_the_sliders_and_the_menus(lab):

@@ -107,8 +107,12 @@ def test_an_interrupt_keeps_the_finished_panels(tmp_path, monkeypatch):
         return theory.simulate(setting, **options)
 
     monkeypatch.setattr(command, "simulate", interrupted_at_the_second)
-    assert command.main(["2", "--sizes", "40", "50", "--quiet", "-o", str(tmp_path)]) == 130
-    assert set(pd.read_csv(tmp_path / "summary.csv").n) == {40}
+    assert (
+        command.main(["lognormal=3", "2", "--sizes", "40", "50", "--quiet", "-o", str(tmp_path)])
+        == 130
+    )
+    summary = pd.read_csv(tmp_path / "summary.csv")
+    assert (set(summary.n), set(summary.replications)) == ({40}, {3})
 
 
 @pytest.mark.parametrize(("argument", "message"), [("sin=3", "not one of"), ("0", "not a count")])
