@@ -13,7 +13,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, TextIO, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -58,6 +58,12 @@ class Job:
             self._bar.close()
 
 
+def _stream() -> TextIO:
+    # A notebook paints stderr red, as if something had failed.
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return sys.stdout if in_notebook else sys.stderr
+
+
 def _open_bar(total: float, done: float, description: str) -> Any:
     if "ipywidgets" in sys.modules:
         from tqdm.auto import tqdm
@@ -65,7 +71,13 @@ def _open_bar(total: float, done: float, description: str) -> Any:
         from tqdm import tqdm
     layout = "{l_bar}{bar}| {elapsed} spent, {remaining} left"
     return tqdm(
-        total=total, initial=done, desc=description, bar_format=layout, leave=False, miniters=0
+        total=total,
+        initial=done,
+        desc=description,
+        bar_format=layout,
+        leave=False,
+        miniters=0,
+        file=_stream(),
     )
 
 
@@ -96,8 +108,7 @@ def announce(message: str) -> None:
     """Tell the user why they are waiting, unless they asked for no progress."""
     job: Job | None = getattr(_current, "job", None)
     if job is None or not job.quiet:
-        # A notebook paints stderr red, as if something had failed.
-        print(message, file=sys.stdout if "ipykernel" in sys.modules else sys.stderr, flush=True)
+        print(message, file=_stream(), flush=True)
 
 
 def thread_count(n_jobs: int | None) -> int:
