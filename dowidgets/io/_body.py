@@ -7,28 +7,22 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from .._text import counted, shortened
+from ._blocks import Block, Blocks, blanks
 from ._cells import Row, Spelling, is_mistyped_number, tidied
 from ._evidence import NEIGHBOURS, continues
 from ._preamble import Widths, read_header, read_settings
 from ._refusals import NoDataError
-from ._table import Table
+from ._table import Table, heading
 from ._vocabulary import is_summary
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]$|N/A$)|%|//|!|;|\*)")
 _KEEP_AS_WRITTEN = re.compile(r"\s*(0\d+|\d{16,})\s*")
 _TOP_ROWS = 50
 _FEWEST_NUMBERS = 20
-
-
-class Block(NamedTuple):
-    numbers: np.ndarray
-    lines: np.ndarray
-    text: dict[int, np.ndarray]
 
 
 class Body:
@@ -58,15 +52,13 @@ class Body:
             last = preamble[-1].line
             self._notes.append(f"Skipped {counted(last, 'row')} above the table (skip_rows=).")
         self._top: list[list[str]] = []
-        self._blocks: list[Block] = []
-        self._footer: list[Row] = []
-        self._comments = 0
+        self.rows = Blocks(self.width)
+        self._above, self._first_line = head[:start], head[start].line
+        self._titles: dict[int, str] = {}
+        # The rows since the last data, and the first of them that is not a comment.
+        self._aside: list[Row] = []
+        self._ending: Row | None = None
         self.add_rows(head[start:])
-
-    @property
-    def ended(self) -> bool:
-        """Whether something other than data has been met, so rows must be looked at singly."""
-        return bool(self._footer)
 
     def _tally(self, row: Row) -> tuple[int, int]:
         """How many numbers and words the row has where numbers belong."""
@@ -137,6 +129,11 @@ class Body:
             numbers[index, : len(row.numbers)] = row.numbers[: self.width]
         return numbers
 
+    @property
+    def between_rows(self) -> bool:
+        """Whether the last row was not data, so that the next must be looked at singly."""
+        return bool(self._aside)
+
     def add_rows(self, rows: Iterable[Row]) -> None:
         taken = [row for row in rows if row.filled and self._take(row)]
         if not taken:
@@ -145,34 +142,43 @@ class Body:
         for index, row in enumerate(taken):
             for column in row.words | self.kept_as_text:
                 if column not in text:
-                    text[column] = np.full(len(taken), "", dtype=object)
+                    text[column] = blanks(len(taken))
                 text[column][index] = tidied(row.cells[column]) if column < len(row.cells) else ""
-        if not self._blocks:
+        if not self.rows.count:
             self._top = [
                 [*row.cells, *[""] * self.width][: self.width] for row in taken[:_TOP_ROWS]
             ]
-        self.add_block(Block(self._numbers(taken), np.array([row.line for row in taken]), text))
-
-    def add_block(self, block: Block) -> None:
-        self._blocks.append(block)
+        self.rows.add(
+            Block(self._numbers(taken), np.array([row.line for row in taken], np.uint32), text)
+        )
 
     def _take(self, row: Row) -> bool:
         fits, (numbers, words) = self._fits(row), self._tally(row)
-        if self._footer:
-            if fits and not words and 2 * numbers > len(self._numeric):
-                raise self._interruption(self._footer[0])
-            self._footer.append(row)
-        elif fits and not words:
-            return True
-        elif _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells:
-            self._comments += 1
-        elif fits and numbers:
-            return True
-        elif self._is_ragged(row):
-            raise self._interruption(row)
+        remark = _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
+        if self._ending:
+            taken = fits and not words and 2 * numbers > len(self._numeric)
+            if taken and tuple(self._aside[-1].filled) not in self._header_cells:
+                raise self._interruption(self._ending)
         else:
-            self._footer.append(row)
-        return False
+            taken = fits and not (words and (remark or not numbers))
+            if not taken and self._is_ragged(row):
+                raise self._interruption(row)
+        if not taken:
+            self._aside.append(row)
+            self._ending = self._ending or (None if remark else row)
+        elif self._aside:
+            self._resume(row)
+        return taken
+
+    def _resume(self, row: Row) -> None:
+        """Data goes on after comments, or after the title and headings of a further table."""
+        self._notes.append("Skipped comments and repeated headings among the rows.")
+        if tuple(self._aside[0].filled) not in self._header_cells:
+            self._titles[row.line] = heading(" ".join(self._aside[0].filled))
+            if len(self._above) >= len(self._aside):
+                title = self._above[-len(self._aside)]
+                self._titles.setdefault(self._first_line, heading(" ".join(title.filled)))
+        self._aside, self._ending = [], None
 
     def _interruption(self, row: Row) -> ValueError:
         where = f"{self.name}, row {row.line}"
@@ -190,33 +196,26 @@ class Body:
 
     def finish(self, *, exact_end: bool) -> Table:
         """The table. Unless the end was given, totals and remarks in its last rows are cut off."""
-        blocks, self._blocks = self._blocks, []
-        if not blocks:
+        if not self.rows.count:
             raise _no_numbers(self.name)
-        text = {
-            column: np.concatenate(
-                [b.text.get(column, np.full(len(b.lines), "", dtype=object)) for b in blocks]
-            )
-            for column in {column for block in blocks for column in block.text}
-        }
+        numbers, lines, text = self.rows.joined()
         table = Table(
             self.name,
-            _joined([block.numbers for block in blocks]),
-            np.concatenate([block.lines for block in blocks]),
+            numbers,
+            lines,
             [[*row, *[""] * self.width][: self.width] for row in self._header],
             text,
             self._top,
             self._settings,
-            self._notes,
+            list(dict.fromkeys(self._notes)),
             self.spelling.missing,
+            self._titles,
         )
         end = table.height
         while not exact_end and end > 1 and self._is_remark(table, end - 1):
             end -= 1
-        if self._comments:
-            table.notes.append("Skipped comments and repeated headings among the rows.")
-        if end < table.height or self._footer:
-            line = table.lines[end] if end < table.height else self._footer[0].line
+        if end < table.height or self._aside:
+            line = table.lines[end] if end < table.height else self._aside[0].line
             table.notes.append(f"Skipped a footer from row {line} on (last_row=).")
         return table.rows(slice(end))
 
@@ -239,10 +238,6 @@ class Body:
         above = table.numbers[max(0, index - 100) : index]
         complete = above[~np.isnan(above[:, stray[0]])][-NEIGHBOURS:]
         return len(complete) > 0 and not continues(numbers, complete)
-
-
-def _joined(blocks: list[np.ndarray]) -> np.ndarray:
-    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 def _no_numbers(name: str) -> NoDataError:

@@ -31,15 +31,11 @@ class Row(NamedTuple):
     cells: Sequence[str]
     numbers: list[float]
     words: frozenset[int]
+    amount: int  # How many of the cells are numbers.
 
     @property
     def filled(self) -> list[str]:
-        return [cell.strip() for cell in self.cells if cell.strip()]
-
-    @property
-    def amount(self) -> int:
-        """How many of its cells are numbers."""
-        return sum(number == number for number in self.numbers)
+        return list(filter(None, map(str.strip, self.cells)))
 
 
 @dataclass(frozen=True)
@@ -80,7 +76,9 @@ class Spelling:
                 numbers.append(math.nan if number is None else number)
                 if number is None:
                     words.append(place)
-        return Row(line, cells, numbers, frozenset(words))
+        return Row(
+            line, cells, numbers, frozenset(words), len(cells) - sum(map(math.isnan, numbers))
+        )
 
 
 def half_width(text: str) -> str:

@@ -14,7 +14,16 @@ from ._options import Options
 from ._refusals import NoDataError
 from ._roles import Roles
 from ._table import Table, titled
-from ._vocabulary import SPECTRAL, axis_strength, is_summary, quantity_rank, quantity_words
+from ._vocabulary import (
+    SPECTRAL,
+    axis_strength,
+    is_condition,
+    is_error,
+    is_summary,
+    pattern_of,
+    quantity_rank,
+    quantity_words,
+)
 
 _MOST_QUANTITIES = 8
 _AXIS_SETTING = re.compile(r"x.?(units?|axis|label)", re.IGNORECASE)
@@ -34,8 +43,7 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
     notes = []
     if not roles.values:
         spare = [c for c in columns[:_MOST_QUANTITIES] if _is_spare_axis(table, roles, c, axis)]
-        if len(columns) > FEW_VARIABLES:
-            spare += [column for column in columns if is_summary(table.title(column))]
+        spare += _companions(table, [column for column in columns if column not in spare])
         columns = [column for column in columns if column not in spare]
         counters = [column for column in spare if is_counter(table.numbers[:, column])]
         if counters:
@@ -43,7 +51,7 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
         if left_out := sorted({*spare, *table.textual} - {axis, *counters}):
             notes.append(f"Left out as not spectra: {table.cited(left_out)} (column=).")
         if not columns:
-            table.values([column for column in table.textual if column != axis])
+            table.require_numbers([column for column in table.textual if column != axis])
             raise NoDataError(f"{table.name} has an axis but no values. Check the file.")
         if "column" not in options and _are_quantities(table, columns):
             columns = [choose_quantity(table, columns, notes)]
@@ -72,6 +80,25 @@ def _is_second_axis(table: Table, column: int) -> bool:
     )
 
 
+def _companions(table: Table, columns: list[int]) -> list[int]:
+    """Columns that accompany spectra: their mean, their errors, a steady temperature."""
+    if len(columns) < 3:
+        return []
+    ends = list(dict.fromkeys(columns[:_MOST_QUANTITIES] + columns[-_MOST_QUANTITIES:]))
+    found = [c for c in ends if is_condition(table.title(c)) and _is_steady(table.numbers[:, c])]
+    if len(columns) > FEW_VARIABLES:
+        found += [column for column in ends if is_summary(table.title(column))]
+        if any(is_error(table.title(column)) for column in ends):
+            found += [column for column in columns if is_error(table.title(column))]
+    return (
+        found if 2 * len(set(found)) <= len(columns) or len(columns) - len(set(found)) > 2 else []
+    )
+
+
+def _is_steady(values: np.ndarray) -> bool:
+    return bool(np.ptp(values) < 0.05 * abs(values[0]))
+
+
 def _are_quantities(table: Table, columns: Sequence[int]) -> bool:
     """'Dark, Reference, Absorbance' describe one measurement; 'Abs 1, Abs 2' are two."""
     if not 1 < len(columns) <= _MOST_QUANTITIES:
@@ -88,25 +115,22 @@ def choose_quantity(table: Table, columns: Sequence[int], notes: list[str]) -> i
 
 
 def _own_axes(table: Table, axis: int, columns: Sequence[int]) -> list[list[int]]:
-    """Groups of an axis column and its values, if the axis is written again for each spectrum."""
+    """Groups of an axis column and its values, if the axis is written again further on."""
     reference = table.values([axis])[:, 0]
     low, high = np.fmin.reduce(reference), np.fmax.reduce(reference)
-
-    def repeats_axis(column: int) -> bool:
-        values = table.numbers[:, column]
-        if not is_axis_like(values):
-            return False
-        alike = abs(np.nanmin(values) - low) + abs(np.nanmax(values) - high) < 0.1 * (high - low)
-        return bool(alike) or any(
-            name == first and axis_strength(name)
-            for name, first in zip(table.headings(column), table.headings(axis), strict=True)
-        )
-
-    following = [axis, *(column for column in columns if column > axis)]
-    for stride in range(2, min(_MOST_QUANTITIES, len(following) // 2) + 1):
-        if len(following) % stride == 0 and all(map(repeats_axis, following[stride::stride])):
-            return [following[start : start + stride] for start in range(0, len(following), stride)]
-    return []
+    lows, highs = np.fmin.reduce(table.numbers), np.fmax.reduce(table.numbers)
+    alike = np.abs(lows - low) + np.abs(highs - high) < 0.1 * (high - low)
+    names = {pattern_of(name) for name in table.headings(axis) if axis_strength(name)}
+    groups = [[axis]]
+    for column in columns:
+        if column > axis:
+            values = table.numbers[:, column]
+            named = names.intersection(map(pattern_of, table.headings(column)))
+            again = is_axis_like(values) if named else alike[column] and is_regular(values)
+            if again and len(groups[-1]) > 1:
+                groups.append([])
+            groups[-1].append(column)
+    return groups if len(groups) > 1 and len(groups[-1]) > 1 else []
 
 
 def _from_pairs(table: Table, options: Options, groups: list[list[int]]) -> Dataset:
@@ -171,7 +195,9 @@ def _spectra(table: Table, axis: int | None, columns: Sequence[int]) -> Dataset:
         axis=positions,
         labels=labels,
         metadata=metadata,
-        axis_name=titled(named) or _setting(table, _AXIS_SETTING) or titled(axis_headings[-1:]),
+        axis_name=titled(named)
+        or _setting(table, _AXIS_SETTING)
+        or "".join(axis_headings * (len(axis_headings) == 1)),
         value_name=_setting(table, _VALUE_SETTING) or _value_name(shared, len(columns)),
     )
 
@@ -185,7 +211,8 @@ def require_axis(table: Table, axis: int, unplaced: np.ndarray) -> None:
 
 
 def _value_name(shared: Sequence[str], count: int) -> str:
-    return titled([name for name in shared if quantity_words(name)] or shared[-1:] * (count > 1))
+    quantities = [name for name in shared if quantity_words(name)]
+    return titled(quantities if quantities or count == 1 else shared[-1:])
 
 
 def _setting(table: Table, name: re.Pattern[str]) -> str:

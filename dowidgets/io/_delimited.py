@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
-import io
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-import numpy as np
-import pandas as pd
-
-from ._body import Block, Body
-from ._cells import Row, Spelling, tidied
+from ._body import Body
+from ._cells import Row, Spelling
+from ._clean import clean_block
 from ._decoding import open_text
 from ._dialect import DELIMITERS, find_delimiter, find_spelling, sample_cells, split
 from ._options import Options
 from ._table import Table
 
-_BLOCK_CHARACTERS = 1 << 23
+_BLOCK_CHARACTERS = 1 << 21
 _FEWEST_CHARACTERS_FOR_PANDAS = 3_000
-_LONG_LINE = 40_000
 _MOST_HEAD_LINES = 5_000
 _DATA_LINES_IN_HEAD = 100
 _DATA_CHARACTERS_IN_HEAD = 200_000
 _MOST_LINES_IN_A_CELL = 5
-_PLAIN_MISSING = ["", "NA", "NaN", "nan", "N/A", "#N/A", "null", "NULL"]
 _INVISIBLE = "\0\x1a\ufeff\u200b"
 _NUMBERS_SIDE_BY_SIDE = re.compile(r'(^|[,;|\s"])[-+]?\d[-+\d.eE]*[,;|\s"]+[-+]?\.?\d')
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
@@ -43,15 +37,14 @@ def read_delimited(path: Path, options: Options) -> Table:
         lines = _read_head(stream)[: None if last is None else max(0, last - line)]
         delimiter = options["delimiter"] or find_delimiter(lines, path.name, options["decimal"])
         number = line + len(lines) + 1
-        blocks = _blocks(stream, None if last is None else last - number + 1, lines)
+        blocks = _blocks(stream, None if last is None else last - number + 1)
         text = next(blocks, "")
         cells = sample_cells(lines, text, delimiter)
         spelling = find_spelling(cells, path.name, options, semicolons=delimiter == ";")
         head = list(_rows(lines, line + 1, delimiter, spelling))
         body = Body(path.name, head, spelling, lambda row: lines[row.line - line - 1])
         while text:
-            _add(body, text, number, delimiter)
-            number += text.count("\n")
+            number += _add(body, text, number, delimiter)
             text = next(blocks, "")
     table = body.finish(exact_end=last is not None)
     if spelling.decimal == "," and "decimal" not in options:
@@ -83,10 +76,9 @@ def _read_head(stream: IO[str]) -> list[str]:
     return lines
 
 
-def _blocks(stream: IO[str], most_lines: int | None, head: Sequence[str]) -> Iterator[str]:
-    """Whole lines, some megabytes at a time. pandas pays per column, so wide tables get more."""
-    size = _BLOCK_CHARACTERS * (2 if head and len(head[-1]) > _LONG_LINE else 1)
-    while (most_lines is None or most_lines > 0) and (text := stream.read(size)):
+def _blocks(stream: IO[str], most_lines: int | None) -> Iterator[str]:
+    """Whole lines, some megabytes at a time."""
+    while (most_lines is None or most_lines > 0) and (text := stream.read(_BLOCK_CHARACTERS)):
         text = _visible(text + stream.readline())
         if most_lines is not None:
             lines = text.removesuffix("\n").split("\n")[:most_lines]
@@ -112,73 +104,18 @@ def _closed(lines: Sequence[str]) -> tuple[str, int]:
     return lines[0], 1
 
 
-def _add(body: Body, text: str, first: int, delimiter: str, depth: int = 0) -> None:
-    """Add whole lines. A stretch that pandas cannot vouch for is narrowed down, twice."""
-    worthwhile = len(text) >= _FEWEST_CHARACTERS_FOR_PANDAS and not body.ended
-    if worthwhile and (block := _clean_block(body, text, first, delimiter)):
-        body.add_block(block)
-        return
+def _add(body: Body, text: str, first: int, delimiter: str, depth: int = 0) -> int:
+    """Add whole lines, and count them. A stretch that is not clean is narrowed down, twice."""
+    worthwhile = len(text) >= _FEWEST_CHARACTERS_FOR_PANDAS and not body.between_rows
+    if worthwhile and (clean := clean_block(body, text, first, delimiter)):
+        body.rows.add(clean[0])
+        return clean[1]
     lines = text.split("\n")[:-1]
     if not worthwhile or depth == 2 or (text.count('"') and any(s.count('"') % 2 for s in lines)):
         body.add_rows(_rows(lines, first, delimiter, body.spelling))
-        return
+        return len(lines)
     step = len(lines) // 6 + 1
     for start in range(0, len(lines), step):
         part = "\n".join(lines[start : start + step]) + "\n"
         _add(body, part, first + start, delimiter, depth + 1)
-
-
-def _clean_block(body: Body, text: str, first: int, delimiter: str) -> Block | None:
-    """The lines as a block, if each is a full row with numbers wherever they belong."""
-    frame = _parsed(body, text, delimiter)
-    if frame is None or frame.shape[1] != body.width:
-        return None
-    lines = np.arange(first, first + text.count("\n"))
-    if len(lines) != len(frame):
-        lines = lines[[bool(line.strip()) for line in text.split("\n")[:-1]]]
-    # pandas pads a short row without a word, which shows as a missing last cell.
-    last = frame.iloc[:, -1]
-    padded = (last == "").any() if body.width - 1 in body.kept_as_text else last.isna().any()
-    full = not padded or (delimiter != " " and text.count(delimiter) == frame.size - len(frame))
-    if len(lines) != len(frame) or not full:
-        return None
-    cells = {}
-    for column in body.kept_as_text:
-        codes, distinct = pd.factorize(frame[column].to_numpy(dtype=object))
-        if (codes < 0).any():
-            return None
-        cells[column] = np.array([tidied(cell) for cell in distinct], dtype=object)[codes]
-        frame[column] = np.array(body.spelling.row(0, distinct).numbers)[codes]
-    if set(frame.dtypes) - {np.dtype(float), np.dtype(np.int64)}:
-        return None
-    numbers = np.ascontiguousarray(frame.to_numpy(dtype=float))
-    # Rows without any number may be blank, or the start of a footer.
-    return None if np.isnan(numbers).all(axis=1).any() else Block(numbers, lines, cells)
-
-
-def _parsed(body: Body, text: str, delimiter: str) -> pd.DataFrame | None:
-    names = body.kept_as_text
-    keep_names: dict[str, Any] = {
-        "converters": dict.fromkeys(names, str),
-        "na_values": _PLAIN_MISSING,
-    }
-    if body.width <= 64:  # Quicker for many rows, slower for many columns.
-        keep_names = {
-            "dtype": dict.fromkeys(names, object),
-            "na_values": {c: _PLAIN_MISSING for c in range(body.width) if c not in names},
-        }
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return pd.read_csv(
-                io.BytesIO(text.encode()),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                decimal=body.spelling.decimal,
-                header=None,
-                keep_default_na=False,
-                skipinitialspace=True,
-                low_memory=False,
-                engine="c",
-                **keep_names,
-            )
-    except (ValueError, IndexError, OverflowError):
-        return None
+    return len(lines)

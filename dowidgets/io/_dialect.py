@@ -16,6 +16,7 @@ _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _SAMPLED_LINES = 40
 _SAMPLED_CHARACTERS = 40_000
 _SEARCHED_CHARACTERS = 1_000_000
+_SAMPLED_COLUMNS = 2_000
 _DIGIT = re.compile(r"\d")
 _MARKED_NUMBER = re.compile(r"[+\-−]?[\d'’ \xa0\u202f]*[.,][\d.,]+([eEdD][+-]?\d+)?\s?%?")
 _COULD_BE_THOUSANDS = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -50,7 +51,7 @@ def sample_cells(lines: Sequence[str], following: str, delimiter: str) -> list[s
         later = (line for line in following[:_SEARCHED_CHARACTERS].split("\n") if "," in line)
         found = (split(line, delimiter) for line in islice(later, len(rows)))
         rows += [cells for cells in found if len(cells) == len(rows[len(rows) // 2])]
-    return [cell for cells in rows for cell in cells]
+    return [cell for cells in rows for cell in cells[:_SAMPLED_COLUMNS]]
 
 
 def find_delimiter(lines: Sequence[str], name: str, decimal: str | None) -> str:

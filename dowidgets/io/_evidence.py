@@ -53,7 +53,8 @@ def is_even(values: np.ndarray) -> bool:
 
 
 def is_consecutive(values: np.ndarray) -> bool:
-    return len(values) > 1 and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
+    spans = len(values) > 1 and values[-1] - values[0] == len(values) - 1
+    return spans and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
 
 
 def is_counter(values: np.ndarray) -> bool:

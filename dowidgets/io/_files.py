@@ -94,7 +94,10 @@ def _read_file(path: Path, options: Options) -> Part:
 
 
 def _from_table(table: Table, options: Options) -> Part:
-    return Part(*interpret(table, options), table.settings)
+    part = Part(*interpret(table, options), table.settings)
+    if part.layout == "sample" and not table.textual and "layout" not in options:
+        part.as_spectrum = lambda: Part(*interpret(table, options, "columns"), table.settings)
+    return part
 
 
 def _read_workbook(path: Path, options: Options) -> Part:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ._cells import is_mistyped_number
 from ._evidence import (
+    FEW_VARIABLES,
     NEIGHBOURS,
     continues,
     find_series,
@@ -37,12 +38,33 @@ def settle_header(table: Table, options: Options) -> Table:
         return table.with_headings(extra)
     first, found = table.lines[0], 0
     while table.top and table.height > 1 and _starts_with_heading(table):
-        table, found = table.with_headings(1), found + 1
+        table, found = _without_repeats(table).with_headings(1), found + 1
     if found:
         table.notes.append(f"The numbers in row {first} are headings (header_rows=).")
     if len(table.header) > 1:
         table.notes.append(f"There are {len(table.header)} rows of headings (header_rows=).")
     return table
+
+
+def _without_repeats(table: Table) -> Table:
+    """Files that were pasted together bring the first row, their headings, again."""
+    first = table.numbers[0]
+    present = np.flatnonzero(~np.isnan(first))
+    alike = np.flatnonzero(table.numbers[:, present[-1]] == first[present[-1]])[1:]
+    again = [row for row in alike if np.array_equal(table.numbers[row], first, equal_nan=True)]
+    if len(present) < 3:
+        return table
+    if 0 in table.textual and is_identifier(label := table.text[0][0]):
+        for row in np.setdiff1d(np.flatnonzero(table.text[0] == label)[1:], again):
+            if is_regular(table.numbers[row, present]):
+                raise ValueError(
+                    f"{table.name}, row {table.lines[row]} starts a table with another axis. "
+                    "Save the tables apart, or choose one with skip_rows= and last_row=."
+                )
+    if not again:
+        return table
+    table.notes.append(f"Skipped the headings repeated in row {table.lines[again[0]]}.")
+    return table.rows(np.delete(np.arange(table.height), again))
 
 
 def read_worded_axis(table: Table) -> Table:
@@ -107,7 +129,10 @@ def _starts_with_heading(table: Table) -> bool:
         return words[0] < present[0] or ordered or (distinct and len(words) > len(present))
     if over_an_axis or any(axis_strength(label) == SPECTRAL for label in labels):
         return True
-    if labels and all(_names_its_column(label) for label in labels):
+    codes = len(set(numbers)) == len(numbers) > FEW_VARIABLES and (numbers % 1 == 0).all()
+    codes = codes and (below[:NEIGHBOURS, present] % 1 != 0).mean() > 0.5
+    announced = labels and all(_names_its_column(label) for label in labels)
+    if (codes or announced) and not continues(row, below[:NEIGHBOURS]):
         return True
     # The corner above an axis is often filled with a zero.
     return any(_is_axis_row(numbers[skip:], below[:, present[skip:]]) for skip in (0, 1))

@@ -10,10 +10,13 @@ from ..analysis._dataset import Dataset
 from ._columns import from_columns
 from ._evidence import (
     FEW_VARIABLES,
+    NEIGHBOURS,
     Series,
+    continues,
     is_axis_like,
     is_consecutive,
     is_counter,
+    is_even,
     is_regular,
     is_smooth,
     smooth_direction,
@@ -52,14 +55,15 @@ class _AxisColumn(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def interpret(table: Table, options: Options) -> Reading:
+def interpret(table: Table, options: Options, layout: str | None = None) -> Reading:
+    """The table's data, in the `layout` given here or in the options, or else the likeliest."""
     if table.index_columns is None:
         table = settle_header(table, options)
         _clear_missing(table, options)
     roles = assign_roles(table, options)
     if not roles.free and not roles.values:
         raise NoDataError(f"{table.name} has no column of numbers to analyse. Check the options.")
-    layout = "sample" if options.kind == "sample" else options["layout"]
+    layout = "sample" if options.kind == "sample" else options["layout"] or layout
     series = heading_series(table, roles)
     across = _heading_score(table, series)
     axis_may_run_down = layout in ("columns", "long") or (layout is None and across < _LIKELY)
@@ -141,11 +145,14 @@ def _axis_column(table: Table, roles: Roles, points: list[int], *, forced: bool)
 
 def _column_score(table: Table, column: int, values: np.ndarray, strength: int) -> float:
     if not is_axis_like(values):
-        return _NO
+        swept = strength == SPECTRAL and is_regular(np.nancumsum(np.abs(np.diff(values))))
+        return _STATED if swept else _NO
     if strength == SPECTRAL:
         return _PLAUSIBLE if is_counter(values) else _STATED
     if strength:
         return _PLAUSIBLE if is_regular(values) else _MAYBE
+    if not is_even(values) and _rises_like_the_rest(table, column):
+        return _NO
     title = table.title(column)
     whole = bool((values % 1 == 0).all())
     is_index = column < (table.index_columns or 0)
@@ -158,6 +165,13 @@ def _column_score(table: Table, column: int, values: np.ndarray, strength: int) 
     if is_consecutive(values):
         return _PLAUSIBLE
     return _LIKELY if is_regular(values) else _NO if is_index and whole else _MAYBE
+
+
+def _rises_like_the_rest(table: Table, column: int) -> bool:
+    """Among growth curves, the first is no more an axis than the others."""
+    others = table.numbers[:, [c for c in table.numeric if c != column][:NEIGHBOURS]].T
+    rising = len(others) > 2 and all(map(is_axis_like, others))
+    return rising and continues(table.numbers[:, column], others)
 
 
 def _choose(
@@ -175,7 +189,7 @@ def _choose(
         others = [column for column in series.columns if column != down.column]
     if not others:
         return "columns" if down.score >= _STATED else "sample"
-    matrix = _matrix(table, others)
+    matrix = table.matrix(others)
     if down.score >= _STATED:
         # "Wavelength" in the corner may as well describe the row of headings.
         if roles.axis is None and across >= _PLAUSIBLE and len(others) > 3 * table.height > 0:
@@ -207,13 +221,6 @@ def _choose(
         if not (table.textual or (named and down.score < _LIKELY)) or is_smooth(matrix.T):
             return "columns"
     return _without_axis(table, options, matrix, series, smooth, down)
-
-
-def _matrix(table: Table, columns: list[int]) -> np.ndarray:
-    """The columns' numbers, without a copy where they are neighbours."""
-    if columns == list(range(columns[0], columns[-1] + 1)):
-        return table.numbers[:, columns[0] : columns[-1] + 1]
-    return table.numbers[:, columns]
 
 
 def _choose_narrow(table: Table, options: Options, matrix: np.ndarray, down: _AxisColumn) -> str:
@@ -248,7 +255,7 @@ def _without_axis(
     if not table.header or (numbered and series is not None and not series.prefix):
         if table.index_columns is not None or table.textual:
             return "rows"
-        if smooth is None and down.column is not None and is_smooth(matrix.T):
+        if smooth is None and down.column is not None and table.height > count:
             raise _ambiguous(table, "nothing in it names an axis")
         return smooth or "rows"
     if not table.textual and smooth != "rows":

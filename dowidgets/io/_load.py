@@ -112,7 +112,7 @@ def load(
     >>> load([[1.0, 2.0], [2.0, 1.0], [3.0, 5.0]]).description
     '3 observations of 2 variables'
     """
-    given = dict(locals(), snv=snv or None)
+    given: dict[str, Any] = dict(locals(), snv=snv or None)
     del given["source"]
     options = Options(**given)
     data = _read(source, options)

@@ -9,9 +9,10 @@ import pandas as pd
 
 from ..analysis._dataset import Dataset
 from ._columns import choose_quantity, require_axis
-from ._evidence import is_axis_like, is_counter, is_regular
+from ._evidence import is_axis_like, is_counter, is_regular, is_smooth
 from ._merge import distinct, merge_curves
 from ._options import Options
+from ._refusals import limit_cells
 from ._roles import Roles, joined_labels
 from ._table import Table
 from ._vocabulary import GENERIC, SPECTRAL, axis_strength, is_identifier, quantity_words
@@ -30,7 +31,11 @@ def from_long(table: Table, roles: Roles, options: Options, *, required: bool) -
                     return None
                 continue
             if grouping := _group(table, roles, axis, strength):
-                return _spectra(table, roles, options, axis, *grouping)
+                data = _spectra(table, roles, options, axis, *grouping)
+                # A designed experiment repeats its factors too, but its results are not curves.
+                sure = strength == SPECTRAL or roles.labels or options.kind or not table.header
+                if sure or is_smooth(data.values.reshape(len(data), -1)):
+                    return data
     if required:
         raise ValueError(
             f"{table.name} is not in long form: no column repeats an axis for each spectrum. "
@@ -87,9 +92,10 @@ def _group(
         first_pass = positions[: starts[1]]
         if strength or is_regular(first_pass):
             passes = np.repeat(np.arange(len(starts)), np.diff(starts, append=table.height))
-            names = [c for c in table.textual if is_identifier(table.title(c))]
+            keys = roles.labels or _naming_columns(table, roles, axis, passes, starts)
+            names = [c for c in table.textual if is_identifier(table.title(c)) and c not in keys]
             if _is_constant(table, roles.labels or names, passes, starts):
-                return passes, roles.labels or _naming_columns(table, roles, axis, passes, starts)
+                return passes, keys
     points, levels = pd.factorize(positions, use_na_sentinel=False)
     if not roles.labels and not (fewest <= len(levels) <= table.height / 1.5):
         return None
@@ -134,9 +140,11 @@ def _is_constant(
     """Whether these columns hold one value for each spectrum, if only in its first row."""
     for column in columns:
         cells = table.text[column] if column in table.textual else table.numbers[:, column]
-        blank = cells == "" if column in table.textual else np.isnan(cells)
-        if not ((cells == cells[first][groups]) | blank).all():
-            return False
+        # Most columns that vary show it in their first rows.
+        for rows in (slice(1000), slice(None)):
+            others = cells[rows][cells[rows] != cells[first][groups[rows]]]
+            if ((others != "") & (others == others)).any():
+                return False
     return True
 
 
@@ -159,30 +167,21 @@ def _naming_columns(
 def _spectra(
     table: Table, roles: Roles, options: Options, axis: int, groups: np.ndarray, keys: list[int]
 ) -> Dataset:
-    first = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
+    first = np.searchsorted(np.maximum.accumulate(groups), np.arange(groups.max() + 1))
     others = [c for c in sorted(table.textual + table.numeric) if c not in (axis, *roles.values)]
     sides = [c for c in others if c in keys or _is_constant(table, [c], groups, first)]
     by = f"for each {table.cited(keys)}" if keys else "each time the axis starts again"
     notes = [f"Long form: a spectrum {by}, along {table.called(axis)} (layout=, labels=, axis=)."]
     columns = roles.values or _value_columns(table, roles, axis, sides, options, notes)
-    positions, values = table.values([axis])[:, 0], table.values(columns)
+    table.require_numbers([axis])
+    positions, values = table.numbers[:, axis], table.values(columns)
     require_axis(table, axis, np.isnan(positions))
-    labels = joined_labels(table, keys, first) if keys else list(map(str, range(len(first))))
+    labels = [table.titles.get(line, str(k)) for k, line in enumerate(table.lines[first].tolist())]
+    labels = joined_labels(table, keys, first) if keys else labels
     if len(keys) == 1 and keys[0] in table.textual and len(set(labels)) == len(labels):
         sides.remove(keys[0])
-    points, levels = pd.factorize(positions)
-    _refuse_repeats(table, axis, groups * len(levels) + points, labels, groups)
-    if len(levels) <= 1.2 * np.bincount(groups).max():
-        order = np.arange(len(levels))
-        if not (np.diff(levels) < 0).all():
-            order = np.argsort(levels) if np.median(np.diff(levels)) >= 0 else np.argsort(-levels)
-        cube = np.full((len(first), len(levels), len(columns)), np.nan)
-        cube[groups, np.argsort(order)[points]] = values
-        data = _curves(table, cube, levels[order], columns)
-    else:
-        rows = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
-        parts = [_curves(table, values[None, own], positions[own], columns) for own in rows]
-        data = merge_curves(parts, [f"{table.name}, {label}" for label in labels], options)
+    data = _equal_passes(table, positions, values, groups, columns)
+    data = data or _pivoted(table, options, axis, values, groups, columns, labels)
     names = distinct([table.called(column) for column in sides])
     return data.replace(
         labels=labels,
@@ -190,6 +189,45 @@ def _spectra(
         axis_name=table.title(axis),
         notes=[*notes, *data.notes],
     )
+
+
+def _equal_passes(
+    table: Table, positions: np.ndarray, values: np.ndarray, groups: np.ndarray, columns: list[int]
+) -> Dataset | None:
+    """The usual case, which needs no sorting: one spectrum after the other, on the same axis."""
+    count = int(groups[-1]) + 1
+    if len(groups) % count:
+        return None
+    axes = positions.reshape(count, -1)
+    in_turn = (groups.reshape(count, -1) == np.arange(count)[:, None]).all()
+    if not (in_turn and is_axis_like(axes[0]) and (axes == axes[0]).all()):
+        return None
+    return _curves(table, values.copy().reshape(count, -1, len(columns)), axes[0], columns)
+
+
+def _pivoted(
+    table: Table,
+    options: Options,
+    axis: int,
+    values: np.ndarray,
+    groups: np.ndarray,
+    columns: list[int],
+    labels: list[str],
+) -> Dataset:
+    positions = table.numbers[:, axis]
+    points, levels = pd.factorize(positions)
+    _refuse_repeats(table, axis, groups * len(levels) + points, labels, groups)
+    sizes = np.bincount(groups)
+    if len(levels) > 1.2 * sizes.max():
+        rows = np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])
+        parts = [_curves(table, values[None, own], positions[own], columns) for own in rows]
+        return merge_curves(parts, [f"{table.name}, {label}" for label in labels], options)
+    limit_cells(len(sizes) * len(levels), table.name)
+    descending = len(levels) > 1 and np.median(np.diff(levels)) < 0
+    order = np.argsort(-levels if descending else levels)
+    cube = np.full((len(sizes), len(levels), len(columns)), np.nan)
+    cube[groups, np.argsort(order)[points]] = values
+    return _curves(table, cube, levels[order], columns)
 
 
 def _value_columns(
@@ -219,8 +257,6 @@ def _curves(table: Table, cube: np.ndarray, axis: np.ndarray, columns: Sequence[
 def _refuse_repeats(
     table: Table, axis: int, cells: np.ndarray, labels: Sequence[str], groups: np.ndarray
 ) -> None:
-    if cells.max() < 4 * len(cells) and np.bincount(cells).max() == 1:
-        return
     repeated = pd.Index(cells).duplicated()
     if repeated.any():
         row = int(repeated.argmax())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,6 +17,7 @@ from ._evidence import FEW_VARIABLES, find_series
 from ._merge import merge_curves, stack, typed
 from ._options import Options
 from ._refusals import EmptyError, NoDataError
+from ._vocabulary import pattern_of
 
 
 @dataclass
@@ -29,6 +29,8 @@ class Part:
     settings: dict[str, str] = field(default_factory=dict)
     name: str = ""
     label: str = ""
+    # For a table that was taken for a sample: how to read it if its companions are spectra.
+    as_spectrum: Callable[[], Part] | None = None
 
     @property
     def is_one_spectrum(self) -> bool:
@@ -56,13 +58,14 @@ def gather(members: Sequence[Member], progress: bool | str) -> tuple[list[Part],
             return error
 
     results = run_tasks(attempt, members, n_jobs=1, progress=progress, description="Reading")
-    sizes: Counter[str] = Counter()
-    for result in results:
-        if isinstance(result, Part):
-            sizes[result.data.kind] += math.prod(result.data.values.shape)
-    if not sizes:
+    if not any(isinstance(result, Part) for result in results):
         errors = [result for result in results if isinstance(result, NoDataError)]
         raise min(errors, key=lambda error: isinstance(error, EmptyError))
+    parts = [result for result in results if isinstance(result, Part)]
+    _recover_spectra(parts)
+    sizes: Counter[str] = Counter()
+    for part in parts:
+        sizes[part.data.kind] += math.prod(part.data.values.shape)
     usual = sizes.most_common(1)[0][0]
     kept, skipped = [], []
     for member, result in zip(members, results, strict=True):
@@ -76,6 +79,15 @@ def gather(members: Sequence[Member], progress: bool | str) -> tuple[list[Part],
         elif not isinstance(result, EmptyError):
             skipped.append(member)
     return kept, skipped
+
+
+def _recover_spectra(parts: Sequence[Part]) -> None:
+    """A dead or noisy spectrum looks like a plain sample, and is the very one to be found."""
+    lengths = {part.data.grid[0] for part in parts if part.data.kind == "curves"}
+    for part in parts:
+        if part.as_spectrum and any(abs(len(part.data) / n - 1) <= 0.1 for n in lengths):
+            spectrum = part.as_spectrum()
+            part.data, part.layout = spectrum.data, spectrum.layout
 
 
 def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: str) -> Part:
@@ -150,5 +162,5 @@ def _condensed(notes: Sequence[str]) -> list[str]:
     """Notes that differ from file to file only in a number are said once."""
     alike: dict[str, list[str]] = {}
     for note in notes:
-        alike.setdefault(re.sub(r"\d+", "0", note), []).append(note)
+        alike.setdefault(pattern_of(note), []).append(note)
     return [same[0] + " Similarly elsewhere." * (len(same) > 1) for same in alike.values()]

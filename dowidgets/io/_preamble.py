@@ -71,8 +71,10 @@ def _aligned(row: Row, widths: Widths, text: str) -> Sequence[str] | None:
     cells, filled, width = list(row.cells), row.filled, widths.filled
     if _RULE.fullmatch(filled[0]) and _RULE.fullmatch(filled[-1]):
         return None
-    if re.fullmatch(r"[#%/!;*]+", filled[0]) and len(filled) == width + 1:
-        return filled[1:]
+    # A comment mark is no heading, unless it is a "#" over the row numbers.
+    marked = len(filled) > 1 and re.fullmatch(r"[#%/!;*]+", filled[0])
+    if marked and (len(filled) == width + 1 or text.lstrip().startswith(filled[0] + " ")):
+        cells = filled = filled[1:]
     if len(cells) >= width and 2 * len(filled) >= width and (len(filled) > 1 or width == 1):
         if not any(cell.strip() for cell in cells[widths.written :]):
             return cells

@@ -87,7 +87,7 @@ def screening_notes(data: Dataset) -> list[str]:
     seen: dict[int, int] = {}
     for index, (label, curve) in enumerate(zip(data.labels, data.values, strict=True)):
         missing = curve != curve
-        gaps += np.count_nonzero(missing)
+        gaps += int(np.count_nonzero(missing))
         if missing.all():
             continue
         if not (curve.astype(bool) ^ missing).any():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ._merge import distinct
 from ._refusals import NoDataError
 from ._roles import Roles, side_columns
 from ._table import Table
-from ._vocabulary import SPECTRAL, axis_strength
+from ._vocabulary import SPECTRAL, axis_strength, pattern_of
 
 _MOST_UNNAMED_SIDE_COLUMNS = 10
 _JUMP = 20
@@ -42,10 +43,18 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
         columns = series.columns
         if not roles.values:
             _refuse_gap(table, roles, columns)
+            points = len(set(series.numbers))
+            if 1.5 * points < len(columns) and is_monotone(series.numbers[:points]):
+                raise ValueError(
+                    f"{table.name} has its axis more than once in the headings. Choose the "
+                    f"{points:,} columns of one spectrum with column=slice(start, stop)."
+                )
         if not (series.prefix and is_counter(series.numbers)):
             axis, axis_name = series.numbers, _axis_name(table, series)
     else:
         columns = roles.values or _measured(table, roles)
+        if table.header and not roles.values:
+            columns = _alike_headed(table, columns)
         if not table.header and not roles.values and roles.metadata is None:
             columns = _without_strangers(table, columns) if table.index_columns is None else columns
     if len(columns) < 2:
@@ -101,7 +110,7 @@ def _refuse_gap(table: Table, roles: Roles, columns: list[int]) -> None:
     for column in _rest(table, sorted(chosen)):
         if columns[0] < column < columns[-1] or _has_lost_its_heading(table, column, columns):
             if column in table.textual:
-                table.values([column])
+                table.require_numbers([column])
             raise ValueError(
                 f"{table.name}, column {column + 1}: the heading "
                 f"{shortened(table.title(column))!r} does not fit the axis, which runs from "
@@ -121,6 +130,15 @@ def _has_lost_its_heading(table: Table, column: int, columns: list[int]) -> bool
         return False
     outer, inner = np.abs(np.diff(table.numbers[:50, [column, *edge]], axis=1)).T
     return table.index_columns is None and bool((outer < 5 * np.median(inner)).mean() > 0.9)
+
+
+def _alike_headed(table: Table, columns: list[int]) -> list[int]:
+    """Where most headings are dates, times or ranges, the stretch of columns that they head."""
+    patterns = [pattern_of(table.title(column)) for column in columns]
+    usual, count = Counter(patterns).most_common(1)[0]
+    if "0" not in usual or 2 * count <= len(columns):
+        return columns
+    return columns[patterns.index(usual) : len(columns) - patterns[::-1].index(usual)]
 
 
 def _without_strangers(table: Table, columns: list[int]) -> list[int]:

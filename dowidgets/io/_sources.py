@@ -16,6 +16,7 @@ from ._imaging import family
 from ._imaging_options import suffix_of
 
 _SYSTEM_FILES = re.compile(r"\.|~\$|__MACOSX$|__pycache__$|(thumbs\.db|desktop\.ini)$", re.I)
+_READABLE = (".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt", ".jdx", ".dx", ".xlsx")
 _DOCUMENTS = re.compile(
     r"(readme|licen[cs]e|changelog)\b.*|.*\.(md|rst|pdf|docx?|pptx?|html?|xml|json|ya?ml|toml|ini|"
     r"cfg|log|py|ipynb|r|m|sh|bak|tmp|lnk|zip|tar|tgz|7z|dow|svg|bval|bvec)",
@@ -94,7 +95,7 @@ def _data_files(found: list[Path], asked: str, notes: list[str]) -> list[Path]:
             break
         folders = [folder for folder in folders if folder.resolve() not in entered]
         if not folders:
-            if files and len({suffix_of(path) for path in files}) == 1 and "*" in asked:
+            if len(files) > 1 and len({suffix_of(path) for path in files}) == 1:
                 data = files
                 break
             rest = f", only {listed([path.name for path in files + skipped], 4)}"
@@ -115,22 +116,20 @@ def _is_full(folder: Path) -> bool:
 
 def _commonest(files: list[Path]) -> list[Path]:
     """One family, and of each measurement saved in several formats, one copy."""
-    families = Counter(map(family, files))
-    # Pictures beside as many tables are their previews; a .mat beside each scan is its sidecar.
-    usual = max(
-        families, key=lambda name: (families[name], name == "scans", not name), default=None
-    )
-    files = [path for path in files if family(path) == usual]
-    if usual == "scans":
-        return files
+    readable = {path.with_suffix("") for path in files if suffix_of(path) in _READABLE}
     suffixes = Counter(map(suffix_of, files))
     copies: dict[Path, Path] = {}
     for path in sorted(files, key=lambda path: _preference(suffix_of(path), suffixes)):
-        numbered = any(map(str.isdigit, path.suffix))
-        copies.setdefault(path if numbered else path.with_suffix(""), path)
-    return list(copies.values())
+        # A preview or the instrument's own file, beside the exported spectrum.
+        is_copy = path.with_suffix("") in readable and family(path) in (None, "images")
+        copies.setdefault(path.with_suffix("") if is_copy else path, path)
+    families = Counter(map(family, copies.values()))
+    # On a tie, the .mat beside each scan is its sidecar.
+    usual = max(
+        families, key=lambda name: (families[name], name == "scans", not name), default=None
+    )
+    return [path for path in copies.values() if family(path) == usual]
 
 
 def _preference(suffix: str, counts: Counter[str]) -> tuple[bool, int, str]:
-    readable = suffix in (".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt", ".jdx", ".dx", ".xlsx")
-    return not readable, -counts[suffix], suffix
+    return suffix not in _READABLE, -counts[suffix], suffix

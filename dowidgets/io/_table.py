@@ -30,6 +30,8 @@ class Table:
     settings: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     missing: frozenset[str] = MISSING
+    # Where tables follow one another: the title of each, by the line on which its data starts.
+    titles: dict[int, str] = field(default_factory=dict)
     # Only for data frames: how many leading columns are the index, and columns to keep as typed.
     index_columns: int | None = None
     typed: dict[int, np.ndarray] = field(default_factory=dict)
@@ -47,11 +49,12 @@ class Table:
         """For each column with text in it, the rows that hold text."""
         found = {}
         for column, cells in self.text.items():
-            rows = np.flatnonzero(np.isnan(self.numbers[:, column]))
-            codes, distinct = pd.factorize(cells[rows])
-            is_word = np.array([cell.lower() not in self.missing for cell in distinct])
-            if is_word.any():
-                found[column] = rows[is_word[codes]]
+            unread = np.isnan(self.numbers[:, column])
+            blank = [cell for cell in set(cells) if cell.lower() in self.missing]
+            if blank:
+                unread &= ~pd.Series(cells, dtype=object, copy=False).isin(blank).to_numpy()
+            if unread.any():
+                found[column] = np.flatnonzero(unread).astype(np.uint32)
         return found
 
     @cached_property
@@ -115,7 +118,17 @@ class Table:
         return self.numbers[rows, column].copy()
 
     def values(self, columns: Sequence[int]) -> np.ndarray:
-        """These columns as numbers, or an error that names the first bad cell."""
+        self.require_numbers(columns)
+        return self.matrix(columns)
+
+    def matrix(self, columns: Sequence[int]) -> np.ndarray:
+        """The columns' numbers, without a copy where they are neighbours."""
+        if list(columns) == list(range(columns[0], columns[-1] + 1)):
+            return self.numbers[:, columns[0] : columns[-1] + 1]
+        return self.numbers.take(columns, axis=1)
+
+    def require_numbers(self, columns: Sequence[int]) -> None:
+        """Raise an error that names the first bad cell in these columns."""
         bad = [(self.words[column][0], column) for column in columns if column in self.words]
         if bad:
             row, column = min(bad)
@@ -123,7 +136,6 @@ class Table:
                 f"{self.place(row, column)}: {shortened(self.text[column][row])!r} is not "
                 "a number. Correct it, or list it in missing= to treat it as a missing value."
             )
-        return self.numbers.take(columns, axis=1)
 
     def place(self, row: int, column: int) -> str:
         title = shortened(self.title(column))

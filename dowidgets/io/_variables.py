@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._optional import require
 from .._text import listed, shape_text
 from ..analysis._dataset import Dataset
 from ._arrays import from_array
 from ._evidence import FEW_VARIABLES, is_axis_like, is_counter, is_regular, smooth_direction
 from ._imaging_options import decoding
+from ._matlab import mat_variables
 from ._options import Options, as_list
-from ._refusals import NoDataError, limit_archive, limit_bytes
+from ._refusals import NoDataError, limit_archive
 from ._vocabulary import SPECTRAL, axis_strength, is_identifier
 
 Variables = dict[str, np.ndarray]
@@ -39,52 +36,7 @@ def read_npz(path: Path, options: Options) -> Dataset:
 
 
 def read_mat(path: Path, options: Options) -> Dataset:
-    from scipy.io import matlab
-
-    with decoding(path, "a MATLAB file"):
-        is_hdf5 = matlab.matfile_version(path)[0] == 2
-    if is_hdf5:
-        return _from_variables(path.name, _hdf5_variables(path), options, [])
-    with decoding(path, "a MATLAB file"):
-        shapes = [shape for _, shape, _ in matlab.whosmat(path)]
-    limit_bytes(8 * sum(map(math.prod, shapes)), path.name, "expands to")
-    with decoding(path, "a MATLAB file"), warnings.catch_warnings(action="ignore"):
-        content = matlab.loadmat(path, simplify_cells=True)
-    return _from_variables(path.name, dict(_flattened(content, "")), options, [])
-
-
-def _flattened(content: dict[str, Any], prefix: str) -> Iterator[tuple[str, np.ndarray]]:
-    """Arrays by name; a field of a struct is 'struct.field'."""
-    for name, value in content.items():
-        if name.startswith("__"):
-            continue
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray):
-            if value.dtype == object and all(isinstance(cell, str) for cell in value.flat):
-                value = value.astype(str)
-            yield prefix + name, value
-
-
-def _hdf5_variables(path: Path) -> Variables:
-    h5py = require("h5py", "Reading a MATLAB 7.3 file")
-    with decoding(path, "a MATLAB 7.3 file"):
-        file = h5py.File(path, "r")
-    with file:
-        members: dict[str, Any] = {}
-        with decoding(path, "a MATLAB 7.3 file"):
-            file.visititems(members.__setitem__)
-        arrays = {
-            name.replace("/", "."): member
-            for name, member in members.items()
-            if isinstance(member, h5py.Dataset)
-            and not name.startswith("#")
-            and member.attrs.get("MATLAB_class") != b"char"
-        }
-        limit_bytes(sum(array.nbytes for array in arrays.values()), path.name, "expands to")
-        with decoding(path, "a MATLAB 7.3 file"):
-            # MATLAB stores its axes in reverse.
-            return {name: np.squeeze(array[()].T) for name, array in arrays.items()}
+    return _from_variables(path.name, mat_variables(path), options, [])
 
 
 def _from_variables(file: str, variables: Variables, options: Options, notes: list[str]) -> Dataset:
@@ -94,7 +46,7 @@ def _from_variables(file: str, variables: Variables, options: Options, notes: li
         if array.size > 1 and max(array.shape) == array.size and array.dtype.kind in "biufSU"
     }
     name = _chosen(file, variables, vectors, options, notes)
-    values = vectors.pop(name, variables[name])
+    values: Any = vectors.pop(name, variables[name])
     axis_name = _axis_variable(file, values, vectors, options)
     axis = None if axis_name is None else vectors.pop(axis_name)
     if axis is not None:

@@ -38,17 +38,20 @@ _SUMMARY = re.compile(
     r"(grand )?(mean|average|avg|median|sum|totals?|sd|std|st\.? ?dev|std\.? ?dev|"
     r"standard deviation|min|max|minimum|maximum|count|mittelwert|summe|moyenne)[.:]?"
 )
+_ERROR_WORDS = r"err errors? sd stdev sem sigma esd uncertainty variance"
+_ERROR = _any_word(_ERROR_WORDS)
+_CONDITION = _any_word(r"temp\w* t° time exposure humidity pressure")
 # From the finished measurement down to what only accompanies it.
 _QUANTITIES = (
     _any_word(
-        r"abs absorb\w+ absorption extinction reflect\w+ transmi\w+ processed corrected "
+        r"abs absorb\w+ absorption extinction reflect\w* transmi\w+ processed corrected "
         r"\w*subtracted normali[sz]ed %[tr] od"
     ),
-    _any_word(r"intensit\w+ int counts? cps signal sample values? y amplitude flux irradiance raw"),
     _any_word(
-        r"dark ref reference background bkg baseline white blank err errors? sd std stdev sigma "
-        r"esd uncertainty noise variance"
+        r"intensit\w+ int counts? cps signal sample values? y amplitude flux raw "
+        r"(?:ir)?rad(?:iance)? target"
     ),
+    _any_word(r"dark ref reference background bkg baseline white blank noise " + _ERROR_WORDS),
 )
 
 
@@ -94,6 +97,19 @@ def is_summary(label: str) -> bool:
     return _SUMMARY.fullmatch(_plain(label)) is not None
 
 
+def is_error(name: str) -> bool:
+    return _ERROR.search(_plain(name)) is not None
+
+
+def is_condition(name: str) -> bool:
+    return _CONDITION.search(_plain(name)) is not None
+
+
+def pattern_of(name: str) -> str:
+    """A heading with its numbers made alike, so that 'X1' and 'X2' compare equal."""
+    return re.sub(r"\d+([.,]\d+)?", "0", name)
+
+
 def quantity_words(name: str) -> frozenset[str]:
     """The words of a heading that name a measured quantity."""
     return frozenset(word for words in _QUANTITIES for word in words.findall(_plain(name)))
@@ -102,6 +118,6 @@ def quantity_words(name: str) -> frozenset[str]:
 def quantity_rank(name: str) -> int:
     """Lower for the column that someone with several value columns most likely wants."""
     finished, raw, auxiliary = (words.search(_plain(name)) for words in _QUANTITIES)
-    if finished and not re.search(r"err|sd|std|sigma|uncert", _plain(name)):
+    if finished and not is_error(name):
         return 0
     return 3 if auxiliary else 1 if raw else 2

@@ -72,8 +72,11 @@ def test_a_damaged_wavelength_does_not_drop_its_column(tmp_path, column, cell):
         ([*LONG, ["s0", 400.0, 0.5]], "row 482.* 's0' has a second value at 400"),
         ([["id", *(f"w{k}" for k in range(57))], *IN_ROWS[1:]], "58 headings for 61 columns"),
         (gzip.compress(text_of(IN_ROWS).encode())[:-40], "cut short"),
+        ([*IN_ROWS, ["id", *(AXIS + 1)], IN_ROWS[1]], "row 10 starts a table with another axis"),
+        ([row + row[1:] for row in IN_ROWS], "axis more than once.*column="),
+        ([["X1", "a", "X2", "b"], *([x, y, x + 99, y] for x, y, *_ in IN_COLUMNS[1:])], "differs"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_errors_name_the_cause(tmp_path, content, message):
     with pytest.raises(ValueError, match=message):
@@ -106,6 +109,15 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_the_sheet_is_allocated
     book.save(path)
     with pytest.raises(ValueError, match="over the limit"):
         dw.load(path)
+
+
+@pytest.mark.parametrize(("offset", "byte"), [(176, 99), (145, 8)], ids=["type", "complex flag"])
+def test_mat_damage_that_would_crash_scipy_is_refused(tmp_path, offset, byte):
+    savemat(path := tmp_path / "a.mat", {"X": SPECTRA, "wl": AXIS})
+    content = bytearray(path.read_bytes())
+    content[offset] = byte
+    with pytest.raises(ValueError, match=r"a\.mat could not be read .* at byte"):
+        dw.load(write(path, bytes(content)))
 
 
 def valid_file(folder, name):

@@ -83,6 +83,20 @@ WITH_AXIS = {
     ],
     "files pasted together": "".join(f"nm,abs\n{pairs(row)}\n" for row in SPECTRA),
     "semicolons, mixed marks": text_of(IN_ROWS[:1], ";") + text_of(ROWS, ";").replace(".", ","),
+    "tables with titles": "".join(
+        f"Sample {name}\n1/2/2024\nnm,abs\n{pairs(row)}\n" for name, *row in ROWS
+    ),
+    "blocks under comments": "".join(f"# {n}\n{pairs(row, AXIS, ' ')}\n" for n, *row in ROWS),
+    "batches pasted together": IN_ROWS[:4] + IN_ROWS[:1] + IN_ROWS[4:],
+    "plate with its temperature": [
+        ["nm", "Temp (°C)", *NAMES],
+        *([x, 25.1, *y] for x, *y in COLUMNS),
+    ],
+    "errors beside each": [
+        ["nm", *(heading for name in NAMES for heading in (name, f"{name} SD"))],
+        *([x, *(cell for y in rest for cell in (y, y / 50))] for x, *rest in COLUMNS),
+    ],
+    "axis again in the middle": [[*row[:4], row[0], *row[4:]] for row in IN_COLUMNS],
     "Excel's sep line": "sep=|\n" + text_of(IN_ROWS, "|"),
 }
 WITHOUT_AXIS = {
@@ -94,6 +108,9 @@ WITHOUT_AXIS = {
     "unnamed index": beside(range(8)),
     "shape on the first line": f"8 {POINTS}\n" + text_of(SPECTRA, " "),
     "evenly spaced Brix": [["Brix", *WL], *beside(np.arange(10, 14, 0.5))],
+    "Brix before ranges": [["Brix", *(f"{x:g}-{x + 2:g}" for x in AXIS)], *beside(BRIX)],
+    "numbers as names": [[512, 77, 340, 918, 23, 605, 131, 460], *SPECTRA.T],
+    "every row called Sample": beside(["Sample"] * 8),
     "named columns": [NAMES, *SPECTRA.T],
 }
 ONE_SPECTRUM = {
@@ -160,6 +177,22 @@ def test_named_variables_are_a_plain_sample(load, name):
     assert data.kind == "sample"
     np.testing.assert_allclose(data.values, values)
     assert has_note(data, "plain sample", "kind=")
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_the_first_growth_curve_is_not_an_axis(load, order):
+    growth = np.round(50 + SPECTRA.cumsum(axis=1), 3)
+    assert_spectra(load(growth if order == "C" else growth.T), growth, None)
+
+
+def test_a_designed_experiment_is_not_long_form(load):
+    rows = [[k // 10, k % 10, value] for k, value in enumerate(SAMPLE[:, 0])]
+    assert load([["dose", "plot", "yield"], *rows]).kind == "sample"
+
+
+def test_titles_of_tables_become_labels(load):
+    assert load(WITH_AXIS["tables with titles"]).labels[:2] == ("Sample s0", "Sample s1")
+    assert list(load(WITH_AXIS["blocks under comments"]).labels) == NAMES
 
 
 def test_side_columns_become_labels_and_metadata(load):
@@ -265,7 +298,7 @@ class TestOverrides:
 
     def test_skip_rows_and_last_row_pick_one_of_several_tables(self, load):
         text = "".join(
-            f"Sample {n}\nnm,abs\n{pairs(y)}" for n, y in zip(NAMES, SPECTRA, strict=True)
+            f"Sample {n}\nnm,abs {n}\n{pairs(y)}" for n, y in zip(NAMES, SPECTRA, strict=True)
         )
         with pytest.raises(ValueError, match=r"row 63.*last_row="):
             load(text)

@@ -53,6 +53,15 @@ def test_hidden_and_stray_files_are_skipped_and_noted(tmp_path):
         dw.load([tmp_path / "s0.csv", tmp_path / "brix.csv"])
 
 
+def test_a_dead_spectrum_is_no_stray(tmp_path):
+    pixels, values = np.arange(len(AXIS)), SPECTRA * (np.arange(8) != 3)[:, None]
+    for name, spectrum in zip(NAMES, values, strict=True):
+        write(tmp_path / f"{name}.csv", pairs(spectrum, pixels))
+        write(tmp_path / f"{name}.png", b"")
+    write(tmp_path / "overview.png", b"")
+    assert_spectra(dw.load(tmp_path), values, pixels)
+
+
 def test_a_damaged_spectrum_is_no_stray(tmp_path):
     write_batch(tmp_path)
     write(tmp_path / "s3.csv", pairs(SPECTRA[3]).replace("420,", "420,x"))
