@@ -42,6 +42,7 @@ class Body:
         self._refusal = ValueError
         if sum(row.amount for row in typical) < _FEWEST_NUMBERS:
             self._refusal = NoDataError
+        self._most_numbers = max(self._tally(row)[0] for row in typical)
         self.kept_as_text = _columns_to_keep(typical, self.width)
         widths = Widths(max(_extent(row) for row in typical), self.width)
         self._header, preamble = read_header(name, head[:start], widths, names, text_of)
@@ -156,7 +157,7 @@ class Body:
         fits, (numbers, words) = self._fits(row), self._tally(row)
         remark = _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
         if self._ending:
-            taken = fits and not words and 2 * numbers > len(self._numeric)
+            taken = fits and not words and 2 * numbers > self._most_numbers
             if taken and tuple(self._aside[-1].filled) not in self._header_cells:
                 raise self._interruption(self._ending)
         else:
@@ -198,6 +199,12 @@ class Body:
         """The table. Unless the end was given, totals and remarks in its last rows are cut off."""
         if not self.rows.count:
             raise _no_numbers(self.name)
+        below = sum(row.amount for row in self._aside if row.amount > max(1, len(row.words)))
+        if below > max(_FEWEST_NUMBERS, self.rows.count * self._most_numbers) and not exact_end:
+            raise ValueError(
+                f"{self.name} has a second, larger table from row {self._aside[0].line} on. "
+                "Choose one with skip_rows= or last_row=."
+            )
         numbers, lines, text = self.rows.joined()
         table = Table(
             self.name,

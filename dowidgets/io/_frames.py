@@ -24,7 +24,10 @@ def from_frame(frame: Any, options: Options) -> Dataset:
         frame = {column.name: column.to_numpy() for column in columns}
     if isinstance(frame, pd.Series | pd.Index):
         frame = pd.Series(frame).to_frame("value" if frame.name is None else frame.name)
-    frame = pd.DataFrame(frame)
+    try:
+        frame = pd.DataFrame(frame)
+    except ValueError as error:
+        raise ValueError(f"This is not a table ({error}). Give columns of one length.") from None
     if frame.empty:
         raise ValueError(f"{_FRAME} is empty (shape {frame.shape}). Give it rows and columns.")
     data = interpret(_table(frame), options).data

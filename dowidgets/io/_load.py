@@ -185,6 +185,11 @@ def _listed_items(items: Any) -> list[Any]:
 
 
 def _from_object(source: Any, options: Options) -> Dataset:
+    # First, since these are pandas extension arrays too.
+    if hasattr(source, "data_matrix") and hasattr(source, "grid_points"):
+        return from_functional(source, options)
+    if hasattr(source, "to_grid"):
+        raise TypeError(f"{type(source).__name__} is not on a grid. Pass its .to_grid(points).")
     libraries = _libraries(source)
     is_records = isinstance(source, np.ndarray) and source.dtype.names is not None
     if is_records or isinstance(source, dict) or libraries & {"pandas", "polars"}:
@@ -193,8 +198,6 @@ def _from_object(source: Any, options: Options) -> Dataset:
         return from_frame(source, options)
     if "xarray" in libraries and hasattr(source, "coords"):
         return from_xarray(source, options)
-    if hasattr(source, "data_matrix") and hasattr(source, "grid_points"):
-        return from_functional(source, options)
     if hasattr(source, "read") or isinstance(source, bytes) or source is None:
         raise TypeError(
             f"load takes a path, an array or a table, not {type(source).__name__}. Pass one."

@@ -75,8 +75,9 @@ def test_a_damaged_wavelength_does_not_drop_its_column(tmp_path, column, cell):
         ([*IN_ROWS, ["id", *(AXIS + 1)], IN_ROWS[1]], "row 10 starts a table with another axis"),
         ([row + row[1:] for row in IN_ROWS], "axis more than once.*column="),
         ([["X1", "a", "X2", "b"], *([x, y, x + 99, y] for x, y, *_ in IN_COLUMNS[1:])], "differs"),
+        ([*([k, k] for k in range(120)), ["Data"], *IN_COLUMNS], "larger table from row 121"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_errors_name_the_cause(tmp_path, content, message):
     with pytest.raises(ValueError, match=message):

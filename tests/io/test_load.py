@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import dask.array as da
 import h5py
@@ -29,6 +28,16 @@ from tests.io.spectra_files import (
     write,
 )
 
+
+class FunctionalGrid(pd.api.extensions.ExtensionArray):
+    """The base class and the attributes of scikit-fda's FDataGrid."""
+
+    data_matrix = SPECTRA[..., None]
+    grid_points = (AXIS,)
+    sample_names = tuple(NAMES)
+    argument_names = coordinate_names = (None,)
+
+
 FRAME = pd.DataFrame(SPECTRA, index=NAMES, columns=AXIS)
 ARRAY = xr.DataArray(SPECTRA, {"sample": NAMES, "wavelength": AXIS}, name="absorbance")
 LABELLED = {
@@ -46,13 +55,7 @@ LABELLED = {
     "xarray": ARRAY,
     "transposed xarray": ARRAY.T,
     "xarray dataset": ARRAY.to_dataset(),
-    "FDataGrid": SimpleNamespace(
-        data_matrix=SPECTRA[..., None],
-        grid_points=(AXIS,),
-        sample_names=tuple(NAMES),
-        argument_names=(None,),
-        coordinate_names=(None,),
-    ),
+    "FDataGrid": FunctionalGrid(),
 }
 
 
