@@ -55,6 +55,8 @@ class Dataset:
         The size of a pixel or voxel along each grid axis.
     times
         Seconds at which each function was taken, where they form a series in time.
+    preprocessing
+        The `snv` and `savgol` options of each call of `load` that had any. `score` repeats them.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class Dataset:
         affine: ArrayLike | None = None,
         spacing: Sequence[float] | None = None,
         times: ArrayLike | None = None,
+        preprocessing: Sequence[Mapping[str, Any]] = (),
     ) -> None:
         values = unwrap(values)
         self.values: Any = values if is_stored(values) else numeric_array(values, "the data")
@@ -98,6 +101,7 @@ class Dataset:
         if spacing is not None:
             self.spacing = tuple(_coordinates(spacing, (len(self.grid),), "spacing").tolist())
         self.notes: tuple[str, ...] = tuple(notes)
+        self.preprocessing = tuple(dict(step) for step in preprocessing)
         self.axis_name = axis_name
         self.value_name = value_name
 
@@ -106,7 +110,7 @@ class Dataset:
 
     def replace(self, **changes: Any) -> Dataset:
         """A copy with some of the constructor's arguments changed. The values are shared."""
-        names = ("values", "labels", "metadata", "times", *_DESCRIPTIVE)
+        names = ("values", "labels", "metadata", "times", "preprocessing", *_DESCRIPTIVE)
         arguments = {name: getattr(self, name) for name in names}
         arguments["channel_axis"] = None if self.channels is None else -1
         return Dataset(**(arguments | changes))

@@ -31,7 +31,16 @@ from ._stores import read
 FORMAT, VERSION = "dowidgets analysis", 1
 MANIFEST = "manifest.json"
 _BYTES_AT_ONCE = 32 << 20
-_DATASET_TEXTS = ("labels", "kind", "notes", "channels", "axis_name", "value_name", "spacing")
+_DATASET_TEXTS = (
+    "labels",
+    "kind",
+    "notes",
+    "channels",
+    "axis_name",
+    "value_name",
+    "spacing",
+    "preprocessing",
+)
 _DATASET_ARRAYS = ("values", "axis", "affine", "times")
 
 Part = tuple[Findings, Review]

@@ -19,7 +19,13 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
         values = np.asarray(values)[None] if tuple(values.shape) == shape else values
         _require_shape(values, shape)
         blank = {"labels": None, "metadata": None, "times": None, "notes": ()}
-        new = reference.replace(values=values, **blank)
+        if reference.preprocessing and not reading:
+            raise ValueError(
+                f"The reference was preprocessed with {_steps(reference)}, and bare numbers do not "
+                "say if they were too. If they are raw, pass dowidgets.Dataset(values); if not, "
+                "add preprocessing=result.data.preprocessing to that call."
+            )
+        new = reference.replace(values=values, preprocessing=(), **blank)
     elif reference.kind == "sample" and not isinstance(new, Dataset):
         reading = {"kind": "sample"} | reading
     data = as_dataset(new, **reading)
@@ -29,7 +35,27 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
     _require_same_channels(data, reference)
     _require_same_axis(data, reference)
     _require_same_space(data, reference)
+    return _preprocessed_alike(data, reference)
+
+
+def _preprocessed_alike(data: Dataset, reference: Dataset) -> Dataset:
+    if not data.preprocessing and reference.preprocessing:
+        # A derivative is per unit of the axis.
+        data = data.replace(axis=reference.axis)
+        for step in reference.preprocessing:
+            data = as_dataset(data, **step)
+    if reference.preprocessing and data.preprocessing != reference.preprocessing:
+        raise ValueError(
+            f"The new curves were preprocessed with {_steps(data)}, but the reference with "
+            f"{_steps(reference)}. Pass them raw, and they get the same treatment."
+        )
     return data
+
+
+def _steps(data: Dataset) -> str:
+    return ", ".join(
+        f"{name}={value}" for step in data.preprocessing for name, value in step.items()
+    )
 
 
 def _require_shape(values: Any, wanted: tuple[int, ...]) -> None:

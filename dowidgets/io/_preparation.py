@@ -30,6 +30,7 @@ def preprocess(data: Dataset, options: Options) -> Dataset:
     values, notes, name = np.array(data.values, dtype=float), list(data.notes), data.value_name
     if np.isinf(values).any():
         raise ValueError(f"{option}= cannot be applied to infinite values. Replace them with NaN.")
+    step: dict[str, int] = {"snv": True} if snv else {}
     if snv:
         values, name = _standardised(values), f"SNV of {name}" if name else "SNV"
         notes.append("Applied SNV: each spectrum has mean 0 and standard deviation 1.")
@@ -38,10 +39,13 @@ def preprocess(data: Dataset, options: Options) -> Dataset:
         order = options.get("savgol_order", max(2, derivative))
         axis = np.arange(data.grid[0], dtype=float) if data.axis is None else data.axis
         values = _savitzky_golay(values, axis, window, order, derivative)
+        settings = {"savgol": window, "savgol_order": order, "savgol_derivative": derivative}
+        step |= {option: int(value) for option, value in settings.items()}
         done = f"derivative {derivative}" if derivative else "smoothing"
         notes.append(f"Applied Savitzky–Golay {done}, window {window}, polynomial order {order}.")
         name = f"derivative {derivative} of {name or 'the values'}" if derivative else name
-    return data.replace(values=values, notes=notes, value_name=name)
+    steps = (*data.preprocessing, step)
+    return data.replace(values=values, notes=notes, value_name=name, preprocessing=steps)
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
@@ -83,17 +87,19 @@ def screening_notes(data: Dataset) -> list[str]:
     """Point out what ties or distorts the spectra. Stored arrays are not read for this."""
     if data.kind != "curves" or is_stored(data.values):
         return []
-    zero, gaps, copies = [], 0, []
+    values = data.values
+    along = tuple(range(1, values.ndim))
+    largest, smallest = np.fmax.reduce(values, along), np.fmin.reduce(values, along)
+    gaps = int(np.count_nonzero(np.isnan(values)))
+    is_zero = (largest == 0) & (smallest == 0)
+    zero = [data.labels[index] for index in np.flatnonzero(is_zero)]
+    # Only spectra that share their maximum can be equal, which spares reading most of them.
+    _, group, sizes = np.unique(largest, return_inverse=True, return_counts=True)
+    copies = []
     seen: dict[int, int] = {}
-    for index, (label, curve) in enumerate(zip(data.labels, data.values, strict=True)):
-        missing = curve != curve
-        gaps += int(np.count_nonzero(missing))
-        if missing.all():
-            continue
-        if not (curve.astype(bool) ^ missing).any():
-            zero.append(label)
-        elif (original := seen.setdefault(hash(curve.tobytes()), index)) != index:
-            copies.append((label, original))
+    for index in np.flatnonzero((sizes[group] > 1) & ~is_zero & ~np.isnan(largest)).tolist():
+        if (original := seen.setdefault(hash(values[index].tobytes()), index)) != index:
+            copies.append((data.labels[index], original))
     notes = []
     if gaps:
         notes.append(f"{counted(gaps, 'value')} {'is' if gaps == 1 else 'are'} missing.")
@@ -108,7 +114,7 @@ def screening_notes(data: Dataset) -> list[str]:
     if 4 * max(len(zero), len(copies), most_alike * bool(copies)) > len(data) > 4:
         notes.append(
             "Such ties make up over a quarter of the batch and can break the method down: "
-            "consider dropping them with Dataset.take."
+            "consider leaving them out."
         )
     steps = np.diff([] if data.axis is None else data.axis)
     if not ((steps > 0).all() or (steps < 0).all()):

@@ -54,6 +54,20 @@ def test_a_batch_may_be_a_file(tmp_path):
     assert_allclose(result.score(tmp_path / "batch.npy").cfo, result.cfo[:7])
 
 
+def test_a_batch_gets_the_preprocessing_of_a_saved_reference(tmp_path):
+    x = sample(30, 40)
+    np.save(tmp_path / "batch.npy", x[:7])
+    dw.analyze(dw.Dataset(x, axis=3.0 * np.arange(40)), snv=True, savgol=5).save(tmp_path / "a.dow")
+    result = dw.open_analysis(tmp_path / "a.dow")
+    for batch in (tmp_path / "batch.npy", dw.Dataset(x[:7]), result.data.take(range(7))):
+        assert_allclose(result.score(batch).cfo, result.cfo[:7])
+    assert_allclose(result.score(x[:7], snv=True, savgol=5).cfo, result.cfo[:7])
+    with pytest.raises(ValueError, match=r"savgol=7.*Pass them raw"):
+        result.score(tmp_path / "batch.npy", savgol=7)
+    with pytest.raises(ValueError, match="bare numbers"):
+        result.score(x)
+
+
 def test_a_batch_that_does_not_line_up_is_refused():
     x, axis = sample(30, 40), np.arange(40.0)
     result = dw.analyze(dw.Dataset(x, axis=axis))
