@@ -69,6 +69,11 @@ TABLES: dict[str, Callable[[], Iterator[str]]] = {
 }
 
 
+def _fastest(reader: str, path: Path, small: Path) -> dict[str, float]:
+    code = _MEASURE.format(reader=reader, path=str(path), small=str(small))
+    return min((in_new_process(code) for _ in range(3)), key=lambda figures: figures["seconds"])
+
+
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path, small = Path(folder, "table.csv"), Path(folder, "small.csv")
@@ -77,8 +82,7 @@ def run() -> Iterator[Row]:
             with path.open("w") as file:
                 file.writelines(lines())
             ours, theirs = (
-                in_new_process(_MEASURE.format(reader=reader, path=str(path), small=str(small)))
-                for reader in ("dowidgets.load", "pandas.read_csv")
+                _fastest(reader, path, small) for reader in ("dowidgets.load", "pandas.read_csv")
             )
             work = f"Load a {path.stat().st_size / 1e6:.0f} MB table, {name}"
             slower, larger = ours["seconds"] / theirs["seconds"], ours["peak"] / ours["size"]

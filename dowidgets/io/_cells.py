@@ -51,6 +51,8 @@ class Spelling:
         text = half_width(cell.strip())
         if text.lower() in self.missing:
             return math.nan
+        if text[:1].isalpha() and text.lower() not in ("inf", "infinity"):
+            return None
         text = text.replace("−", "-").removesuffix("%").rstrip()
         if (match := _GROUPED[self.decimal].fullmatch(text)) and (
             self.grouped or match[1] not in ".,"
