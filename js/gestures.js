@@ -5,6 +5,7 @@ import { drawing } from "./icons.js";
 /** @typedef {[number, number]} Point Shares of the plot area, from its bottom left corner. */
 
 const CLICK_SLACK = 4;
+const REST_MS = 120;
 /** @type {Record<string, Point>} */
 const PAN_KEYS = {
   ArrowLeft: [-0.1, 0],
@@ -63,6 +64,7 @@ export function plotSurface({ model, el, signal }) {
   /** @type {Point[]} */
   let trail = [];
   let dragging = false;
+  let resting = 0;
   /** @type {Point | null} */
   let pointer = null;
 
@@ -118,6 +120,8 @@ export function plotSurface({ model, el, signal }) {
     const [start, previous] = [trail[0], trail[trail.length - 1]];
     const mode = model.get("drag");
     trail = mode === "lasso" ? [...trail, point] : [start, point];
+    clearTimeout(resting);
+    if (mode === "move") resting = setTimeout(() => send({ type: "rest" }), REST_MS);
     if (mode === "pan") zoom(1, point, [previous[0] - point[0], previous[1] - point[1]]);
     else if (mode === "drag" || mode === "move") send({ type: "drag", points: [point] }, latest);
     else if (mode === "lasso") trace(trail);
@@ -219,5 +223,6 @@ export function plotSurface({ model, el, signal }) {
   const resizing = new ResizeObserver(reportSize);
   resizing.observe(area);
   signal.addEventListener("abort", () => resizing.disconnect());
+  signal.addEventListener("abort", () => clearTimeout(resting));
   return area;
 }

@@ -212,7 +212,10 @@ class ContourPlot(View):
                 pane.name_points(scene, focus)
             if changed & {*_FLAGS, "focus", "chosen", "hovered", "pointer"}:
                 pane.draw_rings(hovered, focus)
-                pane.draw_direction(scene, measure, state.quantile, self._subject(measure))
+                subject = self._subject(measure)
+                pane.draw_direction(scene, measure, subject)
+                if "hurried" not in changed:
+                    pane.draw_projection(scene, measure, state.quantile, subject)
         self._slider.quantile = state.quantile
         self._controls.describe()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from ._contour import ContourPlot
     from ._contour_scene import Scene
 
+# The projected sample costs the page as much as the contours, so a drag redraws it less often.
+_PROJECTION_SECONDS = 0.25
+
 
 class PointGestures:
     """Other views know no added points, so `focus` and `hovered` may go beyond the state's."""
@@ -22,6 +26,7 @@ class PointGestures:
         self._view, self._scene = view, scene
         self.focus: int | None = None
         self.hovered: int | None = None
+        self._projection_due = 0.0
         self._held: tuple[int, np.ndarray] | None = None
 
     def follow(self, changed: set[str]) -> None:
@@ -50,6 +55,12 @@ class PointGestures:
         elif kind == "drag" and self._held is not None:
             index, grip = self._held
             self._put(index, np.clip(at[0] + grip, *np.transpose(list(plot.limits.values()))))
+            if time.monotonic() < self._projection_due:
+                view._refresh("hurried")
+            else:
+                self._projection_due = time.monotonic() + _PROJECTION_SECONDS
+        elif kind == "rest":
+            view._refresh("pointer")
         elif kind == "nudge" and self.focus is not None and scene.observed[self.focus]:
             self._put(self.focus, scene.placed[self.focus], step=at[1] - at[0])
         elif kind == "insert":

@@ -10,7 +10,7 @@ import bqplot
 import ipywidgets
 import numpy as np
 
-from ..compute._contours import contours, most_outlying
+from ..compute._contours import contours
 from ._assets import colour
 from ._direction_arrow import DirectionArrow
 from ._geometry import thinned
@@ -134,17 +134,19 @@ class ContourPane:
             shapes += [] if index is None else ring(self.plot, kind, self._points[index])
         self.plot.surface.shapes = shapes
 
-    def draw_direction(self, scene: Scene, measure: str, quantile: float, index: int) -> None:
-        judged = scene.pair(measure)
-        if judged is None or np.isnan(scene.xy[index]).any():
+    def draw_direction(self, scene: Scene, measure: str, index: int) -> None:
+        if seen := scene.seen(measure, index):
+            self._direction.draw(seen, scene.centre, scene.xy[index])
+        else:
             self._direction.clear()
+
+    def draw_projection(self, scene: Scene, measure: str, quantile: float, index: int) -> None:
+        if (judged := scene.pair(measure)) and (seen := scene.seen(measure, index)):
+            samples, cutoff = (scene.xy, scene.behind), judged.cutoff(quantile)
+            variables = scene.variables(self.plot.size[0] / 6.2)
+            self._strip.draw(seen, samples, measure, cutoff, scene.name(index, 16), variables)
+        else:
             self._strip.clear()
-            return
-        seen = most_outlying(judged.fit, scene.xy[index])
-        self._direction.draw(seen, scene.centre, scene.xy[index])
-        samples, cutoff = (scene.xy, scene.behind), judged.cutoff(quantile)
-        variables = scene.variables(self.plot.size[0] / 6.2)
-        self._strip.draw(seen, samples, measure, cutoff, scene.name(index, 16), variables)
 
     def _draw_some(self, mark: bqplot.Scatter, indices: np.ndarray) -> np.ndarray:
         drawn = thinned(*self._pixels, indices[self.in_view[indices]])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..analysis._plain import PlainFit, PlainSample, worth_showing
-from ..compute._contours import closes, contour, contour_levels
+from ..compute._contours import Projection, closes, contour, contour_levels, most_outlying
 from ..compute._cutoff import DEFAULT_QUANTILE
 from ..compute._guards import SUBSPACE
 from ._assets import colour
@@ -85,6 +85,13 @@ class Scene:
             self.problem = "One direction is too few"
             return None
         return judged
+
+    def seen(self, measure: str, index: int) -> Projection | None:
+        """A point along its most outlying direction."""
+        judged = self.pair(measure)
+        return (
+            most_outlying(judged.fit, self.xy[index]) if judged and self.observed[index] else None
+        )
 
     def levels(self, measure: str) -> np.ndarray:
         if measure not in self._levels and (judged := self.pair(measure)):

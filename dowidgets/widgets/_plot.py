@@ -29,8 +29,8 @@ class Gesture(NamedTuple):
 
     kind: "hover", "click" or "drag" (one point), "box" or "span" (two corners), "lasso" (its
     outline), "zoom" (the new limits, in order), "leave" or "reset" (no points). While
-    dragging moves points there are also "press", and from keys "insert", "delete" and "nudge"
-    (two points, a step apart).
+    dragging moves points there are also "press", "rest" (the drag has paused or ended), and from
+    keys "insert", "delete" and "nudge" (two points, a step apart).
     """
 
     kind: str

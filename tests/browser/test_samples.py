@@ -42,6 +42,9 @@ def test_dragging_adding_and_removing_points(lab):
     mouse.down()
     mouse.move(*spot(lab, output, plot, 1000, 620), steps=10)
     expect(caption).to_contain_text("2 flagged")  # while the button is still down
+    lab.until("abs(v.points[137][0] - 1000) < 15")
+    score = lab.value("dw.outlyingness(np.array(v.points))[137]")
+    expect(output.locator(".dow-strip")).to_contain_text(f"138: DO {score:.3g}")
     mouse.up()
     lab.settle()
     assert lab.value("v.points[137]") == pytest.approx((1000, 620), abs=15)
