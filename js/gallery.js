@@ -18,7 +18,7 @@ const LABEL_HEIGHT = 18;
 /** @param {RenderContext} context */
 function render({ model, el, signal }) {
   const send = sender(model);
-  const caption = element("span", { class: "dow-status" });
+  const caption = element("span");
   const turners = ["Previous", "Next"].map((name, side) => {
     const attributes = { class: "dow-button", "aria-label": `${name} thumbnails` };
     const node = element("button", attributes, icon(name.toLowerCase()));
