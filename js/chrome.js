@@ -185,11 +185,10 @@ function render({ model, el }) {
     notes.replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
   });
   watch(model, ["legend"], () => legend.replaceChildren(...model.get("legend").map(legendEntry)));
+  for (const [name, node] of Object.entries({ title, status, hint, error: message })) {
+    watch(model, [name], () => (node.textContent = node.title = model.get(name)));
+  }
   watch(model, ["title", "status", "hint", "error", "legend", "controls"], () => {
-    title.textContent = model.get("title");
-    status.textContent = status.title = model.get("status");
-    hint.textContent = hint.title = model.get("hint");
-    message.textContent = model.get("error");
     error.hidden = !model.get("error");
     head.hidden = !head.textContent && !controls.length;
     foot.hidden = !model.get("hint") && !model.get("legend").length;

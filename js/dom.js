@@ -44,6 +44,14 @@ export function ownKeys(node) {
   node.addEventListener("focusin", ({ target }) => {
     if (target instanceof HTMLElement) target.dataset.lmSuppressShortcuts = "true";
   });
+  // Saving the notebook must work wherever the focus is, so that key is handed outwards.
+  node.addEventListener("keydown", (event) => {
+    const outside = node.closest(".jp-Cell");
+    if (!outside || event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    outside.dispatchEvent(new KeyboardEvent("keydown", event));
+  });
 }
 
 /**

@@ -1,7 +1,7 @@
 // An answer can be lost with the connection, and the widget must not stay deaf after that.
 const PATIENCE_MS = 5000;
 // One event can bring a dozen updates, and Jupyter drops messages past 1,000 a second.
-const LEAST_GAP_MS = 18;
+const LEAST_GAP_MS = 20;
 
 /**
  * A line to a FrontEnd in the kernel, with one event under way at a time.
@@ -10,27 +10,29 @@ const LEAST_GAP_MS = 18;
  * which suits drags; any other function given there merges the two.
  * @param {Model} model
  * @param {() => void} [onIdle] Called when the kernel has answered all that was sent.
+ * @param {number} [atOnce] With 2, the kernel works on an event while the page draws the last.
  */
-export function sender(model, onIdle) {
+export function sender(model, onIdle, atOnce = 1) {
   /** @type {KernelEvent[]} */
   const waiting = [];
-  let ticket = 0;
-  let timer = 0;
+  /** @type {Map<number, number>} The timer of each ticket that awaits its answer. */
+  const underWay = new Map();
   let last = { type: "", time: 0 };
+  let pause = 0;
+  const busy = () => waiting.length + underWay.size > 0;
 
   function next() {
-    clearTimeout(timer);
+    clearTimeout(pause);
+    if (!waiting.length || underWay.size >= atOnce) return;
     const early = last.time + LEAST_GAP_MS - performance.now();
-    if (early > 0 && waiting[0]?.type === last.type) {
-      ticket = -1;
-      timer = setTimeout(next, early);
+    if (early > 0 && waiting[0].type === last.type) {
+      pause = setTimeout(next, early);
       return;
     }
-    const event = waiting.shift();
+    const [event] = waiting.splice(0, 1);
     // Random, because every view of the model hears every answer.
-    ticket = event ? 1 + Math.random() : 0;
-    if (!event) return onIdle?.();
-    timer = setTimeout(next, PATIENCE_MS);
+    const ticket = Math.random();
+    underWay.set(ticket, setTimeout(answered, PATIENCE_MS, ticket));
     last = { type: event.type, time: performance.now() };
     try {
       model.send({ event, ticket });
@@ -40,9 +42,15 @@ export function sender(model, onIdle) {
     }
   }
 
-  model.on("msg:custom", (message) => {
-    if (message.answered === ticket) next();
-  });
+  /** @param {number} ticket */
+  function answered(ticket) {
+    clearTimeout(underWay.get(ticket));
+    if (!underWay.delete(ticket)) return;
+    next();
+    if (!busy()) onIdle?.();
+  }
+
+  model.on("msg:custom", (message) => answered(message.answered));
 
   /**
    * @param {KernelEvent} event
@@ -52,9 +60,9 @@ export function sender(model, onIdle) {
     const newest = waiting.at(-1);
     if (merge && newest?.type === event.type) waiting[waiting.length - 1] = merge(newest, event);
     else waiting.push(event);
-    if (!ticket) next();
+    next();
   }
-  return Object.assign(send, { busy: () => ticket !== 0 });
+  return Object.assign(send, { busy });
 }
 
 /**

@@ -9,6 +9,7 @@ import { verdictForm } from "./verdicts.js";
  * @property {string} label
  * @property {string} short
  * @property {string} kind
+ * @property {boolean} crowded Whether the label leaves no room for the kind.
  * @property {string} score
  * @property {boolean} selected
  * @property {"keep" | "reject" | ""} verdict
@@ -37,14 +38,14 @@ function fill(node, row, flagged, current) {
   if (node.dataset.shows === shows) return;
   Object.assign(node.dataset, { shows, index: row.index, flagged, verdict: row.verdict });
   node.style.top = `${row.place * ROW_HEIGHT}px`;
-  node.title = [row.label, row.verdict, row.note].filter(Boolean).join("\n");
+  node.title = [row.label, row.kind, row.verdict, row.note].filter(Boolean).join("\n");
   node.ariaSelected = String(row.selected);
   node.ariaCurrent = String(current);
   node.replaceChildren(
     element("i", { class: `dow-glyph dow-glyph-${flagged ? "triangle" : "dot"}` }),
     element("bdi", {}, row.short),
     element("b", {}, SIGNS[row.verdict] + (row.note ? "✎" : "")),
-    element("small", {}, row.kind),
+    element("small", { hidden: row.crowded }, row.kind),
     element("span", {}, row.score),
   );
 }
@@ -143,7 +144,7 @@ function render({ model, el, signal }) {
     if (target.matches("select, input:not([type=range])")) return;
     const key = event.key.toLowerCase();
     if (key === "n") form.note.select();
-    else if (key in SHORTCUTS) send(SHORTCUTS[key]);
+    else if (key in SHORTCUTS && !event.repeat) send(SHORTCUTS[key]);
     else if (event.key in STEPS && !target.matches("input")) {
       send({ type: "step", by: STEPS[event.key], shift: event.shiftKey }, added);
     } else return;

@@ -10,7 +10,7 @@ import traitlets as t
 from ..analysis._reading import by_rank, score_name
 from ._assets import script, stylesheet
 from ._front_end import Event, FrontEnd
-from ._labels import ShortLabels
+from ._labels import ShortLabels, columns
 from ._ticks import number
 from ._view import View
 
@@ -41,7 +41,7 @@ class Ranking(View):
         self._chrome.status = f"by {score_name(self._source)}"
         self._names = ShortLabels(self._source.labels)
         self._first = 0
-        self._letters = 16
+        self._letters = 13
         self._list = _List(self._receive, total=len(self._source), _dom_classes=("dow-list",))
         return [self._list]
 
@@ -74,18 +74,17 @@ class Ranking(View):
         rows = []
         for place, index in enumerate(page, self._first):
             verdict, note = verdicts.get(index, ("", ""))
+            score, room = analysis.cfo[index], self._letters - bool(verdict) - bool(note)
+            short = self._names.fitted(index, room)
             rows.append(
                 {
                     "place": place,
                     "index": index,
                     "label": analysis.labels[index],
-                    "short": self._names.fitted(
-                        index, self._letters - (5 if self._kinds[index] else 0)
-                    ),
+                    "short": short,
                     "kind": str(self._kinds[index]),
-                    "score": f"{score:.2f}"
-                    if (score := analysis.cfo[index]) < 100
-                    else number(score),
+                    "crowded": columns(short) > room - 3,
+                    "score": f"{score:.2f}" if score < 100 else number(score),
                     "selected": index in selected,
                     "verdict": verdict,
                     "note": note,
@@ -108,7 +107,7 @@ class Ranking(View):
             "index": one,
             "text": f"{len(targets):,} selected"
             if one is None
-            else self._names.fitted(one, self._letters + 2),
+            else self._names.fitted(one, self._letters + 3),
             "verdict": kinds.pop() if len(kinds) == 1 else "",
             "note": notes.pop() if len(notes) == 1 else "",
             "undoable": bool(self.state._earlier_verdicts),
@@ -122,7 +121,7 @@ class Ranking(View):
                     self._first = max(0, event["middle"] - _PAGE // 2)
                     self._refresh("page")
                 case "size":
-                    self._letters = max(12, (event["width"] - 66) // 7)
+                    self._letters = max(12, int((event["width"] - 72) / 7.4))
                     self._refresh("size")
                 case "hover":
                     state.hovered = event["index"]

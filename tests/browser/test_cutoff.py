@@ -41,7 +41,7 @@ def test_a_drag_builds_no_backlog_for_a_slow_kernel(lab):
     lab.drag([lab.point(slider(output), 0.1, 0.5), lab.point(slider(output), 1.1, 0.5)], steps=40)
     (lab.folder / "released").touch()
     lab.until("view.state.quantile == 0.9999")
-    # The first and the last; on a loaded machine also one each time the page loses patience.
+    # Of 40 moves, the first two and the last; more only if the page has to lose patience.
     assert lab.value("len(seen)") < 10
 
 

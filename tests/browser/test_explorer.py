@@ -29,6 +29,10 @@ def test_triage_by_keyboard(lab):
     expect(current_row(output)).to_be_in_viewport()
     # None of these keys reached JupyterLab, for which R makes a cell raw.
     expect(lab.page.locator(".jp-CodeCell")).to_have_count(1)
+    saved = "!jupyterapp.shell.currentWidget.context.model.dirty"
+    assert not lab.page.evaluate(saved)
+    keys.press("ControlOrMeta+s")
+    lab.page.wait_for_function(saved)
 
 
 def test_a_note_stays_with_its_function_when_another_is_clicked(lab):
