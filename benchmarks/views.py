@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from playwright.sync_api import Locator
 
-from tests.browser.lab import Lab, open_lab
+from tests.browser.lab import KERNEL, Lab, open_lab
 
 from .report import Row
 
@@ -38,9 +38,8 @@ _WATCH = """(root) => {
     watch(root, log.frames);
     watch(root.querySelector(".bqplot .curve"), log.curve);
 }"""
-_COUNT_BYTES = """() => {
+_COUNT_BYTES = """(kernel) => {
     window.bytesReceived = 0;
-    const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
     kernel.anyMessage.connect((_, { msg, direction }) => {
         if (direction !== "recv") return;
         bytesReceived += JSON.stringify({ ...msg, buffers: [] }).length;
@@ -71,7 +70,7 @@ def _glass(lab: Lab) -> Iterator[Row]:
 
 def _many_curves(lab: Lab) -> Iterator[Row]:
     lab.run(_MANY)
-    lab.page.evaluate(_COUNT_BYTES)
+    lab.page.evaluate_handle(KERNEL).evaluate(_COUNT_BYTES)
     started = time.perf_counter()
     output = lab.show("explorer = dw.explore(result); explorer")
     seconds = time.perf_counter() - started

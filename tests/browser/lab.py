@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
@@ -285,6 +285,7 @@ def _port(server, home):
     deadline = time.monotonic() + PATIENCE
     while server.poll() is None and time.monotonic() < deadline:
         if "is running at" in (home / "server.log").read_text():
-            return json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["port"]
+            with suppress(StopIteration, json.JSONDecodeError):  # the file is still being written
+                return json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["port"]
         time.sleep(0.1)
     raise RuntimeError(f"JupyterLab did not start:\n{(home / 'server.log').read_text()}")
