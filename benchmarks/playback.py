@@ -53,8 +53,6 @@ def run() -> Iterator[Row]:
             "25 a second, to the nearest frame",
             rate(times) >= 24.5,
         )
-        times, _ = play(lab, 100)
-        yield Row("The same, asked for 100 frames a second", f"{rate(times):.0f} a second")
 
         lab.run(SLOW_DOWN)
         times, frames = play(lab, 25)

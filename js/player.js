@@ -1,8 +1,9 @@
 import { element, ownKeys, watch } from "./dom.js";
-import { sender } from "./events.js";
+import { latest, sender } from "./events.js";
 import { plotSurface } from "./gestures.js";
 import { icon } from "./icons.js";
 
+const REPORT_MS = 300;
 /** @type {Record<string, number>} */
 const STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -1e12, End: 1e12 };
 
@@ -51,38 +52,17 @@ function render(context) {
   });
 
   let timer = 0;
-  let [due, asked] = [-1, -1];
-  // Two requests may be under way, so the kernel works on a frame while the page paints another.
-  const lines = [sender(model, ask), sender(model, ask)];
-
-  function ask() {
-    const line = lines.find(({ busy }) => !busy());
-    if (line && due !== asked) line({ type: "frame", index: (asked = due) });
-  }
-
-  /**
-   * Ask for each frame when it is due. While the kernel is busy, a later one takes its place.
-   * @param {number} first
-   * @param {number} started
-   */
-  function tick(first, started) {
-    const interval = 1000 / model.get("fps");
-    const last = model.get("frames") - 1;
-    const passed = Math.floor((performance.now() - started) / interval);
-    due = Math.min(first + passed, last);
-    ask();
-    const wait = started + (passed + 1) * interval - performance.now();
-    if (first + passed < last) timer = setTimeout(tick, Math.ceil(wait), first, started);
-  }
+  // Its answer comes after the frames sent so far, so a page that falls behind goes quiet.
+  const report = () => send({ type: "kept up" }, latest);
 
   watch(model, ["playing", "fps"], () => {
     const playing = model.get("playing");
     play.replaceChildren(icon(playing ? "pause" : "play"));
     play.title = play.ariaLabel = playing ? "Pause" : "Play";
-    clearTimeout(timer);
-    due = asked = -1;
-    const frame = model.get("frame");
-    if (playing) tick(frame < model.get("frames") - 1 ? frame : 0, performance.now());
+    clearInterval(timer);
+    if (!playing) return;
+    report();
+    timer = setInterval(report, REPORT_MS);
   });
   watch(model, ["rates", "fps"], () => {
     /** @param {number} value */
@@ -90,7 +70,7 @@ function render(context) {
     rate.replaceChildren(...model.get("rates").map(option));
     rate.value = String(model.get("fps"));
   });
-  signal.addEventListener("abort", () => clearTimeout(timer));
+  signal.addEventListener("abort", () => clearInterval(timer));
 }
 
 export default { render };

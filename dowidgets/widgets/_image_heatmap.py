@@ -139,6 +139,7 @@ class ImageHeatmap(HeatmapViewer):
         state, peak = self.state, self.analysis.peak(self._shown)
         if "focus" in changed and state.focus != self._timeline.asked:
             self.playing = self.playing and "playing" in changed
+        self.playing = self.playing and self.timeline
         if self.playing or ("position" in changed and state.position not in (None, peak)):
             self._hold_position()
         if self.follow_peak:
@@ -164,7 +165,7 @@ class ImageHeatmap(HeatmapViewer):
         self._stage.paint(scene)
         self._sample.draw(scene)
         self.set_trait("children", (self._chrome, *self._parts()))
-        if self.timeline:
+        if self.timeline or "playing" in changed:
             self._timeline.draw(changed, scene.function)
         if self.gallery:
             self._gallery.draw(scene, changed)

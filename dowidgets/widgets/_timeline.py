@@ -14,6 +14,7 @@ from ._assets import colour, script
 from ._front_end import Event
 from ._geometry import confined, extremes, runs
 from ._plot import Gesture, Plot, Surface, padded, show
+from ._projector import Projector
 from ._stage import Shape, shape
 from ._ticks import linear_ticks, number
 
@@ -28,15 +29,13 @@ _RATES = (2.0, 5.0, 10.0, 25.0, 60.0, 250.0)
 
 
 class Player(Surface):
-    """The page keeps the clock and asks for the frame that is due, so it skips and never lags."""
+    """The timeline's surface with its buttons; see player.js."""
 
     _esm = script("player.js")
 
     playing = t.Bool().tag(sync=True)
     fps = t.Float().tag(sync=True)
     rates = t.List(t.Float()).tag(sync=True)
-    frame = t.Int().tag(sync=True)
-    frames = t.Int().tag(sync=True)
 
 
 def natural_rate(data: Dataset) -> float:
@@ -59,7 +58,6 @@ class Timeline(Plot):
             drag="drag",
             zoom="x",
             description="Timeline. Space plays and pauses; left and right step through the frames.",
-            frames=len(view.analysis),
         )
         self.add_class("dow-timeline")
         self.axes["x"].grid_lines = "none"
@@ -72,6 +70,7 @@ class Timeline(Plot):
         self._stretches: list[Shape] = []
         self._natural_rate = natural_rate(view.analysis.data)
         self.asked: int | None = None
+        self._projector = Projector(self._play)
 
     def draw(self, changed: set[str], index: int) -> None:
         view, (start, end) = self._view, self._span
@@ -80,10 +79,12 @@ class Timeline(Plot):
         if self.limits["x"] != self._span or changed & {"analysis", "quantile", "size", "timeline"}:
             self._draw_scores()
         fps = view.fps or self._natural_rate
+        if changed & {"playing", "fps"}:
+            first = index if index < len(view.analysis) - 1 else 0
+            self._projector.cue(first, fps if view.playing else 0)
         show(
             self.surface,
             shapes=[*self._stretches, shape("own", left=float(self.pixels(index, 0)[0]))],
-            frame=index,
             playing=view.playing,
             fps=fps,
             rates=sorted({*_RATES, self._natural_rate, fps}),
@@ -128,7 +129,7 @@ class Timeline(Plot):
 
     def _receive(self, event: Event) -> None:
         view, kind = self._view, event["type"]
-        if kind not in ("play", "frame", "step", "fps"):
+        if kind not in ("play", "kept up", "step", "fps"):
             return super()._receive(event)
         with view._guard():
             if kind == "play":
@@ -138,9 +139,19 @@ class Timeline(Plot):
             elif kind == "step":
                 view.playing = False
                 self._go_to(view._shown + event["by"])
-            elif view.playing:
-                self._go_to(event["index"])
-                view.playing = event["index"] < len(view.analysis) - 1
+            else:
+                self._projector.keep_going()
+
+    def close(self) -> None:
+        if hasattr(self, "_projector"):
+            self._projector.cue(0, 0)
+        super().close()
+
+    def _play(self, frame: int) -> None:
+        view = self._view
+        with view._guard():
+            self._go_to(frame)
+            view.playing = frame < len(view.analysis) - 1
 
     def _go_to(self, frame: float) -> None:
         self._view._hold_position()

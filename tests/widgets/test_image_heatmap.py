@@ -1,4 +1,5 @@
 import gc
+import threading
 import weakref
 
 import numpy as np
@@ -195,3 +196,21 @@ def test_real_files_open_at_a_dark_peak(real_data, opened, path, options):
     assert len(heatmaps) == (1 if len(view.analysis.grid) == 2 else 3)
     for name in heatmaps:
         assert (pixels(view, name) == (92, 0, 11, 255)).all(axis=-1).any()
+
+
+@pytest.mark.parametrize("ending", ["silence", "close", "timeline"])
+def test_a_film_sends_no_frames_to_a_page_that_is_gone(opened, ending):
+    view = opened(noise(500, 5, 6), fps=5, state=dw.ViewState(focus=0))
+    view.playing = True
+    others = set(threading.enumerate())
+    view._timeline._receive({"type": "kept up"})
+    threads = set(threading.enumerate()) - others
+    if ending == "close":
+        view.close()
+    elif ending == "timeline":
+        view.timeline = False
+        assert not view.playing
+    for thread in threads:
+        thread.join(30)
+        assert not thread.is_alive()
+    assert view.state.focus < 5
