@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import counted, listed
+from .._text import counted, listed, shape_text
 from ..compute._checks import numeric_array
 from ._stores import Rows, is_stored, unwrap
 
@@ -100,7 +100,7 @@ class Dataset:
         self.spacing: tuple[float, ...] | None = None
         if spacing is not None:
             self.spacing = tuple(_coordinates(spacing, (len(self.grid),), "spacing").tolist())
-        self.notes: tuple[str, ...] = tuple(notes)
+        self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
         self.preprocessing = tuple(dict(step) for step in preprocessing)
         self.axis_name = axis_name
         self.value_name = value_name
@@ -133,7 +133,7 @@ class Dataset:
         if self.kind == "sample":
             return f"{text} of {counted(len(self.channels or ('',)), 'variable')}"
         cells = ("points", "pixels", "voxels")[len(self.grid) - 1]
-        text += f" of {' × '.join(f'{size:,}' for size in self.grid)} {cells}"
+        text += " of 1 point" if self.grid == (1,) else f" of {shape_text(self.grid)} {cells}"
         if self.channels is not None and len(self.channels) > 1:
             text += f", {len(self.channels)} channels"
         return text

@@ -26,9 +26,14 @@ def as_dataset(
         data = Dataset(data, kind=kind, channel_axis=channel_axis)
         kind, channel_axis = None, "auto"
     reshaped = kind is not None or channel_axis != "auto"
-    if isinstance(data, Dataset) and not reshaped and reading.keys() <= {"memory", "progress"}:
+    if isinstance(data, Dataset) and not reshaped and not affects_values(reading):
         return data
     return resolve("load")(data, kind=kind, channel_axis=channel_axis, **reading)
+
+
+def affects_values(reading: dict[str, Any]) -> bool:
+    """Whether any of these options of `load` has a say in what is read."""
+    return not reading.keys() <= {"memory", "progress"}
 
 
 def is_bare(data: Any) -> bool:

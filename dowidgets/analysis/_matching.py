@@ -7,7 +7,7 @@ import numpy as np
 from .._text import listed
 from ..compute._checks import numeric_array
 from ._dataset import Dataset
-from ._inputs import as_dataset, is_bare
+from ._inputs import affects_values, as_dataset, is_bare
 from ._stores import is_stored
 
 
@@ -17,9 +17,10 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
     if is_bare(new):
         values = new if is_stored(new) else numeric_array(new, "the new functions")
         values = np.asarray(values)[None] if tuple(values.shape) == shape else values
+        values = _single_variable_alike(values, reference)
         _require_shape(values, shape)
         blank = {"labels": None, "metadata": None, "times": None, "notes": ()}
-        if reference.preprocessing and not reading:
+        if reference.preprocessing and not affects_values(reading):
             raise ValueError(
                 f"The reference was preprocessed with {_steps(reference)}, and bare numbers do not "
                 "say if they were too. If they are raw, pass dowidgets.Dataset(values); if not, "
@@ -29,6 +30,10 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
     elif reference.kind == "sample" and not isinstance(new, Dataset):
         reading = {"kind": "sample"} | reading
     data = as_dataset(new, **reading)
+    if (values := _single_variable_alike(data.values, reference)) is not data.values:
+        data = data.replace(
+            values=values, kind="sample", channels=reference.channels, channel_axis="auto"
+        )
     _require_shape(data.values, shape)
     if data.grid != reference.grid:
         data = data.replace(kind=reference.kind, channels=reference.channels, channel_axis="auto")
@@ -36,6 +41,14 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
     _require_same_axis(data, reference)
     _require_same_space(data, reference)
     return _preprocessed_alike(data, reference)
+
+
+def _single_variable_alike(values: Any, reference: Dataset) -> Any:
+    """One variable may come as (n,) or as (n, 1). It is given the reference's form."""
+    found, wanted = tuple(values.shape[1:]), tuple(reference.values.shape[1:])
+    if reference.kind == "sample" and {found, wanted} == {(), (1,)}:
+        return np.asarray(values).reshape(-1, *wanted)
+    return values
 
 
 def _preprocessed_alike(data: Dataset, reference: Dataset) -> Dataset:

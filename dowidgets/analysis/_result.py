@@ -25,6 +25,7 @@ from ._inputs import checked_weights
 from ._matching import like_reference
 from ._review import Review, checked_review
 from ._run import Findings, judge, run
+from ._stretches import as_slices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -266,7 +267,12 @@ class Analysis:
 
     def _indices(self, indices: Any) -> np.ndarray:
         array = np.atleast_1d(indices)
-        if array.dtype == bool and len(array) == len(self):
+        if array.dtype == bool:
+            if array.shape != (len(self),):
+                raise IndexError(
+                    f"A mask needs one entry for each of the {len(self):,} functions, and this "
+                    f"has shape {array.shape}. Take it from this analysis, or give indices."
+                )
             return np.flatnonzero(array)
         return np.array([self._index(i) for i in array.tolist()], int)
 
@@ -281,8 +287,7 @@ class Analysis:
         rows = np.arange(len(self))[i] if isinstance(i, slice) else self._indices(i)
         if not len(rows):
             return read(slice(0, 1), box)[:0, *picks]
-        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
-        parts = [read(slice(int(run[0]), int(run[-1]) + 1), box) for run in runs]
+        parts = [read(run, box) for run in as_slices(rows)]
         found = (parts[0] if len(parts) == 1 else np.concatenate(parts))[:, *picks]
         return found[0] if isinstance(i, Integral) else found
 

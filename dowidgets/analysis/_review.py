@@ -1,6 +1,7 @@
 """What a person decided about an analysis."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -25,6 +26,13 @@ def checked_review(
     quantile: float = DEFAULT_QUANTILE,
     view: Mapping[str, Any] | None = None,
 ) -> Review:
+    # The round trip makes a private copy, and fails now on what could not be saved later.
+    own_view = json.loads(json.dumps(dict(view or {})))
+    return Review(checked_verdicts(verdicts, n), checked_quantile(quantile), own_view)
+
+
+def checked_verdicts(verdicts: Iterable[Any], n: int) -> tuple[Verdict, ...]:
+    """The last verdict on each of n functions, by index. Those that say nothing are dropped."""
     latest: dict[int, Verdict] = {}
     for entry in verdicts:
         if not (isinstance(entry, tuple | list) and len(entry) in (2, 3)):
@@ -35,7 +43,7 @@ def checked_review(
                 f"A verdict names function {index!r}. Give an index from 0 to {n - 1}."
             )
         require_choice("A verdict", verdict, ("keep", "reject", ""))
-        latest[int(index)] = (int(index), str(verdict), str(note))
-    given = tuple(entry for _, entry in sorted(latest.items()) if entry[1] or entry[2])
-    # The round trip makes a private copy, and fails now on what could not be saved later.
-    return Review(given, checked_quantile(quantile), json.loads(json.dumps(dict(view or {}))))
+        # An empty cell of a table comes as None or NaN.
+        blank = note is None or (isinstance(note, float) and math.isnan(note))
+        latest[int(index)] = (int(index), str(verdict), "" if blank else str(note))
+    return tuple(entry for _, entry in sorted(latest.items()) if entry[1] or entry[2])

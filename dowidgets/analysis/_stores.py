@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..compute._checks import numeric_array
+from ._stretches import as_slices
 
 # Pages of a memory map count as resident until released, so they are read in small helpings.
 _MAPPED_BYTES_AT_ONCE = 32 << 20
@@ -29,8 +30,7 @@ class Rows:
         rows = self.rows[first]
         if rows.ndim == 0:
             return read(self.source, (slice(rows, rows + 1), *rest))[0]
-        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
-        return np.concatenate([read(self.source, (slice(r[0], r[-1] + 1), *rest)) for r in runs])
+        return np.concatenate([read(self.source, (run, *rest)) for run in as_slices(rows)])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(self[:], dtype)

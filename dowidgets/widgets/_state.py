@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ import numpy as np
 import traitlets as t
 
 from .._text import counted, listed
+from ..analysis._review import checked_verdicts
+from ..compute._cutoff import DEFAULT_QUANTILE
 from ._batching import Redraw, batch, request
 from ._ranges import Ranges, edited_weights
 
@@ -89,11 +92,8 @@ def _ranges(_state: ViewState, value: Any) -> Ranges:
 
 
 def _verdicts(state: ViewState, value: Any) -> Verdicts:
-    by_index = {_index(state, index): (str(verdict), str(note)) for index, verdict, note in value}
-    for verdict, _ in by_index.values():
-        if verdict not in ("keep", "reject", ""):
-            raise ValueError(f"It was given {verdict!r}.")
-    return tuple((index, *entry) for index, entry in sorted(by_index.items()) if any(entry))
+    # `_index` sets the limit, once there is data to set it by.
+    return checked_verdicts(((_index(state, i), *said) for i, *said in value), sys.maxsize)
 
 
 class ViewState(t.HasTraits):
@@ -122,7 +122,7 @@ class ViewState(t.HasTraits):
     focus = _Checked(None, _index, "an index, counting from 0, or None")
     hovered = _Checked(None, _index, "an index, counting from 0, or None")
     position = _Checked(None, _gridpoint, "a gridpoint's indices or None")
-    quantile = _Checked(0.995, _quantile, "between 0 and 1")
+    quantile = _Checked(DEFAULT_QUANTILE, _quantile, "between 0 and 1")
     x_range = _Checked(None, _interval, "two different numbers or None")
     ranges = _Checked((), _ranges, "a sequence of ('ignore' or 'only', low, high)")
     verdicts = _Checked((), _verdicts, "a sequence of (index, 'keep' or 'reject' or '', note)")

@@ -66,6 +66,41 @@ def test_a_batch_gets_the_preprocessing_of_a_saved_reference(tmp_path):
         result.score(tmp_path / "batch.npy", savgol=7)
     with pytest.raises(ValueError, match="bare numbers"):
         result.score(x)
+    with pytest.raises(ValueError, match="bare numbers"):
+        result.score(result.data.values, progress=False)
+
+
+def test_one_variable_is_scored_as_a_list_or_as_a_column():
+    x = sample(40)
+    forms = [x, x[:, None], pd.Series(x, name="mass"), pd.DataFrame({"mass": x})]
+    expected = dw.outlyingness(x)
+    for training in forms:
+        result = dw.analyze(training, kind="sample")
+        for batch in (*forms, dw.Dataset(x), dw.Dataset(x[:, None])):
+            assert_allclose(result.score(batch).fdo, expected)
+        assert_allclose(result.score(x[3]).fdo, expected[3:4])
+
+
+def test_a_mask_of_another_length_is_not_taken_for_indices():
+    result = dw.analyze(sample(20, 30))
+    mask = np.arange(20) == 7
+    rest = result.without(mask)
+    assert rest.labels[6:8] == ("6", "8")
+    for method in (rest.without, rest.local, rest.values):
+        with pytest.raises(IndexError, match="each of the 19 functions"):
+            method(mask)
+
+
+def test_an_empty_cell_is_no_note():
+    verdicts = [(1, "keep", None), (2, "reject", np.nan), (3, "", None)]
+    result = dw.analyze(sample(20, 30)).with_review(verdicts=verdicts)
+    assert result.review.verdicts == ((1, "keep", ""), (2, "reject", ""))
+
+
+def test_one_note_and_one_point_are_singular():
+    data = dw.Dataset(sample(5, 1), notes="Measured twice.")
+    assert data.notes == ("Measured twice.",)
+    assert data.description == "5 curves of 1 point"
 
 
 def test_a_batch_that_does_not_line_up_is_refused():
