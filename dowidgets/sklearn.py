@@ -110,7 +110,10 @@ class OutlierDetector(_base.OutlierMixin, _base.BaseEstimator):
     def score_samples(self, X: _ArrayLike) -> _np.ndarray:
         """Minus the CFO or the outlyingness: the lower, the more outlying."""
         _validation.check_is_fitted(self, "offset_")
-        return -self.analysis_.score(self._checked(X, reset=False)).cfo
+        rows = self._checked(X, reset=False)
+        if (_np.isnan(rows) | (self.analysis_.weights == 0)).all():  # `score` refuses such a batch
+            return _np.full(len(rows), _np.nan)
+        return -self.analysis_.score(rows).cfo
 
     def decision_function(self, X: _ArrayLike) -> _np.ndarray:
         """The distance to the threshold, negative for outliers."""

@@ -56,3 +56,12 @@ def test_changing_the_training_array_afterwards_changes_nothing():
 def test_a_bad_option_is_named(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         OutlierDetector(**option).fit(samples.curve_values())
+
+
+def test_a_row_with_nothing_to_judge_is_not_flagged_even_alone():
+    rows = np.random.default_rng(0).normal(size=(30, 20))
+    detector = OutlierDetector(weights=np.arange(20) > 0).fit(rows)
+    rows[0, 1:] = np.nan
+    for batch in (rows, rows[:1]):
+        assert np.isnan(detector.score_samples(batch)[0])
+        assert detector.predict(batch)[0] == 1
