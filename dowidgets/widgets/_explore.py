@@ -29,7 +29,8 @@ def explore(data: Any, *, state: ViewState | None = None, **options: Any) -> Exp
         Whatever `load` takes; or an `Analysis`, or the path of a saved one, which reopens as it
         was left.
     state
-        A `ViewState` that links the explorer to other views.
+        A `ViewState` that links the explorer to other views. Its quantile and verdicts are used
+        in place of those of a saved analysis.
     **options
         Those of `analyze` and `load`. `kind=` overrides the guess of what the data is.
     """
@@ -42,7 +43,8 @@ def explore(data: Any, *, state: ViewState | None = None, **options: Any) -> Exp
             "To analyse it again, give explore its .data."
         )
     explorer = Explorer(open_analysis(data) if saved else data, state=state)
-    if saved:
+    # A given state has its own verdicts, which the Save button must not write over the file's.
+    if saved and state is None:
         explorer._path = Path(data).expanduser().absolute()
     return explorer
 
