@@ -77,3 +77,14 @@ def test_public_names_are_deliberate_and_documented(name):
     for entry in set(module.__all__) - {"__version__"}:
         assert inspect.getdoc(getattr(module, entry)), entry
         assert f"`{entry}" in manual or f".{entry}" in manual, entry
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["ContourPlot", "CurveViewer", "CutoffExplorer", "Explorer", "FOMScatter", "HeatmapViewer"],
+)
+def test_help_names_the_arguments_of_a_view(name):
+    view = getattr(dowidgets, name)
+    assert list(inspect.signature(view).parameters) == ["data", "state", "options"]
+    for option in view.class_trait_names(option=True):
+        assert option in inspect.getdoc(view), option

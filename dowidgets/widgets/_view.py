@@ -20,7 +20,8 @@ class View(Panel):
 
     _source: Analysis
 
-    def __new__(cls, data: Any, *_arguments: Any, **_options: Any) -> Any:
+    def __new__(cls, data: Any, *, state: ViewState | None = None, **options: Any) -> Any:
+        # `help` shows this signature, so it repeats that of `__init__`.
         # Which class can show the data is only known once it has been read and analysed.
         source = cls._analyze(data)
         view = super().__new__(cls._variant(source))
