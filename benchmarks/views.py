@@ -38,6 +38,19 @@ _WATCH = """(root) => {
     watch(root, log.frames);
     watch(root.querySelector(".bqplot .curve"), log.curve);
 }"""
+# A hand moves the thumb in every frame. Playwright's mouse waits for each move to be drawn, and
+# would so set the very rate that is being measured.
+_DRAG = """async (slider, seconds) => {
+    const start = performance.now();
+    for (let now = start; now < start + 1000 * seconds; now = performance.now()) {
+        const there = Math.abs((((now - start) / 700) % 2) - 1);
+        slider.value = slider.max * (0.2 + 0.6 * there);
+        slider.dispatchEvent(new Event("input"));
+        viewLog.released = now;
+        await new Promise(requestAnimationFrame);
+    }
+    return start;
+}"""
 _COUNT_BYTES = """(kernel) => {
     window.bytesReceived = 0;
     kernel.anyMessage.connect((_, { msg, direction }) => {
@@ -100,17 +113,7 @@ def _click_latency(lab: Lab, output: Locator, *, clicks: int) -> float:
 
 def _slider(lab: Lab, output: Locator) -> tuple[float, float]:
     """Repaints of the cutoff curve a second, and the milliseconds that they outlast the drag."""
-    slider, mouse = output.get_by_label("Quantile of the cutoff"), lab.page.mouse
-    left, right = lab.point(slider, 0.2, 0.5), lab.point(slider, 0.8, 0.5)
-    mouse.move(*left)
-    mouse.down()
-    lab.settle()
-    start = lab.page.evaluate("performance.now()")
-    deadline = time.monotonic() + _DRAG_SECONDS
-    while time.monotonic() < deadline:
-        mouse.move(*right, steps=40)
-        left, right = right, left
-    mouse.up()
+    start = output.get_by_label("Quantile of the cutoff").evaluate(_DRAG, _DRAG_SECONDS)
     lag = max(0.0, _after_release(lab))
     log = lab.page.evaluate("viewLog")
     repaints = sum(start < moment <= log["released"] for moment in log["curve"])

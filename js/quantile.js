@@ -30,6 +30,7 @@ function render({ model, el }) {
     "aria-label": "Quantile of the cutoff",
   });
   const output = element("output");
+  let released = false;
 
   /** @param {number} quantile */
   function display(quantile) {
@@ -40,11 +41,21 @@ function render({ model, el }) {
   /** @param {number} quantile */
   function choose(quantile) {
     display(quantile);
+    model.set("quantile", quantile);
     send({ type: "quantile", value: quantile }, latest);
   }
 
+  function release() {
+    // Reported once the queue is empty, so that the steps of a held key still merge.
+    released = true;
+    if (!send.busy()) follow();
+  }
+
   function follow() {
-    if (!send.busy()) display(model.get("quantile"));
+    if (send.busy()) return;
+    if (released) send({ type: "release" });
+    else display(model.get("quantile"));
+    released = false;
   }
 
   const marks = MARKS.map((mark) => {
@@ -53,13 +64,17 @@ function render({ model, el }) {
     const node = element("button", { title, "data-usual": usual, tabindex: usual ? 0 : -1 });
     node.append(String(mark));
     node.style.left = `${(100 * stopOf(mark)) / (STOPS.length - 1)}%`;
-    node.onclick = () => choose(mark);
+    node.onclick = () => {
+      choose(mark);
+      release();
+    };
     return node;
   });
   const scale = element("div", { class: "dow-quantile-marks" }, ...marks);
   el.append(element("span", {}, "Quantile"), element("div", {}, input, scale), output);
   ownKeys(el);
   input.oninput = () => choose(STOPS[input.valueAsNumber]);
+  input.onchange = release;
   watch(model, ["quantile"], follow);
 }
 

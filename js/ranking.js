@@ -68,13 +68,16 @@ function render({ model, el, signal }) {
   const attributes = { role: "listbox", "aria-label": "Ranking", "aria-multiselectable": "true" };
   const list = element("div", { class: "dow-rows", tabindex: 0, ...attributes }, sheet);
   const form = verdictForm(model, send, list);
-  el.append(list, form.node);
+  const title = element("span", { class: "dow-title" });
+  const order = element("span", {}, `by ${model.get("score")}`);
+  el.append(element("div", { class: "dow-head" }, title, order), list, form.node);
   ownKeys(el);
 
   /** @type {Map<number, HTMLElement>} */
   let nodes = new Map();
   watch(model, ["rows", "flagged", "current"], () => {
     const [flagged, current] = [model.get("flagged"), model.get("current")];
+    title.textContent = `${flagged ? flagged.toLocaleString("en") : "None"} flagged`;
     const earlier = nodes;
     nodes = new Map();
     for (const row of /** @type {Row[]} */ (model.get("rows"))) {

@@ -1,5 +1,7 @@
 """A histogram on a plot whose vertical unit is the pixel."""
 
+from itertools import pairwise
+
 import bqplot
 import numpy as np
 
@@ -17,10 +19,13 @@ class Bars:
     """
 
     def __init__(self, plot: Plot) -> None:
-        self._marks = {
-            role: plot.add(bqplot.Lines, fill="inside", fill_colors=[colour(role)], stroke_width=0)
-            for role in ("reference", "flagged", "regular")
-        }
+        # Outlines, which bqplot redraws far faster than its own Bars.
+        self._behind, self._stacked = (
+            plot.add(
+                bqplot.Lines, fill="inside", fill_colors=list(map(colour, roles)), stroke_width=0
+            )
+            for roles in (["reference"], ["regular", "flagged"])
+        )
 
     def count(
         self,
@@ -38,13 +43,12 @@ class Bars:
         if same_area:
             reference = reference * self._totals.sum() / max(reference.sum(), 1)
         self.pixels_per_count = self._height / max(self._totals.max(), reference.max(), 1)
-        self._draw("reference", 0 * reference, self._heights(reference))
+        self._draw(self._behind, self._heights(reference))
 
     def flag(self, flags: np.ndarray) -> None:
         share = 1 - self._counts(self._bin[flags]) / np.maximum(self._totals, 1)
         heights = self._heights(self._totals)
-        self._draw("regular", 0 * heights, share * heights)
-        self._draw("flagged", share * heights, heights)
+        self._draw(self._stacked, share * heights, heights)
 
     def ticks(self) -> dict[float, str]:
         """Whole counts, by their height."""
@@ -66,15 +70,16 @@ class Bars:
         """A bar of one among thousands is raised until it can be seen."""
         return np.where(counts > 0, np.maximum(counts * self.pixels_per_count, _LEAST_PIXELS), 0)
 
-    def _draw(self, role: str, bottoms: np.ndarray, tops: np.ndarray) -> None:
-        """All bars as one outline, which bqplot redraws far faster than its own Bars."""
-        used = np.flatnonzero(tops > bottoms)
+    def _draw(self, mark: bqplot.Lines, *tops: np.ndarray) -> None:
+        """One outline for each layer of bars: along their tops, and back along their bottoms."""
+        used = np.flatnonzero(tops[-1])
         gap = 0.08 * (self.edges[1] - self.edges[0])
         sides = np.column_stack([self.edges[used] + gap, self.edges[used + 1] - gap])
-        # The outline runs along the tops, and back along the bottoms.
-        along = np.column_stack([bottoms, tops, tops, bottoms])[used].ravel()
-        x = np.r_[sides.repeat(2), sides.ravel()[::-1]]
-        show(self._marks[role], x=x, y=np.r_[along, bottoms[used].repeat(2)[::-1]])
+        layers = [
+            np.r_[np.column_stack([low, high, high, low]).ravel(), low.repeat(2)[::-1]]
+            for low, high in pairwise([np.zeros(len(used)), *(top[used] for top in tops)])
+        ]
+        show(mark, x=np.r_[sides.repeat(2), sides.ravel()[::-1]], y=np.array(layers))
 
 
 def bin_edges(

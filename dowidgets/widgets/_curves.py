@@ -101,7 +101,7 @@ class CurveViewer(View):
             self._draw_backdrop()
         unasked = state.focus is None and not state.selected
         if changed & {*_BACKDROP, "selected", "focus"} or (unasked and "quantile" in changed):
-            self._draw_chosen(unasked)
+            self._draw_chosen(unasked, refit=bool(changed & _BACKDROP))
         if changed & {*_BACKDROP, "hovered", "focus"}:
             x, y = self._curves([] if state.hovered in (None, state.focus) else [state.hovered])
             show(self._preview, x=x, y=y)
@@ -131,7 +131,7 @@ class CurveViewer(View):
         name = analysis.channels[self.channel] if named else analysis.data.value_name or "value"
         plot.axes["y"].label = shortened(name, 22) + " − median" * self.subtract_median
 
-    def _draw_chosen(self, unasked: bool) -> None:
+    def _draw_chosen(self, unasked: bool, *, refit: bool) -> None:
         analysis, focus = self.analysis, self.state.focus
         chosen = [index for index in self.state.selected if index != focus]
         if unasked:
@@ -141,7 +141,11 @@ class CurveViewer(View):
         x, y = self._curves(self._shown)
         show(self._others, x=x, y=y)
         focused = self._draw_focused(focus)
-        self._plot.set_limits("y", padded(np.r_[self._range.ravel(), y.ravel(), focused], 0.04))
+        drawn = np.r_[self._range.ravel(), y.ravel(), focused]
+        (low, high), (bottom, top) = padded(drawn, 0), self._plot.limits["y"]
+        # Curves are easier to compare on an axis that stays put for as long as they fit it well.
+        if refit or low < bottom or high > top or high - low < 0.7 * (top - bottom):
+            self._plot.set_limits("y", padded(drawn, 0.05))
 
         legend = [("line", colour("muted"), "median"), ("band", colour("band"), "regular")]
         if analysis.reference is not None:

@@ -13,10 +13,15 @@ class QuantileSlider(FrontEnd):
     _esm = script("quantile.js")
     _css = stylesheet("quantile.css")
 
-    quantile = t.Float().tag(sync=True)
+    quantile = t.Float().tag(sync=True, echo_update=False)
 
     def __init__(self, state: ViewState) -> None:
         def slide(event: Event) -> None:
-            state.quantile = event["value"]
+            # Values are not sent back during a drag, only once after it.
+            if event["type"] == "release":
+                self.send_state("quantile")
+            else:
+                self.set_state({"quantile": event["value"]})
+                state.quantile = event["value"]
 
         super().__init__(slide, quantile=state.quantile, _dom_classes=("dow-quantile",))

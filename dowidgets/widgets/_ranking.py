@@ -23,6 +23,7 @@ class _List(FrontEnd):
     _esm = script("ranking.js")
     _css = stylesheet("explorer.css", "ranking.css")
 
+    score = t.Unicode().tag(sync=True)
     total = t.Int().tag(sync=True)
     flagged = t.Int().tag(sync=True)
     # The place of the focused function in the ranking, or −1.
@@ -38,11 +39,15 @@ class Ranking(View):
     def _build(self) -> list[_List]:
         self.add_class("dow-ranking")
         self._chrome.hint = "↑ ↓ step · K keep · R reject"
-        self._chrome.status = f"by {score_name(self._source)}"
         self._names = ShortLabels(self._source.labels)
         self._first = 0
         self._letters = 13
-        self._list = _List(self._receive, total=len(self._source), _dom_classes=("dow-list",))
+        self._list = _List(
+            self._receive,
+            total=len(self._source),
+            score=score_name(self._source),
+            _dom_classes=("dow-list",),
+        )
         return [self._list]
 
     def _draw(self, changed: set[str]) -> None:
@@ -56,10 +61,9 @@ class Ranking(View):
             self._places = np.argsort(self._order)
         with self._list.hold_sync():
             if changed & {"analysis", "quantile"}:
-                self._list.flagged = count = int(analysis.flags(state.quantile).sum())
+                self._list.flagged = int(analysis.flags(state.quantile).sum())
                 kinds = analysis.kinds(state.quantile)
                 self._kinds = kinds if analysis.grid else np.full(len(kinds), "")
-                self._chrome.title = f"{count:,} flagged" if count else "None flagged"
             if changed & {"analysis", "focus"}:
                 self._list.current = -1 if state.focus is None else int(self._places[state.focus])
                 if not self._first <= self._list.current < self._first + _PAGE:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import bqplot
 import ipywidgets
 import numpy as np
 import traitlets as t
@@ -13,10 +12,11 @@ from ..analysis._reading import needs_log, score_name
 from ._assets import colour
 from ._bars import Bars
 from ._cutoff import CutoffExplorer
-from ._plot import Gesture, Plot, padded, show
+from ._plot import Gesture, Plot, padded
 from ._quantile_slider import QuantileSlider
 from ._ticks import number
 
+_HEADROOM = 14  # pixels over the bars, for the cutoff's value
 _BINS = {"analysis", "of", "log", "size"}
 
 
@@ -43,9 +43,6 @@ class ScoreCutoffExplorer(CutoffExplorer):
         )
         plot.axes["x"].grid_lines = "none"
         self._bars = Bars(plot)
-        self._line = plot.add(
-            bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
-        )
         self._slider = QuantileSlider(self.state)
         return [plot, self._slider]
 
@@ -60,11 +57,12 @@ class ScoreCutoffExplorer(CutoffExplorer):
             self._choose_bins()
         if changed & {*_BINS, "quantile"}:
             self._draw_cutoff()
-        if changed & {*_BINS, "focus"}:
+        if changed & {*_BINS, "quantile", "focus"}:
             focus = self.state.focus
             at = self._placed(self._scores[[] if focus is None else [focus]])
             lefts = self._plot.pixels(at[np.isfinite(at)], 0)[0].tolist()
-            self._plot.surface.shapes = [{"kind": "position", "style": {"left": x}} for x in lefts]
+            markers = [{"kind": "position", "style": {"left": left}} for left in lefts]
+            self._plot.surface.shapes = [*markers, *self._cutoff_shapes]
 
     def _choose_bins(self) -> None:
         analysis, plot = self.analysis, self._plot
@@ -81,7 +79,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
         width = max(2 * spread / np.cbrt(len(everything)), (high - low) * 4 / plot.size[0])
         edges = np.linspace(low, high, max(30, int((high - low) / width)) + 1)
         values, height = self._placed(self._scores), plot.size[1]
-        self._bars.count(edges, values, self._placed(behind), 0.93 * height, same_area=True)
+        self._bars.count(edges, values, self._placed(behind), height - _HEADROOM, same_area=True)
         plot.set_limits("x", (low, high), log=bool(self.log))
         plot.set_limits("y", (0, height), ticks=self._bars.ticks())
 
@@ -91,11 +89,15 @@ class ScoreCutoffExplorer(CutoffExplorer):
         over = self._scores > cutoff
         self._bars.flag(over)
         at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
-        show(self._line, x=np.array([at, at]), y=np.array([0, self._plot.size[1]]))
+        left, width = float(self._plot.pixels(at, 0)[0]), self._plot.size[0]
+        beside = {"left": left + 4} if left < width / 2 else {"right": max(width - left, 0) + 4}
+        self._cutoff_shapes = [
+            {"kind": "cutoff", "style": {"left": left}},
+            {"kind": "label", "text": f"{self._name()} > {number(cutoff)}", "style": beside},
+        ]
         self._slider.quantile = quantile
 
         decisive = self.of == "cfo" or not analysis.grid
-        self._chrome.status = f"{self._name()} > {number(cutoff)}"
         self._chrome.legend = [
             ("band", colour("regular"), f"{(self._scores <= cutoff).sum():,} regular"),
             ("band", colour("flagged"), f"{over.sum():,} {'flagged' if decisive else 'over'}"),

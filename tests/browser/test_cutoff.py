@@ -17,7 +17,7 @@ def test_dragging_moves_the_ellipse_and_the_flags_before_the_release(lab):
     lab.until("e.state.quantile == 0.5")
     expect(fom.points("flagged")).to_have_count(90)
     expect(reading.histogram(output).legend).to_contain_text("90 flagged")
-    expect(output.locator(".dow-ranking .dow-title")).to_have_text("90 flagged")
+    expect(output.locator(".dow-list .dow-title")).to_have_text("90 flagged")
     assert fom.lines("cutoff").bounding_box()["width"] < 0.7 * width
     mouse.move(*lab.point(slider(output), 1.1, 0.5), steps=20)
     mouse.up()
@@ -45,13 +45,28 @@ def test_a_drag_builds_no_backlog_for_a_slow_kernel(lab):
     assert lab.value("len(seen)") < 10
 
 
+def test_the_slider_ends_on_the_kernels_quantile_when_a_cell_set_it_meanwhile(lab):
+    output = lab.show(f"{PLANTED}; view = dw.CutoffExplorer(result); view")
+    lab.start(
+        "import pathlib, time; print('waiting')\n"
+        "while not pathlib.Path('pressed').exists(): time.sleep(0.01)\n"
+        "view.state.quantile = 0.8"
+    )
+    expect(lab.page.locator(".jp-OutputArea").last).to_contain_text("waiting")
+    slider(output).press("Home")
+    (lab.folder / "pressed").touch()
+    lab.finish()
+    lab.settle()
+    assert slider(output).get_attribute("aria-valuetext") == str(lab.value("view.state.quantile"))
+
+
 def test_alone_it_switches_to_fdo_and_a_bar_selects(lab):
     histogram = reading.histogram(lab.show(f"{PLANTED}; view = dw.CutoffExplorer(result); view"))
     histogram.button("fDO").click()
     cutoff = lab.value("dw.cutoff(result.fdo)")
-    expect(histogram.panel.locator(".dow-status")).to_have_text(f"fDO > {cutoff:.3g}")
+    expect(histogram.panel.locator(".dow-shape-label")).to_have_text(f"fDO > {cutoff:.3g}")
     lab.settle()
-    line = histogram.panel.locator("path.line").last.bounding_box()
+    line = histogram.panel.locator(".dow-shape-cutoff").bounding_box()
     assert abs(line["x"] + line["width"] / 2 - histogram.across(cutoff)) < 1.5
     lab.page.mouse.click(histogram.across(lab.value("result.fdo[7]")), histogram.down(0.9))
     lab.until("view.state.selected == (7,)")
