@@ -56,21 +56,6 @@ def logarithms(outlyingness: Any) -> Any:
     return np.log(LOG_OFFSET + outlyingness)
 
 
-def fit_plain(
-    values: np.ndarray,
-    *,
-    options: Mapping[str, Any],
-    reference: np.ndarray | None = None,
-    gridpoint: int = 0,
-) -> PlainFit:
-    """Judge the rows of `values` by `reference`, or by themselves, under an analysis's options."""
-    known = {option.name: options[option.name] for option in fields(Options)}
-    fit = fit_sample(values if reference is None else reference, gridpoint=gridpoint, **known)
-    found = np.minimum(fit.outlyingness(values), LARGEST_DO)
-    baseline = found if reference is None else np.minimum(fit.outlyingness(reference), LARGEST_DO)
-    return PlainFit(fit, found, baseline)
-
-
 @dataclass(frozen=True)
 class PlainSample:
     """Rows (n, d), the reference that they were scored against if any, and the fits made so far."""
@@ -98,16 +83,24 @@ class PlainSample:
         chosen = list(range(self.values.shape[1]) if columns is None else columns)
         key = (measure, method, *chosen)
         if key not in self._fits:
-            options = {**self.options, "measure": measure, "method": method}
-            if isinstance(floors := options["min_scale"], tuple) and len(floors) > 1:
-                options["min_scale"] = [floors[column] for column in chosen]
-            self._fits[key] = fit_plain(
-                self.values[:, chosen],
-                options=options,
-                reference=None if self.reference is None else self.reference[:, chosen],
-                gridpoint=self.gridpoint,
-            )
+            self._fits[key] = self._fit(measure, method, chosen)
         return self._fits[key]
+
+    def as_analysed(self, columns: Sequence[int] | None = None) -> PlainFit:
+        """Judged by the analysis's own measure and method."""
+        return self.judged(self.options["measure"], self.options["method"], columns)
+
+    def _fit(self, measure: str, method: str, columns: list[int]) -> PlainFit:
+        options = {option.name: self.options[option.name] for option in fields(Options)}
+        options |= {"measure": measure, "method": method}
+        if isinstance(floors := options["min_scale"], tuple) and len(floors) > 1:
+            options["min_scale"] = [floors[column] for column in columns]
+        values = self.values[:, columns]
+        sample = values if self.reference is None else self.reference[:, columns]
+        fit = fit_sample(sample, gridpoint=self.gridpoint, **options)
+        found = np.minimum(fit.outlyingness(values), LARGEST_DO)
+        baseline = found if sample is values else np.minimum(fit.outlyingness(sample), LARGEST_DO)
+        return PlainFit(fit, found, baseline)
 
 
 def lattice(values: np.ndarray) -> tuple[float, float] | None:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from .._palette import CATEGORIES, LIGHT
-from ..analysis._plain import MEASURES, fit_plain
+from ..analysis._plain import MEASURES, PlainSample
 from ..analysis._reading import measure_name
 from ..analysis._result import Analysis
 from ..compute import _contours as geometry
@@ -68,9 +68,8 @@ def contours(
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ValueError(f"columns must be two different variables, not {columns!r}.")
     chosen = function_indices(result, selected)
-    points = result.values(slice(None))[:, pair]
-    fitted = points if result.reference is None else result.reference.values(slice(None))[:, pair]
-    plain = fit_plain(fitted, options=result.options)
+    sample = PlainSample.of(result)
+    points, plain = sample.values[:, pair], sample.as_analysed(pair)
     cutoff = plain.cutoff(quantile)
 
     ax = styled_axes(ax, (5.4, 4.2))
@@ -80,8 +79,8 @@ def contours(
     entries = _points.draw_points(ax, points, result.flags(quantile))
     if len(result.channels) > 2:
         entries[1] = (entries[1][0], entries[1][1].replace("flagged", "flagged on all variables"))
-    if result.reference is not None:
-        entries += _points.draw_reference(ax, fitted)
+    if sample.reference is not None:
+        entries += _points.draw_reference(ax, sample.reference[:, pair])
     entries += _points.draw_selection(ax, points[chosen])
     (line,) = ax.plot(*np.concatenate([fence, fence[:1]]).T, **CUTOFF_LINE)
     entries.append((line, f"cutoff ({quantile:g})"))

@@ -8,8 +8,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._palette import CATEGORIES, LIGHT, SEQUENCE
+from .._palette import LIGHT, SEQUENCE
 from .._text import listed
+from ..analysis._groups import groups_of
 from ..analysis._result import Analysis
 from . import _points
 from ._arguments import chosen_quantile, function_indices, require_kind
@@ -105,21 +106,17 @@ def _set_limits(ax: Axes, points: np.ndarray, curve: np.ndarray, log: bool) -> n
 def _draw_coloured(
     ax: Axes, points: np.ndarray, flags: np.ndarray, column: np.ndarray, name: str
 ) -> _points.Entries:
-    groups, members, sizes = np.unique(column.astype(str), return_inverse=True, return_counts=True)
+    groups = groups_of(column, LIGHT.regular)
     entries: _points.Entries = []
     scale: dict[str, Any] = {}
-    if column.dtype.kind in "iuf" and len(groups) > len(CATEGORIES):
+    if groups is None:
         colours = column.astype(float)
-        norm = Normalize(np.nanmin(colours), np.nanmax(colours))
+        known = colours[np.isfinite(colours)]
+        norm = Normalize(known.min(), known.max())
         scale = {"cmap": colour_ramp(SEQUENCE), "norm": norm, "plotnonfinite": True}
     else:
-        largest = np.sort(np.argsort(-sizes, kind="stable")[: len(CATEGORIES)])
-        palette = np.full(len(groups), LIGHT.regular)
-        palette[largest] = CATEGORIES[: len(largest)]
-        colours = palette[members]
-        entries = [(_symbol("s", palette[group]), str(groups[group])) for group in largest]
-        if len(groups) > len(largest):
-            entries.append((_symbol("s", LIGHT.regular), "others"))
+        colours = groups.colours
+        entries = [(_symbol("s", colour), group) for colour, group in groups.legend]
     dots = _points.scatter(ax, points[~flags], c=colours[~flags], **scale, **_points.REGULAR)
     _points.scatter(ax, points[flags], c=colours[flags], **scale, **_points.FLAGGED)
     if scale:

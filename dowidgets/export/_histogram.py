@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._palette import LIGHT
-from ..analysis._plain import fit_plain
+from ..analysis._plain import PlainSample
 from ..analysis._reading import score_name
 from ..analysis._result import Analysis
 from ._arguments import chosen_quantile
@@ -51,7 +51,7 @@ def histogram(
     values = _quantity(result, of)
     behind = np.empty(0) if result.reference is None else _quantity(result.reference, of)
     if of == "values":
-        fitted = fit_plain(behind if len(behind) else values, options=result.options)
+        fitted = PlainSample.of(result).as_analysed()
         limits, flags = np.array(fitted.fences(quantile)), result.flags(quantile)
         name = value_name(result)
     else:

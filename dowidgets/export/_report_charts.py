@@ -6,7 +6,7 @@ import numpy as np
 
 from .._text import shortened
 from ..analysis._dataset import NOUNS
-from ..analysis._plain import fit_plain
+from ..analysis._plain import PlainSample
 from ..analysis._reading import axis_title, needs_log, positions, score_name
 from ..analysis._result import Analysis
 from ..compute._contours import contour
@@ -39,10 +39,10 @@ def outlier_chart(result: Analysis, quantile: float, listed: list[int]) -> Chart
         y = _axis("vDO (its variability)", extent[:, 1], log=log, from_zero=True)
         title = "Functional outlier map"
     elif len(result.channels) == 2 and not log:
-        points = result.values(slice(None))
-        behind = np.empty((0, 2)) if reference is None else reference.values(slice(None))
-        fit = fit_plain(behind if len(behind) else points, options=result.options).fit
-        outline = contour(fit, result.cutoff(quantile))
+        sample = PlainSample.of(result)
+        points = sample.values
+        behind = np.empty((0, 2)) if sample.reference is None else sample.reference
+        outline = contour(sample.as_analysed().fit, result.cutoff(quantile))
         lines = [np.vstack([outline, outline[:1]])]
         extent = np.vstack([points, behind, outline])
         x, y = (_axis(value_name(result, column), extent[:, column]) for column in (0, 1))
@@ -81,9 +81,9 @@ def _in_order(result: Analysis, quantile: float, listed: list[int]) -> Chart:
     x["whole"] = data.times is None
     log = needs_log(result, quantile)
     if not result.grid and len(result.channels) == 1 and not log:
-        name, values = value_name(result), result.values(slice(None))[:, 0]
-        fitted = values if result.reference is None else result.reference.values(slice(None))
-        levels = list(fit_plain(fitted, options=result.options).fences(quantile))
+        sample = PlainSample.of(result)
+        name, values = value_name(result), sample.values[:, 0]
+        levels = list(sample.as_analysed().fences(quantile))
         y = _axis(name, np.r_[values, levels])
     else:
         name, values, levels = score_name(result), result.cfo, [result.cutoff(quantile)]

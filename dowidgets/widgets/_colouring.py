@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._palette import CATEGORIES, SEQUENCE, ramp_table
+from .._palette import SEQUENCE, ramp_table
 from .._text import shortened
+from ..analysis._groups import groups_of
 from ._assets import colour
 from ._ticks import number
 
@@ -13,18 +14,10 @@ _SHADES = 32
 
 def column_colours(column: np.ndarray) -> tuple[np.ndarray, Legend]:
     """A CSS colour for each entry, and the legend. Numbers with many values get a gradient."""
-    groups, members, sizes = np.unique(column.astype(str), return_inverse=True, return_counts=True)
-    if column.dtype.kind in "iuf" and len(groups) > len(CATEGORIES):
+    groups = groups_of(column, colour("regular"))
+    if groups is None:
         return _gradient(column.astype(float))
-    largest = np.sort(np.argsort(-sizes, kind="stable")[: len(CATEGORIES)])
-    colours = np.full(len(groups), colour("regular"))
-    colours[largest] = CATEGORIES[: len(largest)]
-    legend = [
-        ("dot", str(colours[group]), shortened(groups[group], 16) or "(empty)") for group in largest
-    ]
-    if len(groups) > len(largest):
-        legend.append(("dot", colour("regular"), "others"))
-    return colours[members], legend
+    return groups.colours, [("dot", shade, shortened(name, 16)) for shade, name in groups.legend]
 
 
 def _gradient(values: np.ndarray) -> tuple[np.ndarray, Legend]:

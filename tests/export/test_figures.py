@@ -181,6 +181,23 @@ def test_the_dashed_contour_has_the_outlyingness_of_the_cutoff():
     assert legend(wide)[1].startswith("flagged on all variables")
 
 
+def test_a_pair_of_a_wider_table_keeps_its_own_floors():
+    values = samples.table(3).data.values
+    wide = dw.analyze(values, kind="sample", min_scale=[0.1, 0.2, 3])
+    pair = dw.analyze(values[:, [2, 0]], kind="sample", min_scale=[3, 0.1])
+    vertices = export.contours(wide, columns=(2, 0)).axes[0].lines[0].get_xydata()
+    np.testing.assert_allclose(pair.score(vertices).cfo, pair.cutoff(), rtol=1e-6)
+
+
+def test_colours_by_a_column_with_an_infinity_or_with_pairs():
+    metadata = {"ratio": np.r_[np.inf, np.arange(19.0)], "well": [(1, 2), (3, 4)] * 10}
+    values = np.random.default_rng(0).normal(size=(20, 30))
+    result = dw.analyze(dw.Dataset(values, metadata=metadata))
+    norm = export.fom(result, color_by="ratio").axes[0].collections[0].norm
+    assert (norm.vmin, norm.vmax) == (0, 18)
+    assert legend(export.fom(result, color_by="well"))[:2] == ["[1 2]", "[3 4]"]
+
+
 @pytest.mark.parametrize("of", ["cfo", "fdo"])
 def test_histogram_counts_everything_and_splits_at_the_cutoff(of):
     result = samples.curves()
