@@ -1,5 +1,8 @@
 """The kernels against the plain NumPy reference, with default options and two threads."""
 
+import _thread
+import threading
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -34,6 +37,18 @@ def _two_threads(name: str, x: np.ndarray, method: str) -> Row:
     return Row(f"2 threads against 1, {name}", f"{one / two:.2f} ×", "1.8 ×", one / two >= 1.8)
 
 
+def _interrupt(x: np.ndarray) -> Row:
+    waits = []
+    for measure in ("do", "ao"):
+        start, delay = time.perf_counter(), 0.5
+        threading.Timer(delay, _thread.interrupt_main).start()
+        try:
+            dw.analyze(x, method="projection", measure=measure, n_jobs=2, progress=False)
+        except KeyboardInterrupt:
+            waits.append(time.perf_counter() - start - delay)
+    return Row("From an interrupt to the prompt", duration(max(waits)), "1 s", max(waits) <= 1)
+
+
 def run() -> Iterator[Row]:
     video, scans = workloads.video(), workloads.slices_with_gradients()
     glass = dw.analyze(dw.datasets.glass(), derivatives=True).values(slice(None))
@@ -49,3 +64,4 @@ def run() -> Iterator[Row]:
 
     yield _two_threads("projection", video[:, :16], "projection")
     yield _two_threads("componentwise", video, "componentwise")
+    yield _interrupt(video)
