@@ -12,6 +12,7 @@ from .._palette import CATEGORIES, LIGHT, MISSING
 from ..analysis._raster import cell_edges
 from ..analysis._reading import axis_title, measure_name, outlying_level, positions, regular_band
 from ..analysis._result import Analysis
+from ..analysis._stretches import runs
 from ._arguments import channel_index, chosen_quantile, function_indices, require_kind
 from ._canvas import add_legend, figure_of, name_axes, styled_axes
 from ._wording import function_name, value_name
@@ -72,9 +73,8 @@ def curves(
     entries += [(middle, "median"), (shade, range_name)]
     edges, unused = cell_edges(at), result.weights[ascending] == 0
     if unused.any():
-        ends = edges[np.flatnonzero(np.diff(unused, prepend=False, append=False))].reshape(-1, 2)
         style: dict[str, Any] = {"color": MISSING, "alpha": 0.35, "linewidth": 0, "zorder": 0}
-        spans = [(start, stop - start) for start, stop in ends]
+        spans = [(edges[start], edges[stop] - edges[start]) for start, stop in runs(unused)]
         bars = ax.broken_barh(
             spans, (0, 1), transform=ax.get_xaxis_transform(), hatch="///", **style
         )

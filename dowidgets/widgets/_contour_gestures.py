@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis._plain import lattice
+from ..analysis._value_axis import lattice
 from ._geometry import enclosed
 from ._plot import Gesture, Plot
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis._plain import PlainFit, PlainSample, worth_showing
+from ..analysis._plain import PlainFit, PlainSample
+from ..analysis._value_axis import worth_showing
 from ..compute._contours import Projection, closes, contour, contour_levels, most_outlying
 from ..compute._cutoff import DEFAULT_QUANTILE
 from ..compute._guards import SUBSPACE

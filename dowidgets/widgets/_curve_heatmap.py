@@ -10,9 +10,10 @@ import traitlets as t
 from .._palette import ramp_table
 from ..analysis._raster import cover, curve_raster
 from ..analysis._reading import by_rank, measure_name
+from ..analysis._stretches import runs
 from ._assets import colour, script, stylesheet
 from ._curve_axis import CURVE_MARGIN, CurveAxis, local_text
-from ._geometry import confined, runs
+from ._geometry import confined
 from ._heatmap import HeatmapViewer
 from ._labels import ShortLabels
 from ._plot import Gesture, Limits, Plot, Surface

@@ -10,9 +10,10 @@ import traitlets as t
 
 from .._text import shortened
 from ..analysis._reading import measure_name, outlying_level, positions, regular_band
+from ..analysis._stretches import runs
 from ._assets import colour
 from ._curve_axis import CURVE_MARGIN, CurveAxis, local_text, stretch_shape
-from ._geometry import extremes, runs
+from ._geometry import extremes
 from ._labels import ShortLabels
 from ._plot import Gesture, Plot, padded, show
 from ._ticks import number

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import ipywidgets
 import numpy as np
 
-from ..analysis._plain import MEASURES, PlainFit, PlainSample, logarithms, without_far
+from ..analysis._plain import MEASURES, PlainFit, PlainSample, logarithms
+from ..analysis._value_axis import without_far
 from ..compute._constants import NORMAL
 from ..compute._cutoff import LOG_OFFSET
 from ._assets import colour

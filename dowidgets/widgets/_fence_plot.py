@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis._plain import MEASURES, PlainSample, lattice, without_far, worth_showing
+from ..analysis._plain import MEASURES, PlainSample
+from ..analysis._value_axis import lattice, without_far, worth_showing
 from ..compute._cutoff import DEFAULT_QUANTILE
 from ._assets import colour
 from ._bars import Bars, bin_edges

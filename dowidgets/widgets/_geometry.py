@@ -47,12 +47,6 @@ def enclosed(gesture: Gesture, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return within
 
 
-def runs(mask: np.ndarray) -> list[tuple[int, int]]:
-    """The (start, stop) of each run of True."""
-    steps = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return list(zip(steps[::2].tolist(), steps[1::2].tolist(), strict=True))
-
-
 def confined(window: np.ndarray, whole: tuple[float, float]) -> tuple[float, float] | None:
     """A zoomed window, moved back within the whole; None if it takes in all of that."""
     low, high = whole

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis._plain import without_far
+from ..analysis._value_axis import without_far
 from ..compute._contours import Projection
 from ._assets import colour
 from ._bars import Bars, bin_edges

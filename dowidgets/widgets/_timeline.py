@@ -10,9 +10,10 @@ import numpy as np
 import traitlets as t
 
 from ..analysis._reading import needs_log
+from ..analysis._stretches import runs
 from ._assets import colour, script
 from ._front_end import Event
-from ._geometry import confined, extremes, runs
+from ._geometry import confined, extremes
 from ._plot import Gesture, Plot, Surface, padded, show
 from ._projector import Projector
 from ._stage import Shape, shape
