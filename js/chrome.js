@@ -1,4 +1,4 @@
-import { element, ownKeys, watch } from "./dom.js";
+import { element, ownKeys, passFocus, watch } from "./dom.js";
 import { latest, sender } from "./events.js";
 import { icon } from "./icons.js";
 
@@ -136,8 +136,27 @@ function aside(role, text) {
   return element("div", { class: `dow-${role}` }, text);
 }
 
+/**
+ * Let a click on a title, an axis or a margin give the panel the keyboard. Otherwise the cell
+ * gets it, and R, meant to reject, turns that into a raw cell and so removes the widget.
+ * @param {HTMLElement} chrome It has no panel around it until it has been rendered.
+ * @param {AbortSignal} signal
+ */
+function focusOnClick(chrome, signal) {
+  const prepare = () => {
+    const panel = chrome.parentElement;
+    if (!panel || panel.hasAttribute("tabindex")) return;
+    panel.tabIndex = -1;
+    panel.style.outline = "none";
+    ownKeys(panel);
+  };
+  for (const type of ["pointerdown", "focusin"]) {
+    document.addEventListener(type, prepare, { capture: true, signal });
+  }
+}
+
 /** @param {RenderContext} context */
-function render({ model, el }) {
+function render({ model, el, signal }) {
   const send = sender(model, drawControls);
   const title = element("span", { class: "dow-title" });
   const status = element("div");
@@ -152,6 +171,7 @@ function render({ model, el }) {
   const notes = element("ul", { class: "dow-notes" });
   el.append(head, error, notes, foot);
   ownKeys(el);
+  focusOnClick(el, signal);
   dismiss.onclick = () => send({ type: "dismiss" });
 
   /** @type {Control[]} */
@@ -168,10 +188,12 @@ function render({ model, el }) {
       controls = specs.map((spec) =>
         MAKERS[spec.kind](spec, (value, merge) => send({ type: spec.name, value }, merge)),
       );
+      passFocus(tools);
       tools.replaceChildren(...controls.map(({ node }) => node));
     }
     controls.forEach(({ node, update }, index) => {
       const spec = specs[index];
+      if (spec.hidden || spec.disabled) passFocus(node);
       node.hidden = Boolean(spec.hidden);
       node.title = spec.tip ?? spec.label;
       update(spec, fresh || !send.busy());
@@ -189,6 +211,7 @@ function render({ model, el }) {
     watch(model, [name], () => (node.textContent = node.title = model.get(name)));
   }
   watch(model, ["title", "status", "hint", "error", "legend", "controls"], () => {
+    if (!model.get("error")) passFocus(error);
     error.hidden = !model.get("error");
     head.hidden = !head.textContent && !controls.length;
     foot.hidden = !model.get("hint") && !model.get("legend").length;

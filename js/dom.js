@@ -55,6 +55,17 @@ export function ownKeys(node) {
 }
 
 /**
+ * Call before a control is disabled, hidden or removed, or the keys would stop working with it.
+ * @param {HTMLElement} control
+ */
+export function passFocus(control) {
+  const panel = control.closest(".dow-panel");
+  if (panel instanceof HTMLElement && control.contains(document.activeElement)) {
+    panel.focus({ preventScroll: true });
+  }
+}
+
+/**
  * @param {number} value
  * @param {number} low
  * @param {number} high

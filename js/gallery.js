@@ -1,5 +1,5 @@
 import { putBitmap } from "./bitmap.js";
-import { element, ownKeys, watch } from "./dom.js";
+import { element, ownKeys, passFocus, watch } from "./dom.js";
 import { latest, sender } from "./events.js";
 import { icon } from "./icons.js";
 
@@ -58,7 +58,10 @@ function render({ model, el, signal }) {
       node.ariaPressed = String(Number(node.dataset.index) === model.get("current"));
     }
     caption.textContent = model.get("caption");
-    turners.forEach((node, side) => (node.disabled = !model.get("more")[side]));
+    turners.forEach((node, side) => {
+      if (!model.get("more")[side]) passFocus(node);
+      node.disabled = !model.get("more")[side];
+    });
     pager.hidden = !model.get("more").some(Boolean);
   });
 

@@ -1,10 +1,10 @@
-import { element, watch } from "./dom.js";
+import { element, passFocus, watch } from "./dom.js";
 import { icon } from "./icons.js";
 
 /**
  * The buttons and note field under the ranked list.
  * @param {Model} model
- * @param {(event: KernelEvent) => void} send
+ * @param {((event: KernelEvent) => void) & { busy: () => boolean }} send
  * @param {HTMLElement} list Takes the keyboard back after a note.
  */
 export function verdictForm(model, send, list) {
@@ -22,9 +22,10 @@ export function verdictForm(model, send, list) {
   const note = element("input", { class: "dow-field", placeholder: "Note (N)", "aria-label": "Note" });
 
   // A click elsewhere both ends the note and moves the focus, so the note names its function.
+  // While steps are still under way the one on show is out of date, and the kernel decides.
   /** @type {{ index: number | null } | null} */
   let draft = null;
-  note.oninput = () => (draft = { index: model.get("subject").index });
+  note.oninput = () => (draft = { index: send.busy() ? null : model.get("subject").index });
   note.onblur = () => {
     if (draft) send({ type: "note", index: draft.index, note: note.value });
     draft = null;
@@ -45,6 +46,7 @@ export function verdictForm(model, send, list) {
       button.ariaPressed = String(button.dataset.verdict === verdict);
       button.disabled = !count;
     }
+    if (!undoable) passFocus(undo);
     undo.disabled = !undoable;
     note.disabled = !count;
     if (!draft) note.value = saved;
