@@ -3,14 +3,17 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from functools import cached_property
+from itertools import product, takewhile
 
 import numpy as np
 
 from .._text import printable, shortened
 
 _CHARACTER_PIXELS = 6.8
+_BROAD_LETTERS = "…—%@MWmwДЖМФШЩЫЮжфшщю"
 _LINE_PIXELS = 13
 _REACH = 9  # from a point to its label; no other point may be nearer along the line
 _POINT_RADIUS = 3.5
@@ -18,6 +21,8 @@ _MOST_LABELS = 12
 _EXTENSION = re.compile(r"\.[A-Za-z]\w{0,3}$")
 # In so few letters, only the end of a name tells it from others.
 _TAIL_ONLY = 8
+_WORD = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+")
+_LABELS_COMPARED = 1000
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
@@ -26,8 +31,14 @@ def columns(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
+def _pixels(text: str) -> float:
+    """Room enough for a label in a plot, in a wide font."""
+    extra = sum(4.5 if letter in _BROAD_LETTERS else 1.5 * letter.isupper() for letter in text)
+    return columns(text) * _CHARACTER_PIXELS + extra + 3
+
+
 class ShortLabels:
-    """Shortens a label by leaving out first what all labels start and end with."""
+    """Shortens a label by leaving out first what it has in common with the others."""
 
     def __init__(self, labels: Sequence[str]) -> None:
         self._labels = labels
@@ -41,12 +52,40 @@ class ShortLabels:
             label = ("…" if self._start else "") + own
         if columns(label) > width:
             label = _EXTENSION.sub("", label)
-        if columns(label) > width and width <= _TAIL_ONLY:
+        if columns(label) <= width:
+            return label
+        if width <= _TAIL_ONLY:
             label = "…" + label[1 - width :]
         letters = width
         while columns(text := shortened(label, letters)) > width:
             letters -= 1
-        return text
+        return self._telling_words(index, width, text) or text
+
+    def _telling_words(self, index: int, width: int, cut: str) -> str:
+        """Whole words around the first that no other label has, if `cut` has lost that one."""
+        label = printable(self._labels[index])
+        words = list(_WORD.finditer(label))
+        rare = [self._uses[word[0]] <= 1 for word in words]
+        if all(rare) or not any(rare):
+            return ""
+        telling = rare.index(True)
+        if words[telling][0] in _WORD.findall(cut):
+            return ""
+        starts = [word.start() for word in words[: telling + 1] if word.start() >= self._start]
+        ends = [word.end() for word in words[telling:]]
+        pieces = [
+            "…" * (start > 0) + label[start:end] + "…" * (end < len(label))
+            for start, end in product(starts[-width:], ends[:width])
+            if end - start <= width
+        ]
+        fitting = (piece for piece in (*pieces, words[telling][0]) if columns(piece) <= width)
+        return max(fitting, key=len, default="")
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        """In how many labels each word is found."""
+        some = self._labels[:: math.ceil(len(self._labels) / _LABELS_COMPARED)]
+        return Counter(word for label in some for word in set(_WORD.findall(label)))
 
 
 def _shared_start(labels: Sequence[str]) -> int:
@@ -84,7 +123,7 @@ def placed_labels(
     shapes: list[dict[str, object]] = []
     for place, (x, y, text) in enumerate(named):
         insists = focus_first and place == 0
-        width = columns(text) * _CHARACTER_PIXELS + 3
+        width = _pixels(text)
         for attempt, (side, level) in enumerate(_SIDES * (1 + insists)):
             reach = _REACH / np.hypot(side, level)
             left = x - width / 2 + side * (width / 2 + reach)

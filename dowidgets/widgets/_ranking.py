@@ -78,7 +78,7 @@ class Ranking(View):
         rows = []
         for place, index in enumerate(page, self._first):
             verdict, note = verdicts.get(index, ("", ""))
-            score, room = analysis.cfo[index], self._letters - bool(verdict) - bool(note)
+            score, room = analysis.cfo[index], self._letters - bool(verdict) - 2 * bool(note)
             short = self._names.fitted(index, room)
             rows.append(
                 {

@@ -97,3 +97,17 @@ def test_log_axes_and_colours(lab):
     lab.settle()
     fills = fom.points("dots").locator("path").evaluate_all("all => all.map(n => n.style.fill)")
     assert [len(list(run)) for _, run in itertools.groupby(fills)] == [20, 20, 20]
+
+
+def test_labels_of_broad_letters_are_not_clipped(lab):
+    output = lab.show(
+        "x = np.random.default_rng(0).normal(size=(30, 40))\n"
+        "x[12] += 9\n"
+        "x[20, :4] += 30\n"
+        "labels = [f'OASIS-TRT-20-{n}Slice121' for n in range(20)]\n"
+        "labels += [f'OASIS-TRT-20-WM{n}Slice121' for n in range(10)]\n"
+        "dw.FOMScatter(dw.Dataset(x, labels=labels))"
+    )
+    for text in ("…12", "…WM0"):
+        label = output.locator(".dow-shape-label", has_text=text)
+        assert label.evaluate("(node) => node.scrollWidth <= node.clientWidth")

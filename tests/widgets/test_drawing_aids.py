@@ -56,6 +56,14 @@ def test_shortened_labels_keep_what_tells_them_apart():
     assert columns(ShortLabels(["玻璃样品第十二号来自安特卫普", "b"]).fitted(0, 12)) <= 12
 
 
+def test_a_serial_number_in_the_middle_of_a_label_stays_whole():
+    names = ShortLabels([f"Column 1_0{59287 + n}_20210910_{143623 + 2 * n}" for n in range(9)])
+    shown = [names.fitted(3, width) for width in (6, 13, 17)]
+    assert shown == ["059290", "…059290…", "…059290_…0_143629"]
+    mixed = ShortLabels(["blank", *(f"样品光谱测量第{n}号样品光谱测量" for n in range(9))])
+    assert mixed.fitted(6, 12) == "…5…"
+
+
 def test_placed_labels_stay_inside_and_apart():
     x, y = np.random.default_rng(0).uniform(0, 200, (2, 40))
     shapes = placed_labels(zip(x, y, ["name"] * 40, strict=True), (x, y), (200, 200))
