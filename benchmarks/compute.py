@@ -1,6 +1,7 @@
 """The kernels against the plain NumPy reference, with default options and two threads."""
 
 import _thread
+import signal
 import threading
 import time
 from collections.abc import Iterator
@@ -38,6 +39,7 @@ def _two_threads(name: str, x: np.ndarray, method: str) -> Row:
 
 
 def _interrupt(x: np.ndarray) -> Row:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     waits = []
     for measure in ("do", "ao"):
         start, delay = time.perf_counter(), 0.5

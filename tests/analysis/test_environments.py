@@ -2,6 +2,7 @@ import _thread
 import multiprocessing
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -73,6 +74,15 @@ def test_computing_loads_no_widget_or_plotting_library():
     assert not heavy & set(loaded.split())
 
 
+@pytest.fixture
+def interruptible():
+    """A process that was started in the background ignores interrupts."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_an_interrupt_stops_the_remaining_blocks(n_jobs, monkeypatch):
     x, started, run = np.random.default_rng(0).normal(size=(500, 4000, 3)), [], Block.run
