@@ -15,10 +15,7 @@ def test_keys_reach_the_explorer_after_a_click_on_anything_in_it(lab):
         lab.page.keyboard.press("u")
         expect(undo).to_be_disabled()
 
-
-def test_keys_outlive_a_button_that_is_disabled_or_hidden_by_its_click(lab):
-    output = explore_planted(lab)
-    current_row(output).click()
+    # These two are disabled or hidden by their own click.
     for name in ("Undo verdict", "Re-run without"):
         lab.page.keyboard.press("r")
         button = output.get_by_role("button", name=name, disabled=False)
