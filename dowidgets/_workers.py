@@ -5,7 +5,6 @@ aborts the process when two threads use it at once, and a lasting pool does not 
 """
 
 import os
-import sys
 import threading
 import time
 from collections import deque
@@ -13,7 +12,9 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from numbers import Integral
-from typing import Any, TextIO, TypeVar
+from typing import Any, TypeVar
+
+from ._progress import message_stream, open_bar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -50,35 +51,12 @@ class Job:
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
         elif time.monotonic() >= self._show_at and (0 < done < self._total or self._insisted):
-            self._bar = _open_bar(self._total, done, self._description)
+            self._bar = open_bar(self._total, done, self._description)
 
     def close(self) -> None:
         self.stopped = True
         if self._bar is not None:
             self._bar.close()
-
-
-def _stream() -> TextIO:
-    # A notebook paints stderr red, as if something had failed.
-    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    return sys.stdout if in_notebook else sys.stderr
-
-
-def _open_bar(total: float, done: float, description: str) -> Any:
-    if "ipywidgets" in sys.modules:
-        from tqdm.auto import tqdm
-    else:
-        from tqdm import tqdm
-    layout = "{l_bar}{bar}| {elapsed} spent, {remaining} left"
-    return tqdm(
-        total=total,
-        initial=done,
-        desc=description,
-        bar_format=layout,
-        leave=False,
-        miniters=0,
-        file=_stream(),
-    )
 
 
 @contextmanager
@@ -108,7 +86,7 @@ def announce(message: str) -> None:
     """Tell the user why they are waiting, unless they asked for no progress."""
     job: Job | None = getattr(_current, "job", None)
     if job is None or not job.quiet:
-        print(message, file=_stream(), flush=True)
+        print(message, file=message_stream(), flush=True)
 
 
 def thread_count(n_jobs: int | None) -> int:

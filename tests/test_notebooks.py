@@ -47,7 +47,6 @@ def test_runs_and_leaves_a_picture_of_each_view(path, tmp_path):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
     shown = [output.data for output in outputs if "data" in output]
-    widgets = [data for data in shown if "application/vnd.jupyter.widget-view+json" in data]
-    views = [data for data in widgets if "%|" not in data["text/plain"]]  # not progress bars
+    views = [data for data in shown if "application/vnd.jupyter.widget-view+json" in data]
     assert all("image/png" in data for data in views)
     assert any("image/png" in data for data in shown)
