@@ -133,9 +133,12 @@ class Lab:
             assert time.monotonic() < deadline, f"never became true: {expression}"
             self._frames()
 
+    def wait_until_drawn(self):
+        self.page.wait_for_function(_DRAWN)
+
     def settle(self):
         """Wait until every plot is drawn and the widgets have stopped changing."""
-        self.page.wait_for_function(_DRAWN)
+        self.wait_until_drawn()
         markup = "[...document.querySelectorAll('.jp-OutputArea')].map((n) => n.innerHTML).join()"
         deadline, seen = time.monotonic() + PATIENCE / 4, []
         while len(seen) < 3 or len(set(seen[-3:])) > 1:
@@ -265,6 +268,7 @@ def _server(home):
         *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
         *("--ip=127.0.0.1", "--port=0", "--expose-app-in-browser"),
         *("--LabApp.extension_manager=readonly", "--LabApp.news_url=None"),
+        "--JupyterNotebookApp.expose_app_in_browser=True",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
     with (home / "server.log").open("w") as log:
