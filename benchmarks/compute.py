@@ -10,6 +10,9 @@ from functools import partial
 import numpy as np
 
 import dowidgets as dw
+from dowidgets._workers import run_tasks
+from dowidgets.compute._lanes import lane_rows
+from dowidgets.compute._network import sort_lanes
 from tests import reference
 
 from . import workloads
@@ -31,15 +34,31 @@ def _speedup(name: str, ours: float, baseline: float, target: int) -> Row:
     return Row(name, measured, f"{target} ×", baseline / ours >= target)
 
 
-def _two_threads(name: str, x: np.ndarray, method: str) -> Row:
-    analyze = partial(dw.analyze, x, method=method, progress=False)
-    rounds = [[fastest(partial(analyze, n_jobs=k), 1) for k in (1, 2)] for _ in range(5)]
-    one, two = np.min(rounds, axis=0)
-    return Row(f"2 threads against 1, {name}", f"{one / two:.2f} ×", "1.8 ×", one / two >= 1.8)
+def _sort_repeatedly(n_jobs: int) -> None:
+    """Work that shares nothing between threads, and so shows what the machine itself allows."""
+    rows = [lane_rows(8193, np.float32) for _ in range(2)]
+    run_tasks(lambda own: [sort_lanes(own, 8192) for _ in range(1500)], rows, n_jobs=n_jobs)
+
+
+def _two_threads(video: np.ndarray) -> Iterator[Row]:
+    analyze = partial(dw.analyze, progress=False)
+    jobs = {
+        "projection": partial(analyze, video[:, :16], method="projection"),
+        "componentwise": partial(analyze, video, method="componentwise"),
+        "a bare kernel, as the machine's ceiling": _sort_repeatedly,
+    }
+    rounds = [
+        [[fastest(partial(job, n_jobs=count), 1) for count in (1, 2)] for job in jobs.values()]
+        for _ in range(12)
+    ]
+    for (name, job), (one, two) in zip(jobs.items(), np.min(rounds, axis=0), strict=True):
+        verdict = () if job is _sort_repeatedly else ("1.8 ×", one / two >= 1.8)
+        yield Row(f"2 threads against 1, {name}", f"{one / two:.2f} ×", *verdict)
 
 
 def _interrupt(x: np.ndarray) -> Row:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    dw.outlyingness(x[:, 0, 0], measure="ao")  # compile first
     waits = []
     for measure in ("do", "ao"):
         start, delay = time.perf_counter(), 0.5
@@ -53,7 +72,7 @@ def _interrupt(x: np.ndarray) -> Row:
 
 def run() -> Iterator[Row]:
     video, scans = workloads.video(), workloads.slices_with_gradients()
-    glass = dw.analyze(dw.datasets.glass(), derivatives=True).values(slice(None))
+    glass = dw.analyze(dw.datasets.glass(), derivatives=True, progress=False).values(slice(None))
     yield _against_reference("Projection, video 633 × 160 × 128 × 3", video, "projection", 40, 50)
     yield _against_reference("Projection, MRI 416 × 176 × 208 × 3", scans, "projection", 40, 50)
     yield _against_reference("Projection, glass with derivative", glass, "projection", 150, 40)
@@ -64,6 +83,5 @@ def run() -> Iterator[Row]:
     ours = fastest(lambda: dw.outlyingness(sample), 7)
     yield _speedup("Univariate DO of 10 million values", ours, baseline, 5)
 
-    yield _two_threads("projection", video[:, :16], "projection")
-    yield _two_threads("componentwise", video, "componentwise")
+    yield from _two_threads(video)
     yield _interrupt(video)

@@ -18,6 +18,8 @@ def open_bar(total: float, done: float, description: str) -> Any:
 
     options = {"total": total, "initial": done, "leave": False, "miniters": 0}
     if not _in_notebook():
+        # A log file keeps every frame of the bar.
+        options["mininterval"] = 0.1 if sys.stderr.isatty() else 10
         return tqdm(desc=description, bar_format="{l_bar}{bar}| " + _TIMES, **options)
     layout = '{desc} <progress value="{n}" max="{total}"></progress> ' + _TIMES
     return tqdm(

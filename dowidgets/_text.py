@@ -6,6 +6,10 @@ from collections.abc import Sequence
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
+# A note that starts so casts doubt on the flags, and the explorer shows it without being asked.
+CAUTION = "Caution:"
+
+
 def counted(count: int, singular: str, plural: str | None = None) -> str:
     """'1 curve', '1,200 curves'."""
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._text import counted, listed, printable
+from .._text import CAUTION, counted, listed, printable
 from ..compute import _guards
 from ..compute._moments import MEAN, WEIGHT
 from ._run import Findings
@@ -30,6 +30,7 @@ _DERIVATIVES = {
     "both": "with derivatives and the change in time",
 }
 _SHORTEST_RUN = 3
+_FEWEST_FOR_FLAGS = 10
 
 
 def guard_counts(findings: Findings) -> dict[str, int]:
@@ -49,7 +50,11 @@ def guard_notes(findings: Findings) -> list[str]:
     if findings.field.subjects is None and 2 * np.count_nonzero(
         findings.moments[MEAN][findings.moments[WEIGHT] > 0] == 0
     ) > len(data) - len(unseen):
-        notes.append("Over half are identical, so any that differs from them is flagged.")
+        notes.append(
+            f"{CAUTION} over half are identical, so any that differs from them is flagged."
+        )
+    if (n := len(findings.field.model.sample)) < _FEWEST_FOR_FLAGS:
+        notes.append(f"{CAUTION} a sample of {n} sets a rough cutoff. Trust the ranking more.")
     return notes
 
 

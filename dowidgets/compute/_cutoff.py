@@ -47,12 +47,6 @@ class LogFit:
         return float(np.exp(self.centre + shift) - LOG_OFFSET)
 
 
-def log_fit(values: ArrayLike) -> tuple[float, float]:
-    """The median and MAD of log(0.1 + values)."""
-    fit = LogFit(values)
-    return fit.centre, fit.spread
-
-
 def checked_quantile(quantile: float) -> float:
     if not (isinstance(quantile, Real) and 0 < quantile < 1):
         raise ValueError(f"quantile must lie between 0 and 1, such as 0.995, not {quantile!r}.")

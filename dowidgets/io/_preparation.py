@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from .._text import byte_size, counted, listed
+from .._text import CAUTION, byte_size, counted, listed
 from ..analysis._dataset import Dataset
 from ..analysis._stores import is_stored
 from ._options import Options
@@ -113,8 +113,8 @@ def screening_notes(data: Dataset) -> list[str]:
     most_alike = max(Counter(first for _, first in copies).values(), default=0) + 1
     if 4 * max(len(zero), len(copies), most_alike * bool(copies)) > len(data) > 4:
         notes.append(
-            "Such ties make up over a quarter of the batch and can break the method down: "
-            "consider leaving them out."
+            f"{CAUTION} such ties make up over a quarter of the batch and can break the method "
+            "down: consider leaving them out."
         )
     steps = np.diff([] if data.axis is None else data.axis)
     if not ((steps > 0).all() or (steps < 0).all()):

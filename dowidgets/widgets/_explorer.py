@@ -13,7 +13,7 @@ import ipywidgets
 import numpy as np
 import traitlets as t
 
-from .._text import counted, listed
+from .._text import CAUTION, counted, listed
 from ..analysis._reading import by_rank
 from ._batching import batch
 from ._contour import ContourPlot
@@ -57,7 +57,7 @@ class Explorer(View):
     state
         A `ViewState` that links the explorer to other views.
     show_notes
-        List what was guessed while reading, and what the guards touched.
+        List what was guessed while reading, and what the guards touched. Cautions always show.
     show_contours
         For functions with two or more channels, show the `ContourPlot` of the gridpoint
         `state.position` in place of the outlier map.
@@ -163,7 +163,7 @@ class Explorer(View):
             if source.reference is not None:
                 chrome.title += f", against a reference of {len(source.reference):,}"
             chrome.status = source.method_description
-            chrome.notes = list(source.notes) if self.show_notes else []
+            chrome.notes = [n for n in source.notes if self.show_notes or n.startswith(CAUTION)]
             notes = counted(len(source.notes), "note")
             chrome.change("show_notes", text=notes, hidden=not source.notes)
             chrome.change("Undo re-run", hidden=not self._rounds)

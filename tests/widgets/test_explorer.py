@@ -210,3 +210,13 @@ def test_saving_under_a_given_state_spares_the_verdicts_in_the_file(result, tmp_
     dw.explore("judged.dow", state=dw.ViewState())._save_here()
     assert dw.open_analysis("judged.dow").review.verdicts == ((1, "reject", "cracked"),)
     assert dw.open_analysis("review.dow").review.verdicts == ()
+
+
+def test_a_caution_shows_without_being_asked_for():
+    x = np.random.default_rng(0).normal(size=(5, 30))
+    x[:, 0] = 1
+    explorer = dw.explore(x)
+    (shown,) = explorer._chrome.notes
+    assert "a sample of 5" in shown
+    assert len(explorer.analysis.notes) > 1
+    explorer.close()
