@@ -39,7 +39,8 @@ def _streaming(path: Path) -> Iterator[Row]:
         settings = {"path": str(path), "mode": mode, "memory": memory, "slices": slices}
         return in_new_process(_ANALYZE.format(**settings))
 
-    held, streamed = measure(None, "12GB", _VOLUME[0]), measure("r", "1GB", _VOLUME[0])
+    # The same budget for both, or only the one in memory would pay for keeping its map.
+    held, streamed = measure(None, "1GB", _VOLUME[0]), measure("r", "1GB", _VOLUME[0])
     name = f"{path.stat().st_size / 1e9:.1f} GB under memory='1GB'"
     peak, share = streamed["peak"], held["seconds"] / streamed["seconds"]
     yield Row(f"{name}: peak resident memory", f"{peak / 1e6:.0f} MB", "1,500 MB", peak < 1.5e9)

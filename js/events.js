@@ -10,9 +10,10 @@ const LEAST_GAP_MS = 20;
  * which suits drags; any other function given there merges the two.
  * @param {Model} model
  * @param {() => void} [onIdle] Called when the kernel has answered all that was sent.
- * @param {number} [atOnce] With 2, the kernel works on an event while the page draws the last.
+ * @param {string} [overlapping] Two events of this type may be under way, so that the kernel works
+ *   on one while the page draws the other.
  */
-export function sender(model, onIdle, atOnce = 1) {
+export function sender(model, onIdle, overlapping) {
   /** @type {KernelEvent[]} */
   const waiting = [];
   /** @type {Map<number, number>} The timer of each ticket that awaits its answer. */
@@ -23,7 +24,7 @@ export function sender(model, onIdle, atOnce = 1) {
 
   function next() {
     clearTimeout(pause);
-    if (!waiting.length || underWay.size >= atOnce) return;
+    if (!waiting.length || underWay.size > (waiting[0].type === overlapping ? 1 : 0)) return;
     const early = last.time + LEAST_GAP_MS - performance.now();
     if (early > 0 && waiting[0].type === last.type) {
       pause = setTimeout(next, early);

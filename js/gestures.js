@@ -52,7 +52,7 @@ function shapeElement({ kind, text, symbol, colour, style }) {
  * @param {RenderContext} context
  */
 export function plotSurface({ model, el, signal }) {
-  const send = sender(model);
+  const send = sender(model, undefined, "drag");
   const shapes = element("div", { class: "dow-shapes" });
   const outline = drawing("", "dow-outline");
   const tooltip = element("div", { class: "dow-tooltip", role: "tooltip", hidden: true });

@@ -22,7 +22,7 @@ function stopOf(quantile) {
 
 /** @param {RenderContext} context */
 function render({ model, el }) {
-  const send = sender(model, follow, 2);
+  const send = sender(model, follow, "quantile");
   const input = element("input", {
     type: "range",
     class: "dow-range",
