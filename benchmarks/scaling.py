@@ -41,6 +41,9 @@ def run() -> Iterator[Row]:
     yield from _growth("componentwise", 160)
     yield from _growth("projection", 16)
     rng = np.random.default_rng(0)
+    cohort = rng.standard_gamma(9, (40_000, 8, 16, 16), np.float32)
+    seconds = fastest(partial(dw.analyze, cohort, n_jobs=1, progress=False), 2)
+    yield Row("40,000 volumes, one thread", f"{seconds / cohort.size * 1e9:.0f} ns a value")
     for n in (1_000, 10_000, 100_000, 1_000_000):
         work = partial(dw.outlyingness, rng.normal(size=n))
         do, ao = (fastest(partial(work, measure=measure), 9) for measure in ("do", "ao"))
