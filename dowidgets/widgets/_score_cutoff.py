@@ -61,7 +61,8 @@ class ScoreCutoffExplorer(CutoffExplorer):
             focus = self.state.focus
             at = self._placed(self._scores[[] if focus is None else [focus]])
             lefts = self._plot.pixels(at[np.isfinite(at)], 0)[0].tolist()
-            markers = [{"kind": "position", "style": {"left": left}} for left in lefts]
+            styles = [{"left": left, "top": _HEADROOM} for left in lefts]  # clear of the label
+            markers = [{"kind": "position", "style": style} for style in styles]
             self._plot.surface.shapes = [*markers, *self._cutoff_shapes]
 
     def _choose_bins(self) -> None:
