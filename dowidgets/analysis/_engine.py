@@ -72,7 +72,7 @@ class Resources:
     @staticmethod
     def _least_tile(source: Source) -> tuple[int, ...] | None:
         # A slab one voxel thick would read four times its own size as halo.
-        return (8,) * len(source.grid) if source.derivatives in (True, "both") else None
+        return (8,) * len(source.grid) if source.has_gradient else None
 
     @contextmanager
     def running(

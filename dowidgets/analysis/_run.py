@@ -40,6 +40,10 @@ class Findings:
         assert self.field.model.guards is not None
         return self.field.model.guards
 
+    def weighted_guards(self) -> np.ndarray:
+        """Those of the gridpoints that were given a positive weight."""
+        return self.guards if self.weights is None else self.guards[self.weights > 0]
+
     def reweighted(self, weights: np.ndarray | None) -> Findings:
         changed = replace(self, weights=weights)
         _require_gridpoints(changed)
@@ -112,7 +116,7 @@ def _plain_findings(data: Dataset, field: Field, values: np.ndarray) -> Findings
 def _require_gridpoints(findings: Findings) -> None:
     if findings.in_use().any():
         return
-    guards = findings.guards if findings.weights is None else findings.guards[findings.weights > 0]
+    guards = findings.weighted_guards()
     reasons = {
         CONSTANT: "constant (the same in all functions)",
         MISSING: "missing in over half of the functions",

@@ -45,9 +45,13 @@ class Source:
         return int(self.values.shape[0])
 
     @property
+    def has_gradient(self) -> bool:
+        return self.derivatives in (True, "both")
+
+    @property
     def differenced_axes(self) -> list[int]:
         """Axes of `values`, in the order of the channels that they add."""
-        space = range(1, len(self.grid) + 1) if self.derivatives in (True, "both") else ()
+        space = range(1, len(self.grid) + 1) if self.has_gradient else ()
         return [*space, *([0] if self.derivatives in ("time", "both") else [])]
 
     @property
@@ -85,7 +89,7 @@ class Source:
         )
 
     def with_halo(self, box: Box) -> Box:
-        halo = HALO if self.derivatives in (True, "both") else 0
+        halo = HALO if self.has_gradient else 0
         sides = zip(box, self.grid, strict=True)
         return tuple(slice(max(0, s.start - halo), min(size, s.stop + halo)) for s, size in sides)
 

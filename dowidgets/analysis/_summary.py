@@ -34,7 +34,7 @@ _FEWEST_FOR_FLAGS = 10
 
 
 def guard_counts(findings: Findings) -> dict[str, int]:
-    guards = findings.guards if findings.weights is None else findings.guards[findings.weights > 0]
+    guards = findings.weighted_guards()
     return {name: int(np.count_nonzero(guards & bit)) for name, (bit, _) in _GUARDS.items()}
 
 
@@ -47,9 +47,8 @@ def guard_notes(findings: Findings) -> list[str]:
         notes += [f"{_GUARDS[name][1]}{where}."] if count else []
     if unseen := [data.labels[i] for i in np.flatnonzero(findings.moments[WEIGHT] == 0)]:
         notes.append(f"Not judged, for want of observed values: {listed(unseen)}.")
-    if findings.field.subjects is None and 2 * np.count_nonzero(
-        findings.moments[MEAN][findings.moments[WEIGHT] > 0] == 0
-    ) > len(data) - len(unseen):
+    fdo = findings.moments[MEAN, findings.moments[WEIGHT] > 0]
+    if findings.field.subjects is None and 2 * np.count_nonzero(fdo == 0) > len(fdo):
         notes.append(
             f"{CAUTION} over half are identical, so any that differs from them is flagged."
         )

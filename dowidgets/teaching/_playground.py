@@ -9,7 +9,7 @@ import numpy as np
 import traitlets as t
 from scipy import stats
 
-from ..widgets._assets import stylesheet
+from .._bundled import stylesheet
 from ..widgets._batching import batch
 from ..widgets._panel import Panel
 from ..widgets._plot import Gesture, Limits, Plot, Surface

@@ -1,9 +1,6 @@
-"""The files in js/, made ready for anywidget."""
+"""The palette as CSS."""
 
-from .._bundled import script, stylesheet
 from .._palette import DARK, LIGHT, MISSING, RAMP, SEQUENCE, Palette
-
-__all__ = ["colour", "palette_css", "script", "stylesheet"]
 
 
 def colour(role: str) -> str:

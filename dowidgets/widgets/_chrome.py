@@ -6,7 +6,8 @@ from typing import Any
 
 import traitlets as t
 
-from ._assets import palette_css, script, stylesheet
+from .._bundled import script, stylesheet
+from ._assets import palette_css
 from ._front_end import Event, FrontEnd
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import traitlets as t
 
+from .._bundled import script, stylesheet
 from .._palette import ramp_table
 from ..analysis._raster import cover, curve_raster
 from ..analysis._reading import by_rank, measure_name
 from ..analysis._stretches import runs
-from ._assets import colour, script, stylesheet
+from ._assets import colour
 from ._curve_axis import CURVE_MARGIN, CurveAxis, local_text
 from ._geometry import confined
 from ._heatmap import HeatmapViewer

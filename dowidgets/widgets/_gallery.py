@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import traitlets as t
 
+from .._bundled import script
 from ..analysis._cuts import overlay_colours, read_cut
 from ..analysis._planes import planes_of, spacing_of
 from ..analysis._reading import by_rank
-from ._assets import script
 from ._front_end import Event, FrontEnd
 from ._labels import ShortLabels
 from ._plot import show

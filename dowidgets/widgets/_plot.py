@@ -10,7 +10,7 @@ import ipywidgets
 import numpy as np
 import traitlets as t
 
-from ._assets import script
+from .._bundled import script
 from ._front_end import Event, FrontEnd
 from ._ticks import linear_ticks, log_ticks
 

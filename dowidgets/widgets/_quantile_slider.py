@@ -2,7 +2,7 @@
 
 import traitlets as t
 
-from ._assets import script, stylesheet
+from .._bundled import script, stylesheet
 from ._front_end import Event, FrontEnd
 from ._state import ViewState
 

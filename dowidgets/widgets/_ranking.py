@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import traitlets as t
 
+from .._bundled import script, stylesheet
 from ..analysis._reading import by_rank, score_name
-from ._assets import script, stylesheet
 from ._front_end import Event, FrontEnd
 from ._labels import ShortLabels, columns
 from ._ticks import number

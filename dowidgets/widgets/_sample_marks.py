@@ -8,9 +8,10 @@ import bqplot
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._bundled import stylesheet
 from .._palette import CATEGORIES
 from ..analysis._plain import MEASURES
-from ._assets import colour, stylesheet
+from ._assets import colour
 from ._plot import Plot, Surface, show
 from ._ticks import number
 

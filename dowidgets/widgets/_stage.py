@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import traitlets as t
 
+from .._bundled import script, stylesheet
 from ..analysis._cuts import (
     Cut,
     Shading,
@@ -21,7 +22,6 @@ from ..analysis._cuts import (
 from ..analysis._dataset import NOUNS
 from ..analysis._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
 from ..analysis._reading import measure_name
-from ._assets import script, stylesheet
 from ._front_end import Event
 from ._panes import CAPTION_HEIGHT, Pane, Viewport, arrange, height_needed
 from ._plot import Surface, show

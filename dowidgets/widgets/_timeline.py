@@ -9,9 +9,10 @@ import bqplot
 import numpy as np
 import traitlets as t
 
+from .._bundled import script
 from ..analysis._reading import needs_log
 from ..analysis._stretches import runs
-from ._assets import colour, script
+from ._assets import colour
 from ._front_end import Event
 from ._geometry import confined, extremes
 from ._plot import Gesture, Plot, Surface, padded, show
