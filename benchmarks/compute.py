@@ -11,8 +11,8 @@ import numpy as np
 
 import dowidgets as dw
 from dowidgets._workers import run_tasks
-from dowidgets.compute._lanes import lane_rows
-from dowidgets.compute._network import sort_lanes
+from dowidgets.compute._simd import lane_rows
+from dowidgets.compute.scales._sorting_network import sort_lanes
 from tests import reference
 
 from . import workloads

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import dowidgets as dw
-from dowidgets.analysis._scratch import scratch_folder
+from dowidgets.data._scratch import scratch_folder
 
 from .report import Row, duration, fastest, in_new_process
 

@@ -8,20 +8,19 @@ from ._version import __version__
 if _typing.TYPE_CHECKING:
     from . import datasets, export, teaching, theory
     from .analysis._analyze import analyze
-    from .analysis._dataset import Dataset
+    from .analysis._open import open_analysis
     from .analysis._result import Analysis
-    from .analysis._saving import open_analysis
     from .compute._cutoff import cutoff
     from .compute._samples import half_scales, outlyingness
+    from .data._dataset import Dataset
     from .io._load import load
-    from .widgets._contour import ContourPlot
-    from .widgets._curves import CurveViewer
-    from .widgets._cutoff import CutoffExplorer
-    from .widgets._explore import explore
-    from .widgets._explorer import Explorer
-    from .widgets._fom import FOMScatter
-    from .widgets._heatmap import HeatmapViewer
-    from .widgets._state import ViewState
+    from .widgets._views import CutoffExplorer, HeatmapViewer
+    from .widgets.base._state import ViewState
+    from .widgets.curves._curve_viewer import CurveViewer
+    from .widgets.explorer._explore import explore
+    from .widgets.explorer._explorer import Explorer
+    from .widgets.overview._fom import FOMScatter
+    from .widgets.samples._contour_plot import ContourPlot
 
 __all__ = [
     "Analysis",

@@ -1,12 +1,13 @@
 """The files that ship beside the code."""
 
+import posixpath
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Literal
 
 _PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./([\w.-]+)";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "(\.[\w./-]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async )?(?:function|const|class) (\w+))", re.MULTILINE)
 
 
@@ -22,16 +23,16 @@ def script(name: str) -> str:
 
     anywidget loads its source from a blob, and a report holds its own, so a relative import has
     nothing to be relative to. Each imported module is put in front, in a scope of its own. The
-    forms understood are `import { a, b } from "./x.js";`, `export function`, `export const` and
+    forms understood are `import { a, b } from "../x.js";`, `export function`, `export const` and
     `export class`.
     """
     shared: dict[str, str] = {}
 
     def linked(module: str) -> str:
-        return _IMPORT.sub(link, _read(module))
+        return _IMPORT.sub(partial(link, posixpath.dirname(module)), _read(module))
 
-    def link(statement: re.Match[str]) -> str:
-        names, module = statement.groups()
+    def link(folder: str, statement: re.Match[str]) -> str:
+        names, module = statement[1], posixpath.normpath(posixpath.join(folder, statement[2]))
         variable = "$" + re.sub(r"\W", "_", module)
         if module not in shared:
             source = linked(module)

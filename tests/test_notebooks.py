@@ -11,7 +11,7 @@ NOTEBOOKS = sorted((REPOSITORY / "notebooks").glob("*.ipynb"))
 # A widget shows an error instead of raising it, so its cell would pass.
 NO_WIDGET_SHOWS_AN_ERROR = """
 from ipywidgets.widgets.widget import _instances
-from dowidgets.widgets._panel import Panel
+from dowidgets.widgets.base._panel import Panel
 
 errors = [view.error for view in _instances.values() if isinstance(view, Panel) and view.error]
 assert not errors, errors

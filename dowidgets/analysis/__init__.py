@@ -1,1 +1,1 @@
-"""Datasets, the block engine and its results. Private: import from `dowidgets`."""
+"""`analyze`, its result, the review of that, and the .dow file."""

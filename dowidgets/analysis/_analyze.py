@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from .._workers import thread_count
 from ..compute._options import Options, require_choice
-from ._cluster import choose_client
-from ._engine import Resources
+from ..data._memory import memory_budget
+from ..engine._dask import choose_client
+from ..engine._findings import run
+from ..engine._resources import Resources
+from ..engine._zarr_store import checked_store_path
 from ._inputs import as_dataset, checked_mask, checked_weights, without_mask_file
-from ._local_store import checked_store_path
-from ._memory import memory_budget
 from ._result import Analysis
-from ._run import run
 
 
 def analyze(

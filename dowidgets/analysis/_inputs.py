@@ -9,11 +9,11 @@ import numpy as np
 
 from .._late import resolve
 from .._workers import checkpoint, in_order, watched
-from ..compute._checks import numeric_array
-from ._boxes import Box, point_count, tile_shape, tiles, whole
-from ._dataset import Dataset
-from ._engine import Resources
-from ._stores import chunk_shape, is_stored, library_of, read
+from ..compute._validation import numeric_array
+from ..data._boxes import Box, point_count, tile_shape, tiles, whole
+from ..data._dataset import Dataset
+from ..data._lazy_arrays import chunk_shape, is_stored, library_of, read
+from ..engine._resources import Resources
 
 _VALUES_PER_LOOK = 1 << 23
 

@@ -17,15 +17,15 @@ from ..compute._moments import PEAK, PEAK_AT, fdo_and_vdo
 from ..compute._options import require_choice
 from ..compute._outlier_map import OutlierMap
 from ..compute._samples import HalfScales
+from ..data._boxes import Box, extent, parse_region
+from ..data._dataset import Dataset
+from ..data._stretches import as_slices
+from ..engine._findings import Findings, judge, run
 from . import _summary
-from ._boxes import Box, extent, parse_region
-from ._dataset import Dataset
-from ._file_format import write_file
+from ._dow_file import write_file
 from ._inputs import checked_weights
-from ._matching import like_reference
+from ._new_batch import like_reference
 from ._review import Review, checked_review
-from ._run import Findings, judge, run
-from ._stretches import as_slices
 
 if TYPE_CHECKING:
     import pandas as pd

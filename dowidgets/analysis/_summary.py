@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._text import CAUTION, counted, listed, printable
-from ..compute import _guards
 from ..compute._moments import MEAN, WEIGHT
-from ._run import Findings
+from ..compute.scales import _guards
+from ..engine._findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -83,7 +83,7 @@ def _analysis(arguments: argparse.Namespace) -> Analysis:
     saved = is_saved_analysis(arguments)
 
     from ..analysis._analyze import analyze
-    from ..analysis._saving import open_analysis
+    from ..analysis._open import open_analysis
     from ..io._load import load
 
     progress = False if arguments.quiet else "auto"
@@ -108,7 +108,7 @@ def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
         with replacing(path) as temporary:
             temporary.write_text(_json_text(result) + "\n", encoding="utf-8")
     elif path == _STDOUT:
-        from ..export._table import csv_text
+        from ..export._csv import csv_text
 
         sys.stdout.write(csv_text(result).replace("\r\n", "\n"))
     elif name == "csv":

@@ -5,8 +5,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import numeric_array
 from ._constants import NORMAL, Q75
+from ._validation import numeric_array
 
 LOG_OFFSET = 0.1
 DEFAULT_QUANTILE = 0.995

@@ -7,14 +7,14 @@ misses one channel at a gridpoint misses them all.
 import numpy as np
 
 from .._workers import checkpoint, watched
-from ._columns import column_statistics
 from ._constants import LARGEST_DO
-from ._distances import distances
-from ._fast_pursuit import pursue_batch, suits
-from ._guards import CONSTANT, FLOORED, MISSING, RATIO_LIMITED, UNUSABLE, ZERO_SCALE
-from ._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
 from ._options import Options
-from ._pursuit import channel_units, pursue
+from .projection._fast_pursuit import pursue_batch, suits
+from .projection._pursuit import channel_units, pursue
+from .scales._columns import column_statistics
+from .scales._distances import distances
+from .scales._guards import CONSTANT, FLOORED, MISSING, RATIO_LIMITED, UNUSABLE, ZERO_SCALE
+from .scales._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
 
 
 class BatchFit:

@@ -12,7 +12,7 @@ from numba.core import event
 from .._workers import announce
 
 # Numba checks only a kernel's own file for changes, and would miss one in a file that it calls.
-_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
 _REVISION = f"{zlib.crc32(b''.join(path.read_bytes() for path in _SOURCES)):08x}"
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import numeric_array
 from ._constants import DIRECTIONS_PER_CHANNEL
+from ._validation import numeric_array
 
 FEWEST_OBSERVATIONS = 3
 

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._workers import in_order, watched
-from ._checks import numeric_array
-from ._columns import column_statistics
-from ._distances import distances
-from ._guards import FLOORED, RATIO_LIMITED, resolutions
-from ._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
-from ._long import PIECE
 from ._options import Options
-from ._pursuit import Pursuit, channel_units, pursue
+from ._validation import numeric_array
+from .projection._pursuit import Pursuit, channel_units, pursue
+from .scales._columns import column_statistics
+from .scales._distances import distances
+from .scales._guards import FLOORED, RATIO_LIMITED, resolutions
+from .scales._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
+from .scales._selection import PIECE
 
 
 class HalfScales(NamedTuple):

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 
 
 def glass() -> Dataset:

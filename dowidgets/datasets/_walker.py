@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._synthesis import ramp, require_size, smooth_noise
 
 _FRAME_RATE = 25

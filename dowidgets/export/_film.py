@@ -18,23 +18,16 @@ from .._atomic import replacing
 from .._optional import require
 from .._palette import LIGHT, MISSING
 from .._workers import checkpoint, watched
-from ..analysis._cuts import shading_of
-from ..analysis._reading import by_rank
 from ..analysis._result import Analysis
+from ..scene._levels import by_rank
+from ..scene._orthoviews import Slice, slices_of
+from ..scene._slices import shading_of
+from ..scene._titles import function_name
 from ._arguments import channel_index, chosen_cap, chosen_quantile, function_indices, require_kind
-from ._canvas import (
-    CUTOFF_LINE,
-    LABEL_SIZE,
-    display_text,
-    literal,
-    name_axes,
-    styled_axes,
-)
-from ._fom import fom
-from ._image_panels import draw_map_alone
-from ._rasters import MapImage
-from ._slices import Slice, slices_of
-from ._wording import function_name
+from .figures._fom import fom
+from .figures._images import draw_map_alone
+from .figures._map_image import MapImage
+from .figures._style import CUTOFF_LINE, LABEL_SIZE, display_text, literal, name_axes, styled_axes
 
 _INCHES, _DPI = (10.0, 4.5), 128  # 1280 × 576 pixels: H.264 needs even sides
 _PANEL_PIXELS = 400

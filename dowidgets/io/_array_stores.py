@@ -10,7 +10,7 @@ import numpy as np
 
 from .._optional import require
 from .._text import listed, shape_text
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._imaging_options import chosen_frames, decoding, suffix_of
 
 

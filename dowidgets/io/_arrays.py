@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._text import shape_text
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._collect import collect
 from ._evidence import FEW_VARIABLES, is_regular
 from ._imaging_options import decoding, file_labels

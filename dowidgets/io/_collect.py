@@ -12,8 +12,8 @@ import numpy as np
 
 from .._text import byte_size, shape_text
 from .._workers import checkpoint, in_order, thread_count, watched
-from ..analysis._memory import memory_budget
-from ..analysis._scratch import DISK_RESERVE, scratch_folder
+from ..data._memory import memory_budget
+from ..data._scratch import DISK_RESERVE, scratch_folder
 
 Frames = Generator[np.ndarray, None, None]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._evidence import FEW_VARIABLES, is_axis_like, is_counter, is_regular
 from ._merge import merge_curves, typed
 from ._options import Options

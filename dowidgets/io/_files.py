@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from .._text import listed
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._arrays import from_array, from_npy_files, open_npy
 from ._decoding import first_characters
 from ._delimited import read_delimited

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._cells import Spelling, spelled, tidied
 from ._layout import interpret
 from ._options import Options

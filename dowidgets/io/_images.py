@@ -11,7 +11,7 @@ from PIL import Image
 
 from .._text import counted, listed, shape_text
 from .._workers import run_tasks
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._collect import Frames, collect, read_ahead
 from ._imaging_options import RGB, chosen_frames, file_labels, pixel_spacing, target_size
 from ._pictures import Page, Picture, open_picture

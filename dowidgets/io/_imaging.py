@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._text import shape_text
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._imaging_options import suffix_of
 
 _SUFFIXES = {

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._decoding import open_text
 from ._options import Options
 from ._refusals import NoDataError, limit_cells

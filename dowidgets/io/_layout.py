@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._columns import from_columns
 from ._evidence import (
     FEW_VARIABLES,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._text import listed
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._arrays import from_array
 from ._imaging import family, read_imaging
 from ._merge import distinct
@@ -220,7 +220,7 @@ def _restated(data: Dataset, options: Options) -> Dataset:
 def _from_paths(sources: Sources, options: Options) -> Dataset:
     paths = sources.paths
     if len(paths) == 1 and paths[0].suffix.lower() == ".dow":
-        from ..analysis._saving import open_analysis
+        from ..analysis._open import open_analysis
 
         return _restated(open_analysis(paths[0]).data, options)
     if any(map(family, paths)):

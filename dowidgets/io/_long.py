@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._columns import choose_quantity, require_axis
 from ._evidence import is_axis_like, is_counter, is_regular, is_smooth
 from ._merge import distinct, merge_curves

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._text import counted, listed
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._options import Options
 
 _LEAST_OVERLAP = 0.9

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._text import listed
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._arrays import from_array
 from ._options import Options
 from ._vocabulary import SPECTRAL, axis_strength

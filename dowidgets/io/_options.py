@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis._memory import memory_budget
+from ..data._memory import memory_budget
 
 
 def is_whole(value: object) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._text import counted, listed
 from .._workers import run_tasks
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._evidence import FEW_VARIABLES, find_series
 from ._merge import merge_curves, stack, typed
 from ._options import Options

@@ -8,8 +8,8 @@ from collections import Counter
 import numpy as np
 
 from .._text import CAUTION, byte_size, counted, listed
-from ..analysis._dataset import Dataset
-from ..analysis._stores import is_stored
+from ..data._dataset import Dataset
+from ..data._lazy_arrays import is_stored
 from ._options import Options
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from .._text import shortened
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._evidence import Series, find_series, is_counter, is_monotone
 from ._merge import distinct
 from ._refusals import NoDataError

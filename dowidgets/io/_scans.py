@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._text import counted, listed, shape_text
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._collect import Frames, collect, exceeds_budget, read_ahead
 from ._imaging_options import RGB, chosen_frames, file_labels, suffix_of
 from ._scan_files import Scan, ScanSet

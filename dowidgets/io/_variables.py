@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._text import listed, shape_text
-from ..analysis._dataset import Dataset
+from ..data._dataset import Dataset
 from ._arrays import from_array
 from ._evidence import FEW_VARIABLES, is_axis_like, is_counter, is_regular, smooth_direction
 from ._imaging_options import decoding

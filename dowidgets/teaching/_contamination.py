@@ -9,9 +9,9 @@ import numpy as np
 from .._palette import CATEGORIES
 from ..compute._constants import HUBER_C
 from ..theory import PopulationScales, explosion_bias, implosion_bias, population_scales
-from ..widgets._assets import colour
-from ..widgets._plot import Plot, show
-from ..widgets._sample_marks import MEASURE_COLOURS
+from ..widgets.base._plot import Plot, show
+from ..widgets.base._theme import colour
+from ..widgets.samples._marks import MEASURE_COLOURS
 from ._playground import Playground, add_dots, add_line, add_text, signed, skewed, slider
 
 _REACH = 8.0

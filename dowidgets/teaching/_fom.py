@@ -7,8 +7,8 @@ import numpy as np
 
 from ..analysis._analyze import analyze
 from ..analysis._result import Analysis
-from ..widgets._assets import colour
-from ..widgets._plot import Plot, show
+from ..widgets.base._plot import Plot, show
+from ..widgets.base._theme import colour
 from ._playground import Playground, add_dots, add_line, add_text, frame, slider
 
 _GRID = np.linspace(0, 1, 101)

@@ -13,9 +13,9 @@ from scipy import stats
 from .._palette import CATEGORIES
 from ..compute._constants import HUBER_C
 from ..theory import influence, outlyingness_influence, population_scales
-from ..widgets._assets import colour
-from ..widgets._front_end import close_parts
-from ..widgets._plot import Plot, show
+from ..widgets.base._front_end import close_parts
+from ..widgets.base._plot import Plot, show
+from ..widgets.base._theme import colour
 from ._playground import Playground, add_dots, add_line, frame, signed, skewed, slider
 
 _REACH = 4.0

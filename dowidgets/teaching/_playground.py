@@ -10,9 +10,9 @@ import traitlets as t
 from scipy import stats
 
 from .._bundled import stylesheet
-from ..widgets._batching import batch
-from ..widgets._panel import Panel
-from ..widgets._plot import Gesture, Limits, Plot, Surface
+from ..widgets.base._batching import batch
+from ..widgets.base._panel import Panel
+from ..widgets.base._plot import Gesture, Limits, Plot, Surface
 
 
 def slider(label: str, default: float, span: tuple[float, float, float], text: str) -> Any:
@@ -34,7 +34,7 @@ def signed(value: float, form: str = ".2f") -> str:
 
 
 class _StyledSurface(Surface):
-    _css = stylesheet("teaching.css")
+    _css = stylesheet("teaching/teaching.css")
 
 
 class Playground(Panel):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from ..compute._checks import numeric_array
+from ..compute._validation import numeric_array
 
 _STANDARD_NORMAL = stats.norm()
 _UPPER_LEVELS = np.linspace(0.5, 0.999, 100)

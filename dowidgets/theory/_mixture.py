@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import roots_sh_legendre
 
-from ..compute._adjusted import fences, medcouple
 from ..compute._constants import Q75, huber_alpha
+from ..compute.scales._medcouple import fences, medcouple
 
 Side = Literal[1, -1]
 ABOVE: Side = 1

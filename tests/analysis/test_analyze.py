@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
-from dowidgets.analysis import _blocks
 from dowidgets.compute import _gridpoints
+from dowidgets.engine import _blocks
 from tests import reference
 
 EVERY = slice(None)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dowidgets as dw
-from dowidgets.analysis import _cuts as cuts
-from dowidgets.analysis._planes import planes_of
+from dowidgets.scene import _slices as cuts
+from dowidgets.scene._planes import planes_of
 
 
 def noise(*shape):

@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
-from dowidgets.analysis._blocks import Block
+from dowidgets.engine._blocks import Block
 
 
 def glass_cfo(_=None):

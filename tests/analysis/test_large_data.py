@@ -15,8 +15,9 @@ from distributed import Client, LocalCluster, WorkerPlugin
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
-from dowidgets.analysis import _blocks, _cluster, _floors
 from dowidgets.compute._moments import fdo_and_vdo, merge, moments_of, no_moments
+from dowidgets.engine import _blocks, _floors
+from dowidgets.engine import _dask as _cluster
 
 SMALL = "400kB"
 PLANE = (slice(None), 7)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import dowidgets as dw
-from dowidgets.analysis._boxes import whole
-from dowidgets.analysis._planes import place_name, planes_of, slice_name, spacing_of
+from dowidgets.data._boxes import whole
+from dowidgets.scene._planes import place_name, planes_of, slice_name, spacing_of
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(range(3))))

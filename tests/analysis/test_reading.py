@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import dowidgets as dw
-from dowidgets.analysis import _raster
-from dowidgets.analysis._raster import cover, curve_raster
-from dowidgets.analysis._reading import automatic_cap, outlying_level, regular_band
+from dowidgets.scene import _rasters as _raster
+from dowidgets.scene._levels import automatic_cap, outlying_level, regular_band
+from dowidgets.scene._rasters import cover, curve_raster
 from tests.widgets import awkward
 
 

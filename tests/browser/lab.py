@@ -77,7 +77,7 @@ def _literal(value):
 
 def _close_widgets():
     from ipywidgets.widgets.widget import _instances
-    from dowidgets.widgets._panel import Panel
+    from dowidgets.widgets.base._panel import Panel
     for widget in list(_instances.values()):
         if isinstance(widget, Panel):
             widget.close()

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dowidgets as dw
-from dowidgets.compute._adjusted import medcouple
+from dowidgets.compute.scales._medcouple import medcouple
 
 
 def plain_medcouple(y):

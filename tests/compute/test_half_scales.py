@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
-from dowidgets.compute import _long
 from dowidgets.compute._constants import ALPHA
-from dowidgets.compute._lanes import lane_rows
-from dowidgets.compute._network import LONGEST_NETWORK, sort_lanes
+from dowidgets.compute._simd import lane_rows
+from dowidgets.compute.scales import _selection as _long
+from dowidgets.compute.scales._sorting_network import LONGEST_NETWORK, sort_lanes
 from tests import reference
 
 SIZES = [3, 4, 5, 6, 16, 17, 50, 633, LONGEST_NETWORK, LONGEST_NETWORK + 1, 20_000]

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pytest
 
-from dowidgets.widgets._colouring import column_colours
-from dowidgets.widgets._geometry import MOST_POINTS, confined, enclosed, extremes, thinned
-from dowidgets.widgets._labels import ShortLabels, columns, placed_labels
-from dowidgets.widgets._plot import Gesture, _as_in_javascript, _ending_on_a_point
-from dowidgets.widgets._ticks import linear_ticks, log_ticks, number
+from dowidgets.scene._labels import ShortLabels, columns, placed_labels
+from dowidgets.scene._thinning import MOST_POINTS, confined, enclosed, extremes, thinned
+from dowidgets.scene._ticks import linear_ticks, log_ticks, number
+from dowidgets.widgets.base._plot import Gesture, _as_in_javascript, _ending_on_a_point
+from dowidgets.widgets.overview._color_by import column_colours
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import traitlets
 from ipywidgets.widgets.widget import _instances
 
 import dowidgets as dw
-from dowidgets.widgets._panel import Panel
+from dowidgets.widgets.base._panel import Panel
 from tests.widgets import awkward
 
 

@@ -8,7 +8,7 @@ from PIL import Image
 import dowidgets as dw
 from dowidgets import teaching
 from dowidgets._palette import LIGHT
-from dowidgets.widgets._snapshot import snapshot_png
+from dowidgets.widgets.base._snapshot import snapshot_png
 from tests.export import samples
 
 VIEWS = {

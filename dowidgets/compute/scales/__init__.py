@@ -1,0 +1,1 @@
+"""The median and the robust scales of columns of numbers, with their guards."""

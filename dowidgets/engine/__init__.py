@@ -1,0 +1,1 @@
+"""Blocks of the grid on threads or Dask, and where their local DO is kept."""

@@ -1,0 +1,170 @@
+"""The unit of work. A block is the same whether a thread or a Dask worker runs it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._workers import checkpoint
+from ..compute._gridpoints import BatchFit, componentwise
+from ..compute._moments import merge, moments_of, no_moments
+from ..compute._options import Options
+from ..compute.scales._columns import column_statistics
+from ..compute.scales._guards import MASKED, floor_evidence
+from ..data._boxes import (
+    Box,
+    bounding,
+    extent,
+    flat_indices,
+    point_count,
+    tile_shape,
+    tiles,
+    within,
+)
+from ..data._lazy_arrays import read
+from ._channels import Source
+
+# A step's float64 copy should stay in the processor's cache, and its run last milliseconds.
+_VALUES_PER_STEP = 1 << 19
+_PROJECTED_VALUES_PER_STEP = 1 << 25
+_STEPS_FOR_BALANCE = 16
+
+
+def step_points(source: Source, options: Options) -> int:
+    """How many gridpoints go into the kernels at once."""
+    n, channels = len(source), source.channels
+    if not options.projects(channels):
+        return max(8, _VALUES_PER_STEP // (n * channels))
+    affordable = _PROJECTED_VALUES_PER_STEP // (n * options.direction_count(channels))
+    return max(1, min(affordable, -(-math.prod(source.grid) // _STEPS_FOR_BALANCE)))
+
+
+class Outcome(NamedTuple):
+    moments: np.ndarray
+    guards: np.ndarray
+    scales: np.ndarray | None
+
+
+@dataclass(frozen=True)
+class Block:
+    """Judges the functions `rows` of `subjects` against `sample`, on one box of the grid.
+
+    With `subjects` None the sample judges itself. Where an earlier run left `scales` and `guards`
+    for the whole grid, componentwise work needs no `sample`. `weights` cover just the box, and
+    local DO goes to `out[:, *out_box]`.
+    """
+
+    box: Box
+    options: Options
+    floors: np.ndarray
+    sample: Source | None
+    subjects: Source | None = None
+    rows: tuple[int, int] | None = None
+    weights: np.ndarray | None = None
+    scales: np.ndarray | None = None
+    guards: np.ndarray | None = None
+    out: Any = None
+    out_box: Box = ()
+    return_scales: bool = False
+
+    def run(self) -> Outcome:
+        sample = self.sample and self.sample.in_memory(self.box)
+        subjects = self.subjects or sample
+        assert subjects is not None
+        if self.rows is None:
+            subjects = subjects.in_memory(self.box)
+        rows = slice(*self.rows) if self.rows else slice(None)
+        count, shape = len(range(len(subjects))[rows]), extent(self.box)
+
+        moments, guards = no_moments(count), np.full(shape, MASKED, np.uint8)
+        scales = np.full((3, *shape, subjects.channels), np.nan) if self.return_scales else None
+        local = self._room_for_local(count)
+        for step in self._steps(sample, subjects, count):
+            part, inside, size = within(step, self.box), subjects.inside(step), point_count(step)
+            gridpoints = flat_indices(step, subjects.grid)[inside]
+            values = np.empty((count, 0))
+            if len(gridpoints):
+                values, found, touched = self._judge(sample, subjects, rows, step, gridpoints)
+                weights = np.ones(size) if self.weights is None else self.weights[part].ravel()
+                merge(moments, moments_of(values, weights[inside], gridpoints))
+                guards[part] = _spread(touched, inside, step, 0, MASKED)
+                if scales is not None:
+                    scales[:, *part] = _spread(found, inside, step, 1, np.nan)
+            if local is not None:
+                local[:, *part] = _spread(values, inside, step, 1, np.nan)
+            checkpoint(size)
+        if local is not None and not isinstance(self.out, np.ndarray):
+            self.out[:, *self.out_box] = local
+        return Outcome(moments, guards, scales)
+
+    def _steps(self, sample: Source | None, subjects: Source, count: int) -> Iterator[Box]:
+        points = max(8, _VALUES_PER_STEP // (count * subjects.channels))
+        if sample is not None:
+            points = min(points, step_points(sample, self.options))
+        return tiles(self.box, tile_shape(extent(self.box), points))
+
+    def _room_for_local(self, count: int) -> np.ndarray | None:
+        if isinstance(self.out, np.ndarray):
+            return self.out[:, *self.out_box]
+        return None if self.out is None else np.empty((count, *extent(self.box)), np.float32)
+
+    def _judge(
+        self, sample: Source | None, subjects: Source, rows: slice, step: Box, points: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Local DO, scales and guards at the step's gridpoints within the mask."""
+        inside = subjects.inside(step)
+        batch = subjects.batch(step, rows, inside)
+        if sample is None:
+            assert self.scales is not None and self.guards is not None
+            scales = read(self.scales, (slice(None), *step))
+            scales = scales.reshape(3, -1, subjects.channels)[:, inside]
+            guards = self.guards[step].ravel()[inside]
+            return componentwise(batch, scales, guards), scales, guards
+        itself = subjects is sample and self.rows is None
+        reference = batch if itself else sample.batch(step, chosen=inside)
+        fit = BatchFit(reference, self.floors, self.options)
+        return fit.local(batch, points), fit.scales, fit.guards
+
+
+def _spread(
+    values: np.ndarray, inside: np.ndarray | slice, box: Box, axis: int, filling: float
+) -> np.ndarray:
+    """Give an axis of gridpoints within the mask the shape of their box."""
+    before, after = values.shape[:axis], values.shape[axis + 1 :]
+    if not isinstance(inside, slice):
+        full = np.full((*before, point_count(box), *after), filling, values.dtype)
+        full[(slice(None),) * axis + (inside,)] = values
+        values = full
+    return values.reshape(*before, *extent(box), *after)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Gathers what the automatic floor is made from, on some small boxes that lie together."""
+
+    boxes: list[Box]
+    sample: Source
+
+    @property
+    def box(self) -> Box:
+        return bounding(self.boxes)
+
+    def run(self) -> np.ndarray:
+        sample = self.sample.in_memory(self.box)
+        found = [np.empty((3, 0, sample.channels))]
+        for box in self.boxes:
+            checkpoint(1 / len(self.boxes))
+            chosen = np.arange(point_count(box))[sample.inside(box)]
+            if sample.spared is not None:
+                chosen = chosen[~sample.spared[within(box, sample.held)].ravel()[chosen]]
+            if len(chosen):
+                everything = len(chosen) == point_count(box)
+                batch = sample.batch(box, chosen=slice(None) if everything else chosen)
+                columns = batch.reshape(len(sample), -1)
+                evidence = floor_evidence(columns, column_statistics(columns))
+                found.append(evidence.reshape(3, -1, sample.channels))
+        return np.concatenate(found, axis=1)

@@ -1,0 +1,130 @@
+"""One pass of the method over a dataset, and what it leaves behind."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..compute._constants import LARGEST_DO
+from ..compute._moments import WEIGHT, moments_of
+from ..compute._options import Options
+from ..compute._samples import fit_rows, sample_rows
+from ..compute.scales._guards import CONSTANT, MASKED, MISSING, UNUSABLE, ZERO_SCALE
+from ..data._dataset import Dataset
+from ..data._lazy_arrays import read
+from ._channels import Source
+from ._floors import find_floors
+from ._local_do import Field, Model
+from ._rechunking import staged
+from ._resources import Resources
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`weights` are as given, or None if equal. `moments` are the sums of local DO under them."""
+
+    data: Dataset
+    field: Field
+    weights: np.ndarray | None
+    moments: np.ndarray
+
+    def in_use(self) -> np.ndarray:
+        """Which gridpoints count."""
+        usable = (self.guards & UNUSABLE) == 0
+        return np.asarray(usable if self.weights is None else usable & (self.weights > 0))
+
+    @property
+    def guards(self) -> np.ndarray:
+        assert self.field.model.guards is not None
+        return self.field.model.guards
+
+    def weighted_guards(self) -> np.ndarray:
+        """Those of the gridpoints that were given a positive weight."""
+        return self.guards if self.weights is None else self.guards[self.weights > 0]
+
+    def reweighted(self, weights: np.ndarray | None) -> Findings:
+        changed = replace(self, weights=weights)
+        _require_gridpoints(changed)
+        return replace(changed, moments=self.field.moments(weights))
+
+
+def run(
+    data: Dataset,
+    options: Options,
+    derivatives: bool | str,
+    weights: np.ndarray | None,
+    mask: np.ndarray | None,
+    resources: Resources,
+    store: Path | None = None,
+) -> Findings:
+    source = Source.of(data, derivatives, mask, None if weights is None else weights == 0)
+    if data.kind == "sample":
+        if derivatives or store:
+            raise ValueError(
+                "A plain sample has no grid, which derivatives= and store= need. "
+                "Leave them out, or set kind='curves'."
+            )
+        return _run_plain(data, source, options, resources)
+    options.require_enough(len(data), source.channels, "functions")
+    source = staged(source, resources)
+    field = Field(Model(source, options, find_floors(source, options, resources)), resources)
+    findings = Findings(data, field, weights, field.compute(weights, store))
+    _require_gridpoints(findings)
+    return findings
+
+
+def judge(reference: Findings, data: Dataset) -> Findings:
+    """New functions under the model of a reference."""
+    model, resources = reference.field.model, reference.field.resources
+    source = Source.of(data, model.sample.derivatives, model.sample.mask, model.sample.spared)
+    if data.kind == "sample":
+        options = replace(model.options, min_scale=model.floors)
+        fit = fit_rows(_rows(reference.data), options, n_jobs=resources.n_jobs)
+        return _plain_findings(data, Field(model, resources, source), fit.of_rows(_rows(data)))
+    if len(data) == 1 and 0 in source.differenced_axes:
+        raise ValueError("The change in time takes two frames or more. Score a longer stretch.")
+    field = Field(model, resources, staged(source, resources))
+    moments = field.compute(reference.weights)
+    if not moments[WEIGHT].any():
+        raise ValueError("The new functions have no value where the reference has weight.")
+    return Findings(data, field, reference.weights, moments)
+
+
+def _rows(data: Dataset) -> np.ndarray:
+    return sample_rows(read(data.values, (slice(None),)))
+
+
+def _run_plain(data: Dataset, source: Source, options: Options, resources: Resources) -> Findings:
+    rows = _rows(data)
+    fit = fit_rows(rows, options, n_jobs=resources.n_jobs)
+    channelwise = replace(options, method="componentwise", min_scale=fit.floors)
+    each = fit if fit.componentwise else fit_rows(rows, channelwise)
+    scales = np.array([each.median, each.above, each.below])
+    model = Model(source, options, fit.floors, np.array(fit.guards, np.uint8), scales)
+    return _plain_findings(data, Field(model, resources), fit.of_rows(rows))
+
+
+def _plain_findings(data: Dataset, field: Field, values: np.ndarray) -> Findings:
+    field.kept = values = np.minimum(values, LARGEST_DO)
+    values.flags.writeable = False
+    moments = moments_of(values[:, None].copy(), np.ones(1), np.zeros(1, int))
+    return Findings(data, field, None, moments)
+
+
+def _require_gridpoints(findings: Findings) -> None:
+    if findings.in_use().any():
+        return
+    guards = findings.weighted_guards()
+    reasons = {
+        CONSTANT: "constant (the same in all functions)",
+        MISSING: "missing in over half of the functions",
+        ZERO_SCALE: "left without a scale by ties, which min_scale='auto' mends",
+        MASKED: "outside the mask",
+    }
+    found = " or ".join(text for bit, text in reasons.items() if (guards & bit).any())
+    raise ValueError(
+        f"No gridpoint can be used: each one with a positive weight is {found}. "
+        "Check the data, the weights and the mask."
+    )

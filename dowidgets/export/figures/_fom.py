@@ -1,0 +1,128 @@
+"""The functional outlier map."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..._palette import LIGHT, SEQUENCE
+from ..._text import listed
+from ...analysis._result import Analysis
+from ...scene._colour_groups import groups_of
+from .._arguments import chosen_quantile, function_indices, require_kind
+from . import _scatter
+from ._log_axes import log_limits, plain_log_ticks, wants_log
+from ._style import (
+    CUTOFF_LINE,
+    add_colour_bar,
+    add_legend,
+    colour_ramp,
+    figure_of,
+    name_axes,
+    styled_axes,
+)
+
+FUNCTIONS = ("curves", "images", "video", "volumes")
+
+
+def fom(
+    result: Analysis,
+    *,
+    quantile: float | None = None,
+    selected: Any = (),
+    top: int = 10,
+    log: bool | str = "auto",
+    color_by: str | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The functional outlier map: fDO across, vDO up, and the cutoff as a dashed curve.
+
+    A scored batch is drawn over its reference.
+
+    Parameters
+    ----------
+    result
+        An analysis of functions.
+    quantile
+        Of the cutoff; by default that of `result.review`.
+    selected
+        Indices or labels to ring and name.
+    top
+        How many of the flagged to name, as far as their names fit.
+    log
+        Logarithmic axes. "auto" uses them if an outlier is over 20 cutoffs out.
+    color_by
+        A metadata column to colour the points by.
+    ax
+        Where to draw; by default in a new figure.
+    """
+    quantile = chosen_quantile(result, quantile)
+    require_kind(result, FUNCTIONS, "fom", "contours or histogram")
+    chosen = function_indices(result, selected)
+    logarithmic = wants_log(result, quantile, log)
+    if color_by is not None and color_by not in result.data.metadata:
+        known = listed(list(result.data.metadata)) or "none"
+        raise ValueError(f"There is no metadata column {color_by!r}. The columns are: {known}.")
+    points, flags = np.column_stack([result.fdo, result.vdo]), result.flags(quantile)
+    behind = np.empty((0, 2))
+    if result.reference is not None:
+        behind = np.column_stack([result.reference.fdo, result.reference.vdo])
+    curve = np.column_stack(result.ellipse(quantile))
+
+    ax = styled_axes(ax, (5.2, 3.9))
+    corner = _set_limits(ax, np.concatenate([points, behind]), curve, logarithmic)
+    points, behind = np.maximum(points, corner), np.maximum(behind, corner)
+    if color_by is None:
+        entries = _scatter.draw_points(ax, points, flags)
+    else:
+        entries = _draw_coloured(ax, points, flags, result.data.metadata[color_by], color_by)
+    if len(behind):
+        entries += _scatter.draw_reference(ax, behind)
+    entries += _scatter.draw_selection(ax, points[chosen])
+    entries.append((ax.plot(*curve.T, **CUTOFF_LINE)[0], f"cutoff ({quantile:g})"))
+    _scatter.PointNames(ax, points, result.labels, chosen, result.ranked(quantile), top)
+    name_axes(ax, "fDO (mean outlyingness)", "vDO (its variability)")
+    add_legend(ax, entries)
+    return figure_of(ax)
+
+
+def _set_limits(ax: Axes, points: np.ndarray, curve: np.ndarray, log: bool) -> np.ndarray:
+    """Returns the lower left corner, where a logarithmic axis puts zeros."""
+    values = np.vstack([points, curve.max(axis=0)])
+    if not log:
+        right, top = np.where((most := np.nanmax(values, axis=0)) > 0, 1.07 * most, 1)
+        ax.set(xlim=(0, right), ylim=(0, top))
+        return np.zeros(2)
+    x, y = map(log_limits, values.T)
+    ax.set(xscale="log", yscale="log", xlim=x, ylim=y)
+    plain_log_ticks(ax.xaxis)
+    plain_log_ticks(ax.yaxis)
+    return np.array([x[0], y[0]])
+
+
+def _draw_coloured(
+    ax: Axes, points: np.ndarray, flags: np.ndarray, column: np.ndarray, name: str
+) -> _scatter.Entries:
+    groups = groups_of(column, LIGHT.regular)
+    entries: _scatter.Entries = []
+    scale: dict[str, Any] = {}
+    if groups is None:
+        colours = column.astype(float)
+        known = colours[np.isfinite(colours)]
+        norm = Normalize(known.min(), known.max())
+        scale = {"cmap": colour_ramp(SEQUENCE), "norm": norm, "plotnonfinite": True}
+    else:
+        colours = groups.colours
+        entries = [(_symbol("s", colour), group) for colour, group in groups.legend]
+    dots = _scatter.scatter(ax, points[~flags], c=colours[~flags], **scale, **_scatter.REGULAR)
+    _scatter.scatter(ax, points[flags], c=colours[flags], **scale, **_scatter.FLAGGED)
+    if scale:
+        add_colour_bar(dots, ax, name)
+    return [*entries, (_symbol("^", LIGHT.muted), f"flagged ({flags.sum():,})")]
+
+
+def _symbol(marker: str, colour: str) -> Line2D:
+    return Line2D([], [], linestyle="", marker=marker, markersize=5, color=colour, mew=0)

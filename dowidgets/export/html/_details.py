@@ -1,0 +1,131 @@
+"""The report's picture of each listed function, as the data that js/report/detail.js draws."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...analysis._result import Analysis
+from ...scene._levels import axis_title, outlying_level, positions, regular_band
+from ...scene._orthoviews import slices_of
+from ...scene._slices import shading_of
+from ...scene._titles import value_name
+from ._encoding import heat_url, picture_url, rounded
+
+Detail = dict[str, Any]
+_MOST_CURVE_POINTS = 3000
+_MOST_CHANNELS, _MOST_VARIABLES = 6, 40
+_MOST_PIXELS = {2: 480, 3: 256}
+
+
+def details_of(
+    result: Analysis, listed: list[int], quantile: float, cap: float, room: float
+) -> tuple[Detail, dict[int, Detail]]:
+    """What all pictures share, and each one by index, until they fill `room` bytes."""
+    if len(result.grid) > 1:
+        shared, describe = _images(result, cap)
+    else:
+        shared, describe = _curves(result) if result.grid else _rows(result, quantile)
+    details: dict[int, Detail] = {}
+    room -= len(json.dumps(shared))
+    for index in listed:
+        detail = describe(index)
+        room -= len(json.dumps(detail))
+        if room < 0 and details:
+            break
+        details[index] = detail
+    return shared, details
+
+
+def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
+    at = positions(result)
+    ascending = np.argsort(at, kind="stable")
+    count = min(len(at), _MOST_CURVE_POINTS)
+    starts = np.arange(count) * len(at) // count
+    stretch = np.searchsorted(starts, np.arange(len(at)), side="right")
+    step = float(np.ptp(at)) / len(at) / 10
+    channels = range(min(len(result.channels), _MOST_CHANNELS))
+    bands = np.stack([regular_band(result, channel) for channel in channels], axis=-1)
+    low, median, high = bands[:, ascending]
+    widths = np.nan_to_num(high - low)
+    units = [float(np.median(w[w > 0])) / 10 if (w > 0).any() else 0 for w in widths.T]
+
+    def describe(index: int) -> Detail:
+        local = result.local(index)[ascending]
+        # Of each stretch of a long curve, the point at which it is most outlying.
+        kept = np.lexsort((-np.nan_to_num(local, nan=-1), stretch))[starts]
+        values = result.values(index)[ascending[kept]]
+        return {
+            "values": [rounded(values[:, channel], units[channel]) for channel in channels],
+            "local": rounded(local[kept], 1),
+            **({"at": rounded(at[ascending[kept]], step)} if count < len(at) else {}),
+        }
+
+    shared = {
+        "type": "curves",
+        "at": rounded(at[ascending[starts]], step),
+        "descending": bool(at[0] > at[-1]),
+        "axis": axis_title(result),
+        "omitted": len(result.channels) - len(channels),
+        "level": outlying_level(result),
+        "channels": [
+            {
+                "name": value_name(result, channel),
+                "median": rounded(median[starts, channel], units[channel]),
+                "low": rounded(np.fmin.reduceat(low[:, channel], starts), units[channel]),
+                "high": rounded(np.fmax.reduceat(high[:, channel], starts), units[channel]),
+            }
+            for channel in channels
+        ],
+    }
+    return shared, describe
+
+
+def _images(result: Analysis, cap: float) -> tuple[Detail, Callable[[int], Detail]]:
+    shading, most = shading_of(result), _MOST_PIXELS[len(result.grid)]
+    shared: Detail = {"type": "images", "median": ""}
+    if len(result.grid) == 2:
+        shared["median"] = picture_url(slices_of(result, 0, shading=shading, most=most)[0].median)
+
+    def describe(index: int) -> Detail:
+        return {
+            "slices": [
+                {
+                    "name": cut.name,
+                    "picture": picture_url(cut.picture),
+                    "median": "" if shared["median"] else picture_url(cut.median),
+                    "heat": heat_url(cut.local, cap),
+                    "unused": bool(np.isnan(cut.local).any()),
+                    "columns": cut.local.shape[1],
+                    "tallness": cut.tallness,
+                    "ends": cut.ends,
+                    "marked": cut.marked,
+                }
+                for cut in slices_of(result, index, shading=shading, most=most)
+            ]
+        }
+
+    return shared, describe
+
+
+def _rows(result: Analysis, quantile: float) -> tuple[Detail, Callable[[int], Detail]]:
+    scales, cutoff = result.scales(), result.cutoff(quantile)
+    low, high = scales.median - cutoff * scales.below, scales.median + cutoff * scales.above
+
+    def describe(index: int) -> Detail:
+        values = result.values(index)
+        offset = values - scales.median
+        with np.errstate(divide="ignore", invalid="ignore"):
+            apart = np.nan_to_num(
+                np.where(offset > 0, offset / scales.above, -offset / scales.below)
+            )
+        columns = np.sort(np.argsort(-apart, kind="stable")[:_MOST_VARIABLES])
+        numbers = np.column_stack([values, low, scales.median, high])
+        return {
+            "variables": [
+                [value_name(result, column), *rounded(numbers[column], 0)] for column in columns
+            ]
+        }
+
+    return {"type": "sample"}, describe

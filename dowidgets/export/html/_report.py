@@ -1,0 +1,207 @@
+"""The report: one HTML file that needs no kernel and no network."""
+
+import base64
+import hashlib
+import json
+import os
+from collections import Counter
+from datetime import datetime
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ..._atomic import replacing
+from ..._bundled import script, stylesheet
+from ..._palette import LIGHT, MISSING, RAMP
+from ..._text import counted
+from ..._version import __version__
+from ...analysis._result import Analysis
+from ...data._dataset import NOUNS
+from ...scene._levels import by_rank, measure_name, positions, score_name
+from ...scene._planes import place_name
+from ...scene._titles import function_name
+from .._arguments import chosen_cap, chosen_quantile
+from ._charts import outlier_chart, overview_chart
+from ._details import details_of
+
+_MOST_FLAGGED_ROWS = 1000
+_RUNNERS_UP = 5
+_MOST_METADATA = 12
+
+
+def report(
+    result: Analysis,
+    path: str | os.PathLike[str],
+    *,
+    quantile: float | None = None,
+    title: str = "Outlier report",
+    cap: float | None = None,
+    max_megabytes: float = 4,
+) -> None:
+    """Write one HTML file that shows the outliers to someone without Python, offline.
+
+    It holds the map, the ranked table with verdicts and notes, the method and its options, and
+    for each listed function a picture of where it is outlying.
+
+    Parameters
+    ----------
+    result
+        Any analysis. `explorer.analysis` brings the explorer's verdicts and quantile.
+    path
+        The file to write, ending in .html.
+    quantile
+        Of the cutoff; by default that of `result.review`.
+    title
+        The heading.
+    cap
+        The outlyingness that is drawn darkest; by default as in `heatmap`.
+    max_megabytes
+        Room for the pictures, which are added from the top of the table until it is used up.
+    """
+    quantile = chosen_quantile(result, quantile)
+    cap = chosen_cap(result, cap)
+    if not max_megabytes > 0:
+        raise ValueError(f"max_megabytes must be positive, not {max_megabytes!r}.")
+    with replacing(path) as temporary:
+        page = _page(result, quantile, str(title), cap, max_megabytes * 1e6)
+        temporary.write_bytes(page.encode("utf-8", "backslashreplace"))
+
+
+def _page(result: Analysis, quantile: float, title: str, cap: float, room: float) -> str:
+    from jinja2 import Environment, StrictUndefined  # figures need not wait for it
+
+    rows = _rows(result, quantile)
+    listed = [row["index"] for row in rows]
+    shared, details = details_of(result, listed, quantile, cap, room)
+    chart = outlier_chart(result, quantile, listed)
+    data = {
+        "chart": chart,
+        "overview": overview_chart(result, quantile, listed, cap),
+        "rows": rows,
+        "details": details,
+        "shared": shared,
+        "cap": cap,
+        "measure": measure_name(result),
+    }
+    code = script("report/report.js")
+    colours = "".join(f"--{role}:{value};" for role, value in LIGHT._asdict().items())
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = files(__package__).joinpath("_report.html.jinja").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        title=title,
+        rows=rows,
+        pictured=len(details),
+        # Without a "<", nothing in a label can end the script element that holds the data.
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        code=code,
+        code_hash=base64.b64encode(hashlib.sha256(code.encode()).digest()).decode(),
+        style=f":root{{{colours}--missing:{MISSING};--ramp:{','.join(RAMP)}}}\n"
+        + stylesheet("report/report.css"),
+        chart_title=chart["title"],
+        overview=data["overview"],
+        **_summary(result, quantile),
+    )
+
+
+def _rows(result: Analysis, quantile: float) -> list[dict[str, Any]]:
+    """The flagged, then the closest of the others, and whatever else has a verdict or a note."""
+    order, flags, kinds = by_rank(result), result.flags(quantile), result.kinds(quantile)
+    verdicts = {index: said for index, *said in result.review.verdicts}
+    count = int(flags.sum())
+    wanted = np.isin(order, list(verdicts))
+    wanted[: min(count, _MOST_FLAGGED_ROWS)] = True
+    wanted[count : count + _RUNNERS_UP] |= np.isfinite(result.cfo[order[count:][:_RUNNERS_UP]])
+    cutoff = result.cutoff(quantile)
+
+    def row(rank: int, index: int) -> dict[str, Any]:
+        score, seen = result.cfo[index], not np.isnan(result.cfo[index])
+        facts = [(score_name(result), _number(score))]
+        if result.grid:
+            facts += [("fDO", _number(result.fdo[index])), ("vDO", _number(result.vdo[index]))]
+        verdict, note = verdicts.get(index, ("", ""))
+        columns = list(result.data.metadata.items())[:_MOST_METADATA]
+        return {
+            "index": index,
+            "rank": rank + 1,
+            "label": result.labels[index],
+            "name": function_name(result, index),
+            "flagged": bool(flags[index]),
+            "kind": str(kinds[index]) if result.grid else "",
+            "facts": facts,
+            "bar": round(100 * float(np.nan_to_num(min(score / top, 1))), 1),
+            **(_place(result, index) if result.grid and seen else {"at": "", "where": ""}),
+            "peak": _number(result.peak_do[index]),
+            "verdict": verdict,
+            "note": note,
+            "metadata": [(name, _cell(column[index])) for name, column in columns],
+        }
+
+    top = float(np.max(result.cfo[np.isfinite(result.cfo)], initial=cutoff)) or 1.0
+    return [row(int(rank), int(order[rank])) for rank in np.flatnonzero(wanted)]
+
+
+def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
+    flags, noun = result.flags(quantile), NOUNS[result.data.kind]
+    kinds = Counter(result.kinds(quantile)[flags].tolist() if result.grid else ())
+    verdicts = Counter(verdict for _, verdict, _ in result.review.verdicts)
+    reference = result.reference
+    used = int(np.count_nonzero(result.weights))
+    options = result.options
+    if options["method"] == "projection" and len(result.channels) > 1:
+        options["n_directions"] = options["n_directions"] or "default"
+    else:
+        options |= {"n_directions": "", "seed": ""}
+    settings = [("quantile", f"{quantile:g}")]
+    settings += [(name, _cell(value)) for name, value in options.items() if str(value)]
+    settings.append(("floors", ", ".join(f"{floor:.3g}" for floor in result.floors[:8])))
+    if result.grid:
+        equal = np.ptp(result.weights[result.weights > 0]) == 0
+        settings.append(("weights", "equal" if equal else "unequal"))
+        settings.append(("gridpoints used", f"{used:,} of {result.weights.size:,}"))
+    return {
+        "functional": bool(result.grid),
+        "description": result.data.description,
+        "reference": "" if reference is None else counted(len(reference), noun),
+        "noun": noun,
+        "total": counted(len(result), noun),
+        "flagged": int(flags.sum()),
+        "kinds": {kind: kinds[kind] for kind in ("shift", "local", "both") if kinds[kind]},
+        "rejected": verdicts["reject"],
+        "kept": verdicts["keep"],
+        "score": score_name(result),
+        "measure": measure_name(result),
+        "cutoff": _number(result.cutoff(quantile)),
+        "quantile": f"{quantile:g}",
+        "method": result.method_description,
+        "settings": settings,
+        "notes": result.notes,
+        "guarded": any(result.guards.values()),
+        "version": __version__,
+        "date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+    }
+
+
+def _place(result: Analysis, index: int) -> dict[str, str]:
+    """Where a function is most outlying, in short for the table and in full."""
+    peak = result.peak(index)
+    if len(peak) > 1:
+        return {"at": ", ".join(map(str, peak)), "where": place_name(result.data, peak)}
+    along = positions(result)
+    # Enough decimals to tell neighbouring gridpoints apart.
+    decimals = 1 - int(np.floor(np.log10(np.ptp(along) / len(along) or 1)))
+    return dict.fromkeys(("at", "where"), f"{round(along[peak], decimals):.15g}")
+
+
+def _number(value: float) -> str:
+    if np.isnan(value):
+        return "–"
+    return f"{value:.2f}" if value < 1000 else f"{value:,.0f}" if value < 1e6 else f"{value:.2e}"
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return "none"
+    return f"{value:.7g}" if isinstance(value, float | np.floating) else str(value)

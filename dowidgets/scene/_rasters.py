@@ -1,0 +1,68 @@
+"""The local outlyingness of curves, shrunk to a picture."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ._levels import positions
+
+if TYPE_CHECKING:
+    from ..analysis._result import Analysis
+
+_CELLS_PER_READ = 2_000_000
+
+
+class Cover(NamedTuple):
+    """For each pixel along an axis, the cells from `first` up to but not including `stop`."""
+
+    first: np.ndarray
+    stop: np.ndarray
+
+    def largest(self, values: np.ndarray, axis: int = 0) -> np.ndarray:
+        """The maximum in each pixel, so that a one-cell spike stays visible. NaN is ignored."""
+        cells = np.moveaxis(values, axis, 0)[: self.stop[-1]]
+        # Where a pixel's cells do not reach to the next pixel's, it lies within a single cell.
+        pixels = np.fmax.reduceat(cells, self.first, axis=0)
+        return np.moveaxis(pixels, 0, axis)
+
+
+def cell_edges(centres: np.ndarray) -> np.ndarray:
+    """The edges of the cells around ascending centres."""
+    gaps = np.diff(centres) if centres[-1] > centres[0] else np.ones(1)
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[centres[0] - gaps[0] / 2, middles, centres[-1] + gaps[-1] / 2]
+
+
+def cover(centres: np.ndarray, window: tuple[float, float], pixels: int) -> Cover:
+    """A pixel shows the cells whose centres it holds, or else the cell that it lies in."""
+    edges = np.linspace(*window, pixels + 1)
+    bounds = np.searchsorted(centres, edges)
+    around = np.searchsorted(cell_edges(centres)[1:-1], (edges[1:] + edges[:-1]) / 2)
+    empty = bounds[:-1] == bounds[1:]
+    return Cover(np.where(empty, around, bounds[:-1]), np.where(empty, around + 1, bounds[1:]))
+
+
+def curve_raster(
+    analysis: Analysis, rows: np.ndarray, lines: Cover, window: tuple[float, float], width: int
+) -> np.ndarray:
+    """A (lines, width) picture over a window of the ascending axis. `rows` orders all functions.
+
+    The map is read a block at a time, since it may be far larger than memory.
+    """
+    at = positions(analysis)
+    ascending = np.argsort(at, kind="stable")
+    columns = cover(at[ascending], window, width)
+    raster = np.full((len(lines.first), width), np.nan, dtype=np.float32)
+    step = max(1, _CELLS_PER_READ // len(at))
+    places = np.argsort(rows)
+    for start in range(0, len(rows), step):
+        own = places[start : start + step]
+        ranked = np.argsort(own)
+        first, stop = (np.searchsorted(own[ranked], bound) for bound in lines)
+        if (touched := first < stop).any():
+            block = analysis.local(slice(start, start + step))[ranked]
+            block = Cover(first[touched], stop[touched]).largest(block)[:, ascending]
+            raster[touched] = np.fmax(raster[touched], columns.largest(block, axis=1))
+    return raster

@@ -1,0 +1,268 @@
+"""What linked views have in common."""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import traitlets as t
+
+from ..._text import counted, listed
+from ...analysis._review import checked_verdicts
+from ...compute._cutoff import DEFAULT_QUANTILE
+from ._batching import Redraw, batch, request
+from ._ranges import Ranges, edited_weights
+
+if TYPE_CHECKING:
+    from ...analysis._result import Analysis
+
+Verdicts = tuple[tuple[int, str, str], ...]
+_SAVED = ("selected", "focus", "position", "x_range")
+
+
+class _Checked(t.TraitType[Any, Any]):
+    """A trait that turns what it is given into plain values, which compare and link well."""
+
+    def __init__(self, default: Any, convert: Callable[[Any, Any], Any], expected: str) -> None:
+        super().__init__(default, allow_none=default is None)
+        self._convert = convert
+        self._expected = expected
+
+    def validate(self, state: Any, value: Any) -> Any:
+        try:
+            return self._convert(state, value)
+        except (TypeError, ValueError, IndexError) as error:
+            raise t.TraitError(f"{self.name} must be {self._expected}. {error}") from None
+
+
+def _index(state: ViewState, value: Any) -> int:
+    index = operator.index(value)
+    if index < 0:
+        raise ValueError(f"{index} is negative.")
+    for source in state._sources():
+        if index >= len(source):
+            raise ValueError(f"{index} is past the last, {len(source) - 1}.")
+    return index
+
+
+def _indices(state: ViewState, values: Any) -> tuple[int, ...]:
+    array = np.asarray(values if isinstance(values, np.ndarray) else list(values))
+    if array.size and array.dtype.kind not in "biu":
+        raise ValueError(f"It was given {listed(array.ravel().tolist(), 3)}.")
+    if array.dtype == bool:
+        if any(len(source) != array.size for source in state._sources()):
+            raise ValueError(f"A mask needs one entry for each function; it has {array.size}.")
+        array = np.flatnonzero(array)
+    if array.size:
+        _index(state, array.min())
+        _index(state, array.max())
+    return tuple(dict.fromkeys(array.ravel().tolist()))
+
+
+def _gridpoint(state: ViewState, value: Any) -> tuple[int, ...]:
+    point = tuple(operator.index(index) for index in np.atleast_1d(value))
+    for grid in (source.grid for source in state._sources() if source.grid):
+        if len(point) != len(grid) or not all(0 <= i < n for i, n in zip(point, grid, strict=True)):
+            raise ValueError(f"{point} is not on a grid of shape {grid}.")
+    return point
+
+
+def _quantile(_state: ViewState, value: Any) -> float:
+    if not 0 < float(value) < 1:
+        raise ValueError(f"It was given {value}.")
+    return float(value)
+
+
+def _interval(_state: ViewState, value: Any) -> tuple[float, float]:
+    low, high = sorted(float(end) for end in value)
+    if not (np.isfinite([low, high]).all() and low < high):
+        raise ValueError(f"It was given {low:g} and {high:g}.")
+    return low, high
+
+
+def _ranges(_state: ViewState, value: Any) -> Ranges:
+    ranges = [(str(what), float(a), float(b)) for what, a, b in value]
+    for what, a, b in ranges:
+        if what not in ("ignore", "only") or np.isnan([a, b]).any():
+            raise ValueError(f"It was given {what, a, b}.")
+    return tuple((what, min(a, b), max(a, b)) for what, a, b in ranges)
+
+
+def _verdicts(state: ViewState, value: Any) -> Verdicts:
+    # `_index` sets the limit, once there is data to set it by.
+    return checked_verdicts(((_index(state, i), *said) for i, *said in value), sys.maxsize)
+
+
+class ViewState(t.HasTraits):
+    """The traits that link views. Setting one moves the pictures, and a gesture sets it.
+
+    Attributes
+    ----------
+    selected
+        The indices of the selected functions. Lists, arrays and boolean masks become a tuple.
+    focus, hovered
+        The index of the function shown in detail, and of the one under the pointer, or None.
+    position
+        A gridpoint, as a tuple of indices, or None.
+    quantile
+        The quantile of the cutoff.
+    x_range
+        The (low, high) part of the axis that curves and their heatmap show; None for all.
+    ranges
+        Edits of the weights of curves, each ("ignore" or "only", low, high) in the axis's units.
+        They apply in turn; `state.ranges = state.ranges[:-1]` undoes the last.
+    verdicts
+        An (index, "keep" or "reject" or "", note) for each function that was judged.
+    """
+
+    selected = _Checked((), _indices, "a sequence of indices, counting from 0")
+    focus = _Checked(None, _index, "an index, counting from 0, or None")
+    hovered = _Checked(None, _index, "an index, counting from 0, or None")
+    position = _Checked(None, _gridpoint, "a gridpoint's indices or None")
+    quantile = _Checked(DEFAULT_QUANTILE, _quantile, "between 0 and 1")
+    x_range = _Checked(None, _interval, "two different numbers or None")
+    ranges = _Checked((), _ranges, "a sequence of ('ignore' or 'only', low, high)")
+    verdicts = _Checked((), _verdicts, "a sequence of (index, 'keep' or 'reject' or '', note)")
+
+    def __init__(self, **traits: Any) -> None:
+        self._views: dict[Redraw, Analysis] = {}
+        self._edited: dict[int, tuple[Ranges, Analysis]] = {}
+        self._earlier_verdicts: list[Verdicts] = []
+        self._playing = False
+        super().__init__()
+        self.update(**traits)
+
+    def update(self, **traits: Any) -> None:
+        """Set several traits, and redraw once."""
+        if unknown := sorted(set(traits) - set(self.trait_names())):
+            raise TypeError(f"No trait {listed(unknown)}. There are {listed(self.trait_names())}.")
+        with batch():
+            for name, value in traits.items():
+                setattr(self, name, value)
+
+    def judge(
+        self, indices: int | Iterable[int], verdict: str | None = None, *, note: str | None = None
+    ) -> None:
+        """Mark functions "keep", "reject" or "", or give them a note. None leaves that as it is."""
+        with batch():
+            before = self.verdicts
+            known = {index: entry for index, *entry in before}
+            chosen = _indices(self, indices if isinstance(indices, Iterable) else [indices])
+            for index in chosen:
+                old_verdict, old_note = known.get(index, ("", ""))
+                known[index] = [
+                    old_verdict if verdict is None else verdict,
+                    old_note if note is None else note,
+                ]
+            self.verdicts = [(index, *entry) for index, entry in known.items()]
+            if self.verdicts != before:
+                self._earlier_verdicts.append(before)
+
+    def undo_verdict(self) -> None:
+        """Take back the last `judge`, whether it came from Python, a key or a button."""
+        with batch():
+            if self._earlier_verdicts:
+                self.verdicts = self._earlier_verdicts.pop()
+
+    def notify_change(self, change: t.Bunch) -> None:
+        with batch():
+            names = (change.name, "analysis") if change.name == "ranges" else (change.name,)
+            for redraw in self._views:
+                request(redraw, *names)
+            super().notify_change(change)
+
+    def __repr__(self) -> str:
+        return (
+            f"ViewState(focus={self.focus}, {len(self.selected):,} selected, "
+            f"quantile={self.quantile:g}, {counted(len(self.verdicts), 'verdict')})"
+        )
+
+    @t.validate("ranges")
+    def _leave_some_weight(self, proposal: t.Bunch) -> Ranges:
+        for source in self._sources() if proposal.value else ():
+            edited_weights(source, proposal.value)
+        return proposal.value
+
+    def _pick(self, index: int, *, extend: bool = False) -> None:
+        """A click on a function: it becomes the selection, or with shift joins or leaves it."""
+        if not extend:
+            self.update(selected=(index,), focus=index)
+        elif index in self.selected:
+            rest = tuple(other for other in self.selected if other != index)
+            self.update(selected=rest, focus=rest[-1] if rest else None)
+        else:
+            self.update(selected=(*self.selected, index), focus=index)
+
+    def _take(self, indices: np.ndarray, scores: np.ndarray, *, extend: bool = False) -> None:
+        """A selection of several functions. The focus goes to the one with the highest score."""
+        self.update(
+            selected=(*self.selected, *indices.tolist()) if extend else indices,
+            focus=indices[scores[indices].argmax()] if indices.size else self.focus,
+        )
+
+    def _set_playing(self, playing: bool) -> None:
+        """While a film plays, a view may skip changes of focus. It is told again at the end."""
+        with batch():
+            ended, self._playing = self._playing and not playing, playing
+            for redraw in self._views if ended else ():
+                request(redraw, "focus")
+
+    def _sources(self) -> list[Analysis]:
+        return list({id(source): source for source in self._views.values()}.values())
+
+    def _attach(self, redraw: Redraw, source: Analysis) -> None:
+        with batch():
+            for other in self._sources():
+                if len(other) != len(source):
+                    raise ValueError(
+                        f"This state links views of {other.data.description}, and cannot also "
+                        f"serve {source.data.description}. Give each data set its own ViewState."
+                    )
+            self._views[redraw] = source
+            try:
+                # Traits that were set before there was any data are checked against it now.
+                self.update(**self.trait_values())
+            except BaseException:
+                self._detach(redraw)
+                raise
+
+    def _detach(self, redraw: Redraw) -> None:
+        with batch():
+            self._views.pop(redraw, None)
+            in_use = {id(source) for source in self._views.values()}
+            self._edited = {key: entry for key, entry in self._edited.items() if key in in_use}
+
+    def _reweighted(self, source: Analysis) -> Analysis:
+        """`source` with the ranges applied, computed once for all views."""
+        with batch():
+            if not self.ranges:
+                return source
+            if id(source) not in self._edited or self._edited[id(source)][0] != self.ranges:
+                edited = source.reweight(edited_weights(source, self.ranges))
+                self._edited[id(source)] = (self.ranges, edited)
+            return self._edited[id(source)][1]
+
+    def _record(self, source: Analysis, **more: Any) -> Analysis:
+        """The analysis on show, with a review from which `_resume` brings this state back."""
+        view = {name: getattr(self, name) for name in _SAVED} | more
+        if self.ranges:
+            view |= {"ranges": self.ranges, "unedited_weights": source.weights.tolist()}
+        return self._reweighted(source).with_review(
+            verdicts=self.verdicts, quantile=self.quantile, view=view
+        )
+
+    def _resume(self, analysis: Analysis) -> Analysis:
+        """Take up an analysis's review. Returns the analysis as it was before any ranges."""
+        review = analysis.review
+        saved = {name: review.view[name] for name in _SAVED if name in review.view}
+        self.update(quantile=review.quantile, verdicts=review.verdicts, **saved)
+        if review.view.get("ranges"):
+            source = analysis.reweight(np.array(review.view["unedited_weights"]))
+            # Weights that were replaced since the review was recorded win over its ranges.
+            if np.allclose(edited_weights(source, review.view["ranges"]), analysis.weights, atol=0):
+                self.ranges = review.view["ranges"]
+                return source
+        return analysis

@@ -1,0 +1,78 @@
+"""The base of the widgets that show an analysis."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ._panel import Panel
+from ._state import ViewState
+
+if TYPE_CHECKING:
+    from ...analysis._result import Analysis
+
+
+class View(Panel):
+    """A panel that shows an analysis and follows a `ViewState`.
+
+    `_draw` is told the names of the state's traits that changed, and "analysis" when the
+    weights did.
+    """
+
+    _source: Analysis
+
+    def __new__(cls, data: Any, *, state: ViewState | None = None, **options: Any) -> Any:
+        # `help` shows this signature, so it repeats that of `__init__`.
+        # Which class can show the data is only known once it has been read and analysed.
+        source = cls._analyze(data)
+        view = super().__new__(cls._variant(source))
+        view._source = source
+        return view
+
+    def __init__(self, data: Any, *, state: ViewState | None = None, **options: Any) -> None:
+        if state is not None and not isinstance(state, ViewState):
+            raise TypeError(f"state must be a ViewState, such as view.state, not {state!r}.")
+        self._state = ViewState() if state is None else state
+        if state is None:
+            self._source = self._state._resume(self._source)
+        self._state._attach(self._redraw, self._source)
+        try:
+            super().__init__(**options)
+        except BaseException:
+            self._state._detach(self._redraw)
+            raise
+
+    @property
+    def state(self) -> ViewState:
+        """The selection, focus and quantile, shared with every view that was given it."""
+        return self._state
+
+    @property
+    def analysis(self) -> Analysis:
+        """The analysis on show, with the state's ranges applied to its weights."""
+        self._require_open()
+        return self._state._reweighted(self._source)
+
+    @classmethod
+    def _analyze(cls, data: Any) -> Analysis:
+        from ...analysis._analyze import analyze
+        from ...analysis._result import Analysis
+
+        return data if isinstance(data, Analysis) else analyze(data)
+
+    @classmethod
+    def _variant(cls, analysis: Analysis) -> type[View]:
+        """The subclass that shows this analysis. Raises ValueError if none can."""
+        return cls
+
+    def _require_open(self) -> None:
+        if not hasattr(self, "_source"):
+            raise ValueError("This view is closed. Take its analysis before closing it.")
+
+    def _everything(self) -> set[str]:
+        return {"analysis", *super()._everything(), *self._state.trait_names()}
+
+    def _release(self) -> None:
+        state = self._state
+        state._detach(self._redraw)
+        super()._release()
+        self._state = state

@@ -1,0 +1,1 @@
+"""The views of curves: the curves themselves, and their heatmap."""

@@ -1,0 +1,1 @@
+"""The explorer: the views in one layout, beside the ranked list."""

@@ -1,0 +1,59 @@
+"""`explore`: from files or arrays to the linked views, in one call."""
+
+from __future__ import annotations
+
+import inspect
+import os
+from pathlib import Path
+from typing import Any
+
+from ..._text import listed
+from ...analysis._analyze import analyze
+from ...analysis._inputs import is_bare
+from ...analysis._open import open_analysis
+from ...analysis._result import Analysis
+from ...io._load import load
+from ..base._state import ViewState
+from ._explorer import Explorer
+
+
+def explore(data: Any, *, state: ViewState | None = None, **options: Any) -> Explorer:
+    """Analyse data, and show which of it is outlying, where and why.
+
+    One variable is shown in the cutoff explorer, a table of a few in the contour plot, and curves,
+    images, video and volumes in linked views. The header says what the data was taken for.
+
+    Parameters
+    ----------
+    data
+        Whatever `load` takes; or an `Analysis`, or the path of a saved one, which reopens as it
+        was left.
+    state
+        A `ViewState` that links the explorer to other views. Its quantile and verdicts are used
+        in place of those of a saved analysis.
+    **options
+        Those of `analyze` and `load`. `kind=` overrides the guess of what the data is.
+    """
+    saved = isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".dow"
+    if not (saved or isinstance(data, Analysis)):
+        return Explorer(_analysis_of(data, options), state=state)
+    if options:
+        raise TypeError(
+            f"This is already analysed, so {listed(list(options))} cannot apply. "
+            "To analyse it again, give explore its .data."
+        )
+    explorer = Explorer(open_analysis(data) if saved else data, state=state)
+    # A given state has its own verdicts, which the Save button must not write over the file's.
+    if saved and state is None:
+        explorer._path = Path(data).expanduser().absolute()
+    return explorer
+
+
+def _analysis_of(data: Any, options: dict[str, Any]) -> Analysis:
+    if not is_bare(data):
+        return analyze(data, **options)
+    # `load` takes an array of a few columns for a table, where `analyze` would see curves.
+    for_analysis = set(inspect.signature(analyze).parameters) - {"kind", "channel_axis"}
+    reading = {name: value for name, value in options.items() if name not in for_analysis}
+    rest = {name: value for name, value in options.items() if name in for_analysis}
+    return analyze(load(data, memory=options.get("memory"), **reading), **rest)

@@ -1,0 +1,247 @@
+"""All views of an analysis in one layout."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import ipywidgets
+import numpy as np
+import traitlets as t
+
+from ..._text import CAUTION, counted, listed
+from ...analysis._summary import label_runs
+from ...scene._levels import by_rank
+from ..base._batching import batch
+from ..base._front_end import close_parts
+from ..base._state import Verdicts, ViewState
+from ..base._view import View
+from ..samples._contour_plot import ContourPlot
+from ._layouts import panels_for
+from ._ranking import Ranking
+
+if TYPE_CHECKING:
+    from ...analysis._result import Analysis
+
+
+class _Round(NamedTuple):
+    """What was on show before a re-run."""
+
+    source: Analysis
+    verdicts: Verdicts
+    kept: np.ndarray
+
+
+def _named_view(name: str, description: str) -> Any:
+    def get(explorer: Explorer) -> View:
+        if name not in explorer.views:
+            raise AttributeError(f"No {name} here. The views are {listed(list(explorer.views))}.")
+        return explorer.views[name]
+
+    return property(get, doc=description)
+
+
+class Explorer(View):
+    """Linked views of an analysis, with a ranked list to step through and judge.
+
+    `explore` makes one. Inside it the arrow keys step through the list, K keeps, R rejects,
+    N writes a note and U undoes.
+
+    Parameters
+    ----------
+    data
+        An `Analysis`, or anything that `analyze` takes. A saved analysis reopens as it was left.
+    state
+        A `ViewState` that links the explorer to other views.
+    show_notes
+        List what was guessed while reading, and what the guards touched. Cautions always show.
+    show_contours
+        For functions with two or more channels, show the `ContourPlot` of the gridpoint
+        `state.position` in place of the outlier map.
+    """
+
+    _path: Path | None = None
+
+    show_notes = t.Bool(False).tag(option=True)
+    _picture_size = (10.0, 5.2)
+    show_contours = t.Bool(False).tag(option=True)
+
+    fom = _named_view("fom", "The `FOMScatter` of functions.")
+    cutoff = _named_view("cutoff", "The `CutoffExplorer`.")
+    heatmap = _named_view("heatmap", "The `HeatmapViewer` of functions.")
+    curves = _named_view("curves", "The `CurveViewer` of curves.")
+    contour = _named_view("contour", "The `ContourPlot` of a table, or that of `show_contours`.")
+
+    @property
+    def analysis(self) -> Analysis:
+        """The analysis as it stands: with the ranges, the quantile and the verdicts."""
+        with batch():
+            self._require_open()
+            options = {name: view.trait_values(option=True) for name, view in self.views.items()}
+            return self.state._record(self._source, options=options)
+
+    @property
+    def flagged(self) -> np.ndarray:
+        """The indices of the functions that are flagged at the current quantile, ascending."""
+        return np.flatnonzero(super().analysis.flags(self.state.quantile))
+
+    @property
+    def views(self) -> Mapping[str, View]:
+        """The views by name. Which there are depends on the kind of data."""
+        return MappingProxyType(self._views)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the analysis with its verdicts and settings. `explore(path)` reopens it."""
+        self.analysis.save(path)
+        self._path = Path(path).expanduser().absolute()
+        self._chrome.hint = f"Saved to {self._path}"
+
+    def rerun(self) -> None:
+        """Analyse again without the rejected, and show that. Labels and other verdicts stay."""
+        with batch():
+            self._require_open()
+            source, verdicts, rejected = self._source, self.state.verdicts, self._rejected()
+        if not rejected:
+            raise ValueError("Nothing is rejected. Reject some with R, or with state.judge.")
+        rest = source.without(rejected)
+        kept = np.delete(np.arange(len(source)), rejected)
+        places = {index: place for place, index in enumerate(kept.tolist())}
+        self._rounds.append(_Round(source, verdicts, kept))
+        self._replace(rest, [(places[i], *entry) for i, *entry in verdicts if i in places])
+
+    def undo_rerun(self) -> None:
+        """Bring back the functions that the last `rerun` left out. Later verdicts stay."""
+        if not self._rounds:
+            raise ValueError("There is no re-run to undo.")
+        source, verdicts, kept = self._rounds.pop()
+        rejected = [entry for entry in verdicts if entry[1] == "reject"]
+        self._replace(source, rejected + [(kept[i], *entry) for i, *entry in self.state.verdicts])
+
+    def _build(self) -> list[ipywidgets.Widget]:
+        self.add_class("dow-explorer")
+        chrome = self._chrome
+        if self._has_contours():
+            chrome.add_toggle(self, "show_contours", "Contours", tip="Contours at the gridpoint")
+        chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted")
+        chrome.add_button("Undo re-run", self.undo_rerun, tip="Bring the rejected back")
+        chrome.add_button("Re-run", self._rerun_visibly, tip="Analyse again without the rejected")
+        chrome.add_button("Save", self._save_here, tip="Save the analysis and the verdicts")
+        self._rounds: list[_Round] = []
+        self._views: dict[str, View] = {}
+        return [self._lay_out(self._source.review.view.get("options", {}))]
+
+    def _lay_out(self, options: Mapping[str, Mapping[str, Any]]) -> ipywidgets.Box:
+        source, state = self._source, self.state
+        if state.focus is None and not state.selected:
+            state.focus = int(by_rank(state._reweighted(source))[0])
+        overview, detail = panels_for(source, state)
+        self._views = overview | detail
+        columns = [
+            ipywidgets.VBox(list(views.values()), _dom_classes=("dow-column", f"dow-{name}"))
+            for name, views in (("overview", overview), ("detail", detail))
+            if views
+        ]
+        classes = ("dow-body", f"dow-{source.data.kind}")
+        self._body = ipywidgets.Box([Ranking(source, state=state), *columns], _dom_classes=classes)
+        if "contour" in options and self._has_contours():
+            self.show_contours = True
+            self._arrange_contours()
+        for name, view in self._views.items():
+            for option in view.trait_names(option=True):
+                if option in options.get(name, {}):
+                    with self._guard():
+                        setattr(view, option, options[name][option])
+        return self._body
+
+    def _draw(self, changed: set[str]) -> None:
+        chrome, source = self._chrome, self._source
+        if changed & {"analysis", "show_notes"}:
+            chrome.title = source.data.description
+            if source.reference is not None:
+                chrome.title += f", against a reference of {len(source.reference):,}"
+            chrome.status = source.method_description
+            chrome.notes = [n for n in source.notes if self.show_notes or n.startswith(CAUTION)]
+            notes = counted(len(source.notes), "note")
+            chrome.change("show_notes", text=notes, hidden=not source.notes)
+            chrome.change("Undo re-run", hidden=not self._rounds)
+        if "show_contours" in changed and self._has_contours():
+            self._arrange_contours()
+        if "verdicts" in changed:
+            count = len(self._rejected())
+            chrome.change("Re-run", text=f"Re-run without {count:,} rejected", hidden=not count)
+        if changed & {"verdicts", "quantile", "analysis"}:
+            chrome.hint = ""  # "Saved" no longer holds
+
+    def _has_contours(self) -> bool:
+        return bool(self._source.grid) and len(self._source.channels) > 1
+
+    def _arrange_contours(self) -> None:
+        """The style sheet hides the rest of the overview while the contours are in it."""
+        overview = self._body.children[1]
+        if self.show_contours and "contour" not in self._views:
+            self._views["contour"] = ContourPlot(self._source, state=self.state)
+            overview.children = (*overview.children, self._views["contour"])
+            if self.heatmap.has_trait("follow_peak"):  # or each click would change the gridpoint
+                self.heatmap.set_trait("follow_peak", False)
+        elif not self.show_contours and "contour" in self._views:
+            overview.children = overview.children[:-1]
+            self._views.pop("contour").close()
+
+    def _draw_picture(self, holder: Any) -> None:
+        """The views in two columns as on screen, under a line that names the flagged."""
+        from ..base._bqplot_to_matplotlib import add_heading
+
+        overview = [view for name, view in self.views.items() if name in ("fom", "cutoff")]
+        detail = [view for view in self.views.values() if view not in overview]
+        columns = [views for views in (overview, detail) if views]
+        parts = holder.subfigures(1, len(columns), False, width_ratios=(2, 3)[: len(columns)])
+        for views, column in zip(columns, parts.flat, strict=True):
+            cells = column.subfigures(len(views), 1, False, height_ratios=(5, 4, 4)[: len(views)])
+            for view, cell in zip(views, cells.flat, strict=True):
+                view._draw_picture(cell)
+        flagged = [self._source.labels[index] for index in self.flagged]
+        named = f"{len(flagged):,} flagged: {label_runs(flagged)}".rstrip(": ")
+        add_heading(holder, self._chrome.title, self._chrome.status, named)
+
+    def _rejected(self) -> list[int]:
+        return [index for index, verdict, _ in self.state.verdicts if verdict == "reject"]
+
+    def _replace(self, source: Analysis, verdicts: list[Any]) -> None:
+        with batch():
+            options = self.analysis.review.view["options"]
+            body = self.children[-1]
+            self.children = (self._chrome,)
+            body.close()
+            close_parts(body)
+            state = self._state
+            state._detach(self._redraw)
+            if state._sources():  # views outside the explorer go on showing the earlier functions
+                state = ViewState(quantile=state.quantile, ranges=state.ranges)
+            state.update(selected=(), focus=None, hovered=None, verdicts=verdicts)
+            state._earlier_verdicts.clear()
+            state._attach(self._redraw, source)
+            self._state, self._source = state, source
+            # The file holds the earlier functions and their verdicts, so it is not overwritten.
+            self._path = None
+            self.children = (self._chrome, self._lay_out(options))
+            self._refresh(*self._everything())
+
+    def _rerun_visibly(self) -> None:
+        self._chrome.change("Re-run", text="Analysing…", disabled=True)
+        try:
+            self.rerun()
+        finally:
+            self._chrome.change("Re-run", disabled=False)
+            self._refresh("verdicts")
+
+    def _save_here(self) -> None:
+        names = (Path(f"review-{n}.dow" if n > 1 else "review.dow") for n in itertools.count(1))
+        self.save(self._path or next(path for path in names if not path.exists()))
+
+    def _release(self) -> None:
+        self._rounds, self._views = [], {}
+        super()._release()

@@ -1,0 +1,152 @@
+"""The ranked list, and the verdicts that are given from it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import traitlets as t
+
+from ..._bundled import script, stylesheet
+from ...scene._labels import ShortLabels, columns
+from ...scene._levels import by_rank, score_name
+from ...scene._ticks import number
+from ..base._front_end import Event, FrontEnd
+from ..base._view import View
+
+_PAGE = 60
+
+
+class _List(FrontEnd):
+    """Holds only the rows around those on screen; see ranking.js."""
+
+    _esm = script("widgets/explorer/ranking.js")
+    _css = stylesheet("widgets/explorer/explorer.css", "widgets/explorer/ranking.css")
+
+    score = t.Unicode().tag(sync=True)
+    total = t.Int().tag(sync=True)
+    flagged = t.Int().tag(sync=True)
+    # The place of the focused function in the ranking, or −1.
+    current = t.Int(-1).tag(sync=True)
+    rows: Any = t.List().tag(sync=True)
+    # What a verdict would apply to: its text, index (if it is one function), verdict and note.
+    subject = t.Dict().tag(sync=True)
+
+
+class Ranking(View):
+    """All functions from the most outlying down, the flagged above a dashed line."""
+
+    def _build(self) -> list[_List]:
+        self.add_class("dow-ranking")
+        self._chrome.hint = "↑ ↓ step · K keep · R reject"
+        self._names = ShortLabels(self._source.labels)
+        self._first = 0
+        self._letters = 13
+        self._list = _List(
+            self._receive,
+            total=len(self._source),
+            score=score_name(self._source),
+            _dom_classes=("dow-list",),
+        )
+        return [self._list]
+
+    def _draw(self, changed: set[str]) -> None:
+        if changed == {"focus"} and self.state._playing:
+            return  # a list that jumps with every frame cannot be read, and slows the film
+        if changed <= {"hovered", "position", "x_range"}:
+            return
+        analysis, state = self.analysis, self.state
+        if "analysis" in changed:
+            self._order = by_rank(analysis)
+            self._places = np.argsort(self._order)
+        with self._list.hold_sync():
+            if changed & {"analysis", "quantile"}:
+                self._list.flagged = int(analysis.flags(state.quantile).sum())
+                kinds = analysis.kinds(state.quantile)
+                self._kinds = kinds if analysis.grid else np.full(len(kinds), "")
+            if changed & {"analysis", "focus"}:
+                self._list.current = -1 if state.focus is None else int(self._places[state.focus])
+                if not self._first <= self._list.current < self._first + _PAGE:
+                    self._first = max(0, self._list.current - _PAGE // 2)
+            verdicts = {index: (verdict, note) for index, verdict, note in state.verdicts}
+            self._list.rows = self._rows(verdicts)
+            self._list.subject = self._subject(verdicts)
+
+    def _rows(self, verdicts: dict[int, tuple[str, str]]) -> list[dict[str, Any]]:
+        analysis, selected = self.analysis, set(self.state.selected)
+        page = self._order[self._first : self._first + _PAGE].tolist()
+        rows = []
+        for place, index in enumerate(page, self._first):
+            verdict, note = verdicts.get(index, ("", ""))
+            score, room = analysis.cfo[index], self._letters - bool(verdict) - 2 * bool(note)
+            short = self._names.fitted(index, room)
+            rows.append(
+                {
+                    "place": place,
+                    "index": index,
+                    "label": analysis.labels[index],
+                    "short": short,
+                    "kind": str(self._kinds[index]),
+                    "crowded": columns(short) > room - 3,
+                    "score": f"{score:.2f}" if score < 100 else number(score),
+                    "selected": index in selected,
+                    "verdict": verdict,
+                    "note": note,
+                }
+            )
+        return rows
+
+    def _targets(self) -> tuple[int, ...]:
+        """The selection, unless the focus has moved out of it."""
+        focus, selected = self.state.focus, self.state.selected
+        return selected if focus is None or focus in selected else (focus,)
+
+    def _subject(self, verdicts: dict[int, tuple[str, str]]) -> dict[str, Any]:
+        targets = self._targets()
+        entries = {verdicts.get(index, ("", "")) for index in targets}
+        kinds, notes = ({entry[field] for entry in entries} for field in (0, 1))
+        one = targets[0] if len(targets) == 1 else None
+        return {
+            "count": len(targets),
+            "index": one,
+            "text": f"{len(targets):,} selected"
+            if one is None
+            else self._names.fitted(one, self._letters + 3),
+            "verdict": kinds.pop() if len(kinds) == 1 else "",
+            "note": notes.pop() if len(notes) == 1 else "",
+            "undoable": bool(self.state._earlier_verdicts),
+        }
+
+    def _receive(self, event: Event) -> None:
+        state = self.state
+        with self._guard():
+            match event["type"]:
+                case "scroll":
+                    self._first = max(0, event["middle"] - _PAGE // 2)
+                    self._refresh("page")
+                case "size":
+                    self._letters = max(12, int((event["width"] - 72) / 7.4))
+                    self._refresh("size")
+                case "hover":
+                    state.hovered = event["index"]
+                case "pick":
+                    state._pick(event["index"], extend=event["shift"])
+                case "step":
+                    self._step(event["by"], extend=event["shift"])
+                case "verdict":
+                    again = self._list.subject["verdict"] == event["verdict"]
+                    state.judge(self._targets(), "" if again else event["verdict"])
+                case "note":
+                    targets = self._targets() if event["index"] is None else event["index"]
+                    state.judge(targets, note=event["note"])
+                case "undo":
+                    state.undo_verdict()
+
+    def _step(self, by: int, *, extend: bool) -> None:
+        start = self._list.current
+        end = int(np.clip(start + by, 0, len(self._order) - 1))
+        passed = self._order[max(min(start, end), 0) : max(start, end) + 1].tolist()
+        index = int(self._order[end])
+        self.state.update(
+            selected=(*self.state.selected, *passed) if extend else (index,), focus=index
+        )

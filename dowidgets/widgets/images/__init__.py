@@ -1,0 +1,1 @@
+"""The view of images, video and volumes."""

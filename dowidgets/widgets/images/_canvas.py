@@ -1,0 +1,194 @@
+"""The canvas on which the slices of one function are painted, with their captions and marks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import traitlets as t
+
+from ..._bundled import script, stylesheet
+from ...data._dataset import NOUNS
+from ...scene._levels import measure_name
+from ...scene._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
+from ...scene._slices import (
+    Cut,
+    Shading,
+    heat_colours,
+    image_colours,
+    overlay_colours,
+    read_cut,
+    read_median,
+)
+from ...scene._ticks import number
+from ...scene._viewport import CAPTION_HEIGHT, Pane, Viewport, arrange, height_needed
+from ..base._front_end import Event
+from ..base._plot import Surface, show
+
+if TYPE_CHECKING:
+    from ...analysis._result import Analysis
+    from ...data._dataset import Dataset
+
+Shape = dict[str, Any]
+
+_TALLEST = 340  # with the other parts, the viewer then fits a laptop's screen
+_CROSSHAIR_GAP = 6
+
+
+class Scene(NamedTuple):
+    """All that decides the picture."""
+
+    analysis: Analysis
+    function: int
+    through: Gridpoint
+    viewport: Viewport
+    # Out of "image", "heat", "overlay" and "median".
+    layers: tuple[str, ...]
+    shading: Shading
+    cap: float
+    opacity: float
+
+
+class Stage(Surface):
+    """Sends each pane as RGBA bytes, never more of them than the screen has pixels for."""
+
+    _esm = script("widgets/images/canvas.js")
+    _css = stylesheet("widgets/images/images.css")
+
+    picture = t.Dict().tag(sync=True)
+
+    def __init__(self, on_event: Callable[[Event], None], data: Dataset) -> None:
+        super().__init__(
+            on_event,
+            margin={"top": 0, "right": 10, "bottom": 2, "left": 10},
+            zoom="xy",
+            description="Image and heatmap. Arrow keys move the position; plus and minus zoom.",
+            _dom_classes=("dow-stage",),
+        )
+        self.room = (220.0, 440.0)
+        self.pixel_ratio = 1.0
+        self.panes: list[Pane] = []
+        self._planes = planes_of(data)
+        self._extent = np.multiply(data.grid, spacing_of(data)).tolist()
+        self._read: dict[Any, Any] = {}
+
+    def paint(self, scene: Scene) -> None:
+        self.panes = arrange(self._planes, scene.layers, self._extent, self.room)
+        roomy = arrange(self._planes, scene.layers, self._extent, (_TALLEST, self.room[1]))
+        self.layout.flex = f"1 1 {height_needed(roomy) + self.margin['bottom']}px"
+        earlier, self._read = self._read, {}
+        panes = [
+            {
+                "name": f"{pane.plane.name} {pane.layer}".strip(),
+                "box": [*pane.corner[::-1], *pane.size[::-1]],
+                "at": pane.raster_box(scene.viewport),
+                **packed(pane.plane, self._colours(scene, pane, earlier)),
+            }
+            for pane in self.panes
+        ]
+        show(
+            self,
+            picture={"index": scene.function, "panes": panes},
+            drag="pan" if scene.viewport.span != scene.viewport.grid else "drag",
+        )
+
+    def annotate(self, scene: Scene, pointed: Gridpoint | None) -> None:
+        """Lay captions and marks over the picture, and read out a gridpoint that is pointed at."""
+        self.shapes = [mark for pane in self.panes for mark in _marks(scene, pane, pointed)]
+        self.tooltip = [] if pointed is None else _read_out(scene, pointed)
+
+    @property
+    def shows_unused(self) -> bool:
+        return any(isinstance(c, Cut) and np.isnan(c.local).any() for c in self._read.values())
+
+    def _most_cells(self, pane: Pane) -> tuple[int, int]:
+        height, width = (max(math.floor(side * self.pixel_ratio), 1) for side in pane.size)
+        return height, width
+
+    def _colours(self, scene: Scene, pane: Pane, earlier: dict[Any, Any]) -> np.ndarray:
+        """What was read for the last picture is kept, so a new cap or opacity reads nothing."""
+        plane, window, most = pane.plane, scene.viewport.window, self._most_cells(pane)
+        index = None if pane.layer == "median" else scene.function
+        key = (index, str(plane.region(window, scene.through)), most, scene.shading.channels)
+        where = (plane, scene.through, scene.shading, most, window)
+        if key in earlier:
+            self._read[key] = earlier[key]
+        elif index is None:
+            self._read[key] = read_median(scene.analysis, *where)
+        elif key not in self._read:
+            self._read[key] = read_cut(scene.analysis, index, *where)
+        read = self._read[key]
+        if pane.layer == "heat":
+            return heat_colours(read.local, scene.cap)
+        if pane.layer == "overlay":
+            return overlay_colours(read, scene.shading, scene.cap, scene.opacity)
+        return image_colours(read if index is None else read.values, scene.shading)
+
+
+def packed(plane: Plane, colours: np.ndarray) -> dict[str, Any]:
+    """RGBA as bitmap.js takes it."""
+    return {"shape": colours.shape[:2], "rgba": plane.upright(colours).tobytes()}
+
+
+def shape(kind: str, text: str = "", **style: float) -> Shape:
+    return {"kind": kind, "text": text, "style": {name: float(at) for name, at in style.items()}}
+
+
+def _read_out(scene: Scene, point: Gridpoint) -> list[str]:
+    analysis, channels = scene.analysis, list(scene.shading.channels)
+    local = float(analysis.local(scene.function, point))
+    values = analysis.values(scene.function, point)[channels]
+    median = analysis.scales(point).median[channels]
+    unused = "not in use" if analysis.weights[point] == 0 else "missing"
+    return [
+        unused if np.isnan(local) else f"{measure_name(analysis)} {number(local)}",
+        f"value {', '.join(number(value, 4) for value in values)}",
+        f"median {', '.join(number(value, 4) for value in median)}",
+        place_name(analysis.data, point),
+    ]
+
+
+def _marks(scene: Scene, pane: Pane, pointed: Gridpoint | None) -> Iterator[Shape]:
+    (top, left), (height, width) = pane.corner, pane.size
+    yield shape("caption", _caption(scene, pane), left=left, top=top - CAPTION_HEIGHT, width=width)
+    down, across = pane.plane.ends
+    middle, centre = top + height / 2, left + width / 2
+    places = [(top + 8, centre), (top + height - 8, centre), (middle, left + 7)]
+    if down and min(pane.size) >= 48:
+        for end, (y, x) in zip(down + across, [*places, (middle, left + width - 7)], strict=True):
+            yield shape("side", end, left=x, top=y)
+    at = pane.pixels(scene.viewport, np.add(scene.through, 0.5).tolist())
+    if pane.holds(at):
+        if len(scene.through) == 2:
+            yield shape("spot", left=at[1], top=at[0])
+        else:
+            yield from _crosshair(pane, at.tolist())
+    window = scene.viewport.window
+    if pointed and pane.plane.region(window, pointed) == pane.plane.region(window, scene.through):
+        at = pane.pixels(scene.viewport, np.add(pointed, 0.5).tolist())
+        if pane.holds(at):
+            yield shape("pointer", left=at[1], top=at[0])
+
+
+def _caption(scene: Scene, pane: Pane) -> str:
+    data = scene.analysis.data
+    if pane.layer == "median":
+        return "median" if scene.analysis.reference is None else "reference median"
+    if pane.layer == "heat":
+        return measure_name(scene.analysis)
+    if len(data.grid) == 3:
+        return slice_name(data, pane.plane, scene.through)
+    return NOUNS[data.kind]
+
+
+def _crosshair(pane: Pane, at: Sequence[float]) -> Iterator[Shape]:
+    """Four arms that leave the voxel itself clear."""
+    for axis, (start, length, other) in enumerate(
+        [("top", "height", "left"), ("left", "width", "top")]
+    ):
+        first, last = pane.corner[axis], pane.corner[axis] + pane.size[axis]
+        for a, b in ((first, at[axis] - _CROSSHAIR_GAP), (at[axis] + _CROSSHAIR_GAP, last)):
+            if a < b:
+                yield shape("hair", "", **{start: a, length: b - a, other: at[1 - axis]})

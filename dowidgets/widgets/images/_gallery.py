@@ -1,0 +1,127 @@
+"""Thumbnails of the flagged functions, or of a selection of several."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import traitlets as t
+
+from ..._bundled import script
+from ...scene._labels import ShortLabels
+from ...scene._levels import by_rank
+from ...scene._planes import planes_of, spacing_of
+from ...scene._slices import overlay_colours, read_cut
+from ...scene._ticks import number
+from ..base._front_end import Event, FrontEnd
+from ..base._plot import show
+from ._canvas import Scene, packed
+
+if TYPE_CHECKING:
+    from ...analysis._result import Analysis
+    from ..base._state import ViewState
+    from ._heatmap import ImageHeatmap
+
+_OPACITY = 0.7
+_GAP = 2
+_RIM = 2  # room for the outline of the one on show
+_RUNNERS_UP = 24
+_NARROWEST, _WIDEST = 1.3, 1.6  # a tile's width over its height
+
+
+class Gallery(FrontEnd):
+    """A page at a time, so only what is on screen is read. Volumes are cut at their peak."""
+
+    _esm = script("widgets/images/gallery.js")
+
+    caption = t.Unicode().tag(sync=True)
+    tiles: Any = t.List().tag(sync=True)
+    tile_width = t.Int().tag(sync=True)
+    # Whether there is a page before this one, and one after it.
+    more: Any = t.List().tag(sync=True)
+    current = t.Int(-1).tag(sync=True)
+
+    def __init__(self, view: ImageHeatmap) -> None:
+        super().__init__(self._act, _dom_classes=("dow-gallery",))
+        self._view = view
+        data = view.analysis.data
+        self._plane = planes_of(data)[0]
+        height, width = np.take(np.multiply(data.grid, spacing_of(data)), self._plane.axes)
+        self._aspect = float(width / height)
+        self._names = ShortLabels(data.labels)
+        self._room = (48, 420)
+        self._first, self._count, self._caption = 0, 1, ""
+        self._members: tuple[int, ...] = ()
+        self._style: Any = None
+        self._tiles: dict[int, dict[str, Any]] = {}
+
+    def draw(self, scene: Scene, changed: set[str]) -> None:
+        view, state = self._view, self._view.state
+        members = self._members
+        if changed & {"analysis", "quantile", "selected", "gallery"}:
+            members, self._caption = _members(scene.analysis, state)
+        height, room = self._room
+        count = max(round(room / (height * float(np.clip(self._aspect, _NARROWEST, _WIDEST)))), 1)
+        width = max((room + _GAP) // count - _GAP, 1)
+        if members != self._members or ("focus" in changed and not view.playing):
+            self._first = (
+                members.index(scene.function) if scene.function in members else self._first
+            )
+            self._members = members
+        self._first = max(min(self._first, len(members) - 1), 0) // count * count
+        self._count = count
+        page = members[self._first : self._first + count]
+
+        fitted = min(height, (width - 2 * _RIM) / self._aspect)
+        size = (max(round(fitted), 1), max(round(fitted * self._aspect), 1))
+        style = (scene.shading, scene.cap, size, width, view._stage.pixel_ratio)
+        known, self._style = self._tiles if style == self._style else {}, style
+        self._tiles = {
+            index: known.get(index) or self._tile(scene, index, size, width) for index in page
+        }
+        part = f" ({self._first + 1:,}–{self._first + len(page):,})" * (len(page) < len(members))
+        show(
+            self,
+            caption=self._caption + part,
+            tiles=list(self._tiles.values()),
+            tile_width=width,
+            more=[self._first > 0, self._first + count < len(members)],
+            current=scene.function if scene.function in page else -1,
+        )
+
+    def _tile(self, scene: Scene, index: int, size: tuple[int, int], width: int) -> dict[str, Any]:
+        analysis, ratio = scene.analysis, self._view._stage.pixel_ratio
+        most = (max(int(size[0] * ratio), 1), max(int(size[1] * ratio), 1))
+        cut = read_cut(analysis, index, self._plane, analysis.peak(index), scene.shading, most)
+        return {
+            "index": index,
+            "label": self._names.fitted(index, max(width // 6, 4)),
+            "tip": f"{self._view._title(index)}, CFO {number(analysis.cfo[index])}",
+            "size": size,
+            **packed(self._plane, overlay_colours(cut, scene.shading, scene.cap, _OPACITY)),
+        }
+
+    def _act(self, event: Event) -> None:
+        view, state, kind = self._view, self._view.state, event["type"]
+        with view._guard():
+            if kind == "hover":
+                state.hovered = event["index"]
+            elif kind == "pick" and len(state.selected) > 1 and not event["shift"]:
+                state.focus = event["index"]
+            elif kind == "pick":
+                state._pick(event["index"], extend=event["shift"])
+            elif kind == "turn":
+                self._first += event["by"] * self._count
+                view._refresh("page")
+            elif kind == "size":
+                self._room = (event["height"], event["width"])
+                view._refresh("page")
+
+
+def _members(analysis: Analysis, state: ViewState) -> tuple[tuple[int, ...], str]:
+    """What the gallery holds, and its caption. A click selects one, which must not empty it."""
+    if len(state.selected) > 1:
+        return state.selected, f"{len(state.selected):,} selected"
+    if flagged := analysis.ranked(state.quantile).tolist():
+        return tuple(flagged), f"{len(flagged):,} flagged"
+    return tuple(by_rank(analysis)[:_RUNNERS_UP].tolist()), "Highest CFO"

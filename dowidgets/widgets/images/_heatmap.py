@@ -1,0 +1,234 @@
+"""HeatmapViewer for images, video and volumes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import traitlets as t
+
+from ..._text import listed, shortened
+from ...data._dataset import NOUNS
+from ...scene._levels import by_rank
+from ...scene._planes import Gridpoint
+from ...scene._slices import IMAGE_CAP, Shading, has_colour, shading_of
+from ...scene._ticks import number
+from ...scene._viewport import Viewport, largest_zoom
+from ..base._front_end import close_parts
+from ..base._heatmap_viewer import HeatmapViewer
+from ..base._theme import colour
+from ._canvas import Scene, Stage
+from ._gallery import Gallery
+from ._gestures import StageGestures
+from ._pixel_histogram import PixelSample
+from ._timeline import Timeline
+
+_ZOOM_STEP = 1.6
+_UNSEEN = {"hovered", "verdicts", "x_range", "ranges"}
+
+
+class ImageHeatmap(HeatmapViewer):
+    __doc__ = HeatmapViewer.__doc__
+
+    cap = t.Float(IMAGE_CAP, allow_none=True, min=1e-9).tag(option=True)
+    mode = t.Enum(("side", "overlay"), "side").tag(option=True)
+    opacity = t.Float(0.7, min=0, max=1).tag(option=True)
+    median = t.Bool(False).tag(option=True)
+    channel = t.Union([t.Int(), t.Unicode()], default_value=None, allow_none=True).tag(option=True)
+    zoom = t.Float(1.0, min=1).tag(option=True)
+    center = t.Any(None).tag(option=True)
+    follow_peak = t.Bool(True).tag(option=True)
+    gallery = t.Bool(True).tag(option=True)
+    timeline = t.Bool().tag(option=True)
+    fps = t.Float(None, allow_none=True, min=0.01).tag(option=True)
+    playing = t.Bool(False)
+
+    @t.default("timeline")
+    def _is_a_sequence(self) -> bool:
+        # Frames in a folder have no times, so only scans of different subjects go without.
+        data = self._source.data
+        return data.times is not None or (len(data.grid) == 2 and data.affine is None)
+
+    @t.validate("channel")
+    def _channel_index(self, proposal: t.Bunch) -> int | None:
+        names, channel = self._source.channels, proposal.value
+        if channel is None or channel in range(len(names)):
+            return channel
+        if channel in names:
+            return names.index(channel)
+        raise t.TraitError(f"No channel {channel!r}. Give the index or name of {listed(names)}.")
+
+    @t.validate("center")
+    def _place_on_grid(self, proposal: t.Bunch) -> tuple[float, ...] | None:
+        if proposal.value is None:
+            return None
+        center, grid = np.asarray(proposal.value), self._source.grid
+        if center.shape != (len(grid),) or center.dtype.kind not in "iuf" or np.isnan(center).any():
+            raise t.TraitError(f"center must be None or {len(grid)} numbers, like a gridpoint.")
+        return tuple(np.clip(center, 0, np.subtract(grid, 1)).astype(float).tolist())
+
+    @t.observe("playing")
+    def _playing_changed(self, change: t.Bunch) -> None:
+        self.timeline = self.timeline or change.new
+        self.state._set_playing(change.new)
+        self._refresh("playing")
+
+    def _build(self) -> Sequence[ipywidgets.Widget]:
+        self.add_class("dow-image-heatmap")
+        self._add_controls()
+        self._shadings: dict[int | None, Shading] = {}
+        self._gestures = StageGestures(self)
+        self._stage = Stage(self._gestures, self.analysis.data)
+        self._timeline = Timeline(self)
+        self._sample = PixelSample(self)
+        self._gallery = Gallery(self)
+        self._has_unused = False
+        return self._parts()
+
+    def _parts(self) -> list[ipywidgets.Widget]:
+        parts = [self._stage, self.timeline and self._timeline, self._sample]
+        return [part for part in (*parts, self.gallery and self._gallery) if part]
+
+    def _add_controls(self) -> None:
+        chrome, analysis = self._chrome, self.analysis
+        chrome.title = "Heatmap"
+        chrome.hint = f"Click a {'pixel' if len(analysis.grid) == 2 else 'voxel'}"
+        modes = {"side": "Side by side", "overlay": "Overlay"}
+        chrome.add_choice(self, "mode", "Arrangement", modes, icons=["beside", "overlay"])
+        chrome.add_slider(self, "opacity", "Opacity", (0, 1, 0.05))
+        self._add_cap_control()
+        chrome.add_toggle(self, "median", "Median", tip="Show the median image as well")
+        names: dict[int | None, str] = dict(enumerate(analysis.channels))
+        if len(names) > 1:
+            if has_colour(analysis):
+                names = {None: "colour"} | names
+            elif self.channel is None:
+                self.channel = 0
+            chrome.add_choice(self, "channel", "Channel", names, menu=True)
+        tip = "Go to where the focused function is most outlying, and keep following"
+        chrome.add_toggle(self, "follow_peak", "Go to peak", icon="peak", tip=tip)
+        tip = "Zoom in on the position; or hold Ctrl and turn the wheel"
+        chrome.add_button("Zoom in", lambda: self._magnify(_ZOOM_STEP), icon="magnify", tip=tip)
+        chrome.add_button("Reset zoom", self._reset_zoom, icon="reset")
+
+    def _draw(self, changed: set[str]) -> None:
+        if changed <= _UNSEEN:
+            return
+        with self._stage.hold_sync():
+            if changed - _UNSEEN != {"pointer"}:
+                self._settle_position(changed)
+                self._draw_scene(changed)
+            self._stage.annotate(self._scene, self._gestures.pointed())
+
+    @property
+    def _picture_size(self) -> tuple[float, float]:
+        return (7.5, 3.0) if len(self.analysis.grid) == 2 else (6.0, 5.4)
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ...export.figures._images import draw_panels
+        from ...scene._orthoviews import slices_of
+
+        analysis, shading = self.analysis, self._shadings[self.channel]
+        slices = slices_of(analysis, self._shown, position=self._through, shading=shading, most=300)
+        draw_panels(holder, analysis, self._shown, slices, self.cap or self._usual_cap)
+
+    def _settle_position(self, changed: set[str]) -> None:
+        """Follow the focused function's peak, until someone chooses a position or plays."""
+        state, peak = self.state, self.analysis.peak(self._shown)
+        if "focus" in changed and state.focus != self._timeline.asked:
+            self.playing = self.playing and "playing" in changed
+        self.playing = self.playing and self.timeline
+        if self.playing or ("position" in changed and state.position not in (None, peak)):
+            self._hold_position()
+        if self.follow_peak:
+            state.position = peak
+        moved = hasattr(self, "_scene") and self._scene.through != self._through
+        if moved and not self._viewport.holds(self._through):
+            self.center = self._through
+
+    def _draw_scene(self, changed: set[str]) -> None:
+        if self.channel not in self._shadings:
+            self._shadings[self.channel] = shading_of(self.analysis, self.channel)
+        layers = ("image", "heat") if self.mode == "side" else ("overlay",)
+        scene = self._scene = Scene(
+            self.analysis,
+            self._shown,
+            self._through,
+            self._viewport,
+            (*layers, "median") if self.median else layers,
+            self._shadings[self.channel],
+            self._show_cap(),
+            self.opacity,
+        )
+        self._stage.paint(scene)
+        self._sample.draw(scene)
+        self.set_trait("children", (self._chrome, *self._parts()))
+        if self.timeline or "playing" in changed:
+            self._timeline.draw(changed, scene.function)
+        if self.gallery:
+            self._gallery.draw(scene, changed)
+        self._describe(scene)
+
+    def _describe(self, scene: Scene) -> None:
+        chrome, analysis, shading = self._chrome, scene.analysis, scene.shading
+        flagged = analysis.cfo[scene.function] > analysis.cutoff(self.state.quantile)
+        chrome.status = self._title(scene.function) + (", flagged" if flagged else "")
+        chrome.change("opacity", hidden=self.mode != "overlay")
+        chrome.change("Reset zoom", disabled=self.zoom == 1)
+        legend = self._ramp_key()
+        if len(shading.channels) == 1:
+            legend.append(("greys", "", f"{number(shading.low)} to {number(shading.high)}"))
+        self._has_unused |= self._stage.shows_unused  # it stays, or it would flicker in a film
+        if self._has_unused:
+            legend.append(("hatch", "", "unused"))
+        if self.timeline:
+            legend.append(("band", colour("flagged"), "flagged"))
+        dashed = "cutoff, median" if self.timeline else "median"
+        chrome.legend = [*legend, ("dash", colour("cutoff"), dashed)]
+
+    def _release(self) -> None:
+        if self.playing:
+            self.state._set_playing(False)
+        for part in (getattr(self, name, None) for name in ("_timeline", "_gallery")):
+            if part is not None and part.comm is not None:  # switched off, so not a child
+                part.close()
+                close_parts(part)
+        super()._release()
+
+    @property
+    def _shown(self) -> int:
+        """The focused function, or the most outlying while there is no focus."""
+        focus = self.state.focus
+        return int(by_rank(self.analysis)[0]) if focus is None else focus
+
+    @property
+    def _through(self) -> Gridpoint:
+        return self.state.position or self.analysis.peak(self._shown)
+
+    @property
+    def _viewport(self) -> Viewport:
+        return Viewport.of(self.analysis.grid, self.zoom, self.center)
+
+    def _title(self, index: int) -> str:
+        data = self.analysis.data
+        label = shortened(data.labels[index], 60)
+        if data.times is None:
+            return label
+        name = f"{NOUNS[data.kind]} {label}" if label.isdigit() else label
+        return f"{name} at {data.times[index]:.2f} s"
+
+    def _hold_position(self) -> None:
+        self.follow_peak = False
+
+    def _pin(self, point: Gridpoint) -> None:
+        self._hold_position()
+        self.state.position = point
+
+    def _magnify(self, factor: float) -> None:
+        self.zoom = float(np.clip(self.zoom * factor, 1, largest_zoom(self.analysis.grid)))
+        self.center = self._through
+
+    def _reset_zoom(self) -> None:
+        self.zoom, self.center = 1.0, None

@@ -1,0 +1,177 @@
+"""CFO over time with the flagged stretches, and the player that moves the focus along it."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import bqplot
+import numpy as np
+import traitlets as t
+
+from ..._bundled import script
+from ...data._stretches import runs
+from ...scene._levels import needs_log
+from ...scene._thinning import confined, extremes
+from ...scene._ticks import linear_ticks, number
+from ..base._front_end import Event
+from ..base._plot import Gesture, Plot, Surface, padded, show
+from ..base._theme import colour
+from ._canvas import Shape, shape
+from ._playback import Projector
+
+if TYPE_CHECKING:
+    from ...data._dataset import Dataset
+    from ._heatmap import ImageHeatmap
+
+_FEWEST_FRAMES = 8
+_USUAL_RATE = 25.0
+_SLOWEST_RATE = 5.0
+_RATES = (2.0, 5.0, 10.0, 25.0, 60.0, 250.0)
+
+
+class Player(Surface):
+    """The timeline's surface with its buttons; see player.js."""
+
+    _esm = script("widgets/images/player.js")
+
+    playing = t.Bool().tag(sync=True)
+    fps = t.Float().tag(sync=True)
+    rates = t.List(t.Float()).tag(sync=True)
+
+
+def natural_rate(data: Dataset) -> float:
+    """Frames a second: as recorded, unless that is too slow to watch."""
+    if data.times is None or len(data) < 2 or not (step := np.median(np.diff(data.times))) > 0:
+        return _USUAL_RATE
+    return max(float(f"{1 / step:.4g}"), _SLOWEST_RATE)
+
+
+class Timeline(Plot):
+    """Dragging scrubs. A long film is drawn by the extremes within each column of pixels."""
+
+    def __init__(self, view: ImageHeatmap) -> None:
+        super().__init__(
+            view,
+            self._gesture,
+            y_label="CFO",
+            margin={"top": 8, "bottom": 20, "left": 46, "right": 88},
+            surface=Player,
+            drag="drag",
+            zoom="x",
+            description="Timeline. Space plays and pauses; left and right step through the frames.",
+        )
+        self.add_class("dow-timeline")
+        self.axes["x"].grid_lines = "none"
+        self._view = view
+        self._cutoff = self.add(
+            bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1
+        )
+        self._line = self.add(bqplot.Lines, colors=[colour("regular")], stroke_width=1.25)
+        self._whole = self._span = (-0.5, len(view.analysis) - 0.5)
+        self._stretches: list[Shape] = []
+        self._natural_rate = natural_rate(view.analysis.data)
+        self.asked: int | None = None
+        self._projector = Projector(self._play)
+
+    def draw(self, changed: set[str], index: int) -> None:
+        view, (start, end) = self._view, self._span
+        if not start <= index <= end and "focus" in changed:
+            self._look_at(np.array([index, index + end - start]) - 0.5)
+        if self.limits["x"] != self._span or changed & {"analysis", "quantile", "size", "timeline"}:
+            self._draw_scores()
+        fps = view.fps or self._natural_rate
+        if changed & {"playing", "fps"}:
+            first = index if index < len(view.analysis) - 1 else 0
+            self._projector.cue(first, fps if view.playing else 0)
+        show(
+            self.surface,
+            shapes=[*self._stretches, shape("own", left=float(self.pixels(index, 0)[0]))],
+            playing=view.playing,
+            fps=fps,
+            rates=sorted({*_RATES, self._natural_rate, fps}),
+        )
+
+    def _draw_scores(self) -> None:
+        analysis, quantile, (start, end) = (
+            self._view.analysis,
+            self._view.state.quantile,
+            self._span,
+        )
+        frames = np.arange(max(math.floor(start), 0), min(math.ceil(end) + 1, len(analysis)))
+        drawn = frames[extremes(analysis.cfo[frames], max(int(self.size[0]), 1))]
+        heights = np.append(analysis.cfo[drawn], analysis.cutoff(quantile))
+        if log := needs_log(analysis, quantile):
+            heights = np.log10(np.maximum(heights, heights[-1] / 10))
+        low, high = padded(heights, 0.08)
+        self.set_limits("x", self._span, ticks=self._frame_ticks())
+        self.set_limits("y", (low if log else 0, high), log=log)
+        show(self._line, x=drawn + 0.0, y=heights[:-1])
+        show(self._cutoff, x=np.array(self._span), y=np.full(2, heights[-1]))
+
+        columns = np.zeros(int(self.size[0]) + 2, bool)
+        for run in runs(analysis.flags(quantile)[frames]):
+            left, right = self.pixels(frames[0] - 0.5 + np.array(run), 0)[0].clip(0)
+            columns[math.floor(left) : math.ceil(right)] = True
+        self._stretches = [shape("stretch", left=a, width=b - a) for a, b in runs(columns)]
+
+    def _frame_ticks(self) -> dict[float, str]:
+        """Ticks lie on frames and carry their numbers in the file, which a stride sets apart."""
+        labels = self._view.analysis.labels
+        ticks = linear_ticks(*self._span, int(self.size[0] / 56))
+        frames = [int(at) for at in ticks if at == int(at)]
+        numbered = all(labels[at].isdigit() and len(labels[at]) < 8 for at in frames)
+        return {float(at): labels[at] if numbered else str(at) for at in frames}
+
+    def _look_at(self, window: np.ndarray) -> None:
+        width = max(float(np.ptp(window)), _FEWEST_FRAMES)
+        self._span = (
+            confined(window.mean() + width * np.array([-0.5, 0.5]), self._whole) or self._whole
+        )
+
+    def _receive(self, event: Event) -> None:
+        view, kind = self._view, event["type"]
+        if kind not in ("play", "kept up", "step", "fps"):
+            return super()._receive(event)
+        with view._guard():
+            if kind == "play":
+                view.playing = event["value"]
+            elif kind == "fps":
+                view.fps = event["value"]
+            elif kind == "step":
+                view.playing = False
+                self._go_to(view._shown + event["by"])
+            else:
+                self._projector.keep_going()
+
+    def close(self) -> None:
+        if hasattr(self, "_projector"):
+            self._projector.cue(0, 0)
+        super().close()
+
+    def _play(self, frame: int) -> None:
+        view = self._view
+        with view._guard():
+            self._go_to(frame)
+            view.playing = frame < len(view.analysis) - 1
+
+    def _go_to(self, frame: float) -> None:
+        self._view._hold_position()
+        self._view.state.focus = self.asked = self._nearest_frame(frame)
+
+    def _nearest_frame(self, at: float) -> int:
+        return int(np.clip(round(at), 0, len(self._view.analysis) - 1))
+
+    def _gesture(self, gesture: Gesture) -> None:
+        view = self._view
+        if gesture.kind in ("click", "drag"):
+            view.playing = False
+            self._go_to(float(np.clip(gesture.x[0], *self._span)))
+        elif gesture.kind == "hover":
+            index = view.state.hovered = self._nearest_frame(gesture.x[0])
+            self.surface.tooltip = [f"{view._title(index)}, CFO {number(view.analysis.cfo[index])}"]
+        elif gesture.kind == "leave":
+            view.state.hovered, self.surface.tooltip = None, []
+        else:
+            self._look_at(gesture.x if gesture.kind == "zoom" else np.array(self._whole))
+            view._refresh("span")

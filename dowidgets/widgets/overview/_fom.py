@@ -1,0 +1,264 @@
+"""The functional outlier map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import bqplot
+import numpy as np
+import traitlets as t
+
+from ..._text import listed, shortened
+from ...scene._labels import ShortLabels, placed_labels, spread
+from ...scene._levels import needs_log
+from ...scene._thinning import enclosed, thinned
+from ...scene._ticks import number
+from ..base._plot import Gesture, Limits, Plot, padded, show
+from ..base._theme import colour
+from ..base._view import View
+from ._color_by import column_colours
+
+if TYPE_CHECKING:
+    from ...analysis._result import Analysis
+
+_MODES = {"box": "Select with a box", "lasso": "Select with a lasso", "pan": "Pan and zoom"}
+_NAME_CANDIDATES = 100
+_GEOMETRY = {"analysis", "log", "size", "window"}
+
+
+class FOMScatter(View):
+    """The functional outlier map: fDO across, vDO up, flagged functions beyond the dashed curve.
+
+    Click or shift-click a point, or drag to select. Ctrl and the wheel zoom; a double click
+    resets. A scored batch is drawn over its reference.
+
+    Parameters
+    ----------
+    data
+        An `Analysis` of functions, or anything that `analyze` takes.
+    state
+        A `ViewState` that links this view to others.
+    mode
+        What dragging does: "box", "lasso" or "pan".
+    log
+        Logarithmic axes. By default they are used if an outlier is over 20 cutoffs out.
+    color_by
+        A metadata column to colour the points by.
+    """
+
+    mode = t.Enum(list(_MODES), "box").tag(option=True)
+    log = t.Bool(None, allow_none=True).tag(option=True)
+    color_by = t.Unicode(None, allow_none=True).tag(option=True)
+
+    @classmethod
+    def _variant(cls, analysis: Analysis) -> type[View]:
+        if not analysis.grid:
+            raise ValueError("A plain sample has no outlier map. Use ContourPlot or explore.")
+        return cls
+
+    @t.validate("color_by")
+    def _known_column(self, proposal: t.Bunch) -> str | None:
+        names = list(self._source.data.metadata)
+        if proposal.value is not None and proposal.value not in names:
+            raise t.TraitError(
+                f"There is no metadata column {proposal.value!r}. "
+                f"The columns are: {listed(names) or 'none'}."
+            )
+        return proposal.value
+
+    def _build(self) -> list[Plot]:
+        if self.log is None:
+            self.log = needs_log(self.analysis, self.state.quantile)
+        chrome = self._chrome
+        chrome.title = "Outlier map"
+        chrome.hint = "Click a point, or drag to select"
+        if columns := {name: shortened(name, 24) for name in self._source.data.metadata}:
+            options = {None: "No colours"} | columns
+            chrome.add_choice(self, "color_by", "Colour by", options, menu=True, icon="colour")
+        chrome.add_choice(self, "mode", "Dragging", _MODES, icons=list(_MODES))
+        chrome.add_toggle(self, "log", "Log", tip="Logarithmic axes")
+        chrome.add_button("Reset zoom", lambda: self._zoom(None), icon="reset")
+
+        self._names = ShortLabels(self._source.labels)
+        self._window: tuple[Limits, Limits] | None = None
+        self._plot = plot = Plot(
+            self,
+            self._gesture,
+            x_label="fDO: how outlying on average",
+            y_label="vDO: how unevenly",
+            margin={"left": 46},
+            zoom="xy",
+            description="Functional outlier map",
+        )
+        self._behind = plot.add(bqplot.Scatter, colors=[colour("reference")], default_size=22)
+        self._halos = plot.add(bqplot.Scatter, colors=[colour("selected")], default_size=130)
+        self._dots = plot.add(
+            bqplot.Scatter, default_size=22, stroke=colour("paper"), stroke_width=0.4
+        )
+        self._triangles = plot.add(
+            bqplot.Scatter,
+            marker="triangle-up",
+            default_size=44,
+            stroke=colour("paper"),
+            stroke_width=0.5,
+        )
+        self._curve = plot.add(
+            bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
+        )
+        return [plot]
+
+    def _draw(self, changed: set[str]) -> None:
+        self._plot.surface.drag = self.mode
+        if changed & {"analysis", "log"}:
+            self._window = None
+            self._locate_points()
+        if "color_by" in changed:
+            self._choose_colours()
+        if changed & {*_GEOMETRY, "color_by"}:
+            self._draw_points()
+        if changed & {*_GEOMETRY, "color_by", "quantile"}:
+            self._draw_flagged()
+        if changed & {*_GEOMETRY, "selected"}:
+            self._draw_some(self._halos, np.array(self.state.selected, dtype=int))
+        if changed & {*_GEOMETRY, "quantile", "focus"}:
+            self._name_points()
+        if changed & {*_GEOMETRY, "quantile", "focus", "hovered"}:
+            rings = [
+                *self._ring("hover", self.state.hovered),
+                *self._ring("focus", self.state.focus),
+            ]
+            self._plot.surface.shapes = [*self._name_shapes, *rings]
+        self._describe()
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ...export import fom
+
+        state = self.state
+        chosen = [*state.selected, *([] if state.focus is None else [state.focus])]
+        options: dict[str, Any] = {"log": bool(self.log), "color_by": self.color_by, "top": 6}
+        fom(
+            self.analysis, quantile=state.quantile, selected=chosen, ax=holder.subplots(), **options
+        )
+
+    def _locate_points(self) -> None:
+        analysis = self.analysis
+        samples = [analysis] if analysis.reference is None else [analysis, analysis.reference]
+        # The limits hold the usual cutoff curve, and stay put while the quantile moves.
+        reach = np.max(analysis.ellipse(), axis=1, keepdims=True)
+        everything = np.hstack([reach, *([sample.fdo, sample.vdo] for sample in samples)])
+        usable = np.isfinite(everything) & (everything > 0)
+        self._least = np.min(everything, axis=1, keepdims=True, where=usable, initial=1.0)
+        self._most = np.max(everything, axis=1, keepdims=True, where=usable, initial=1e-9)
+        self._points = self._placed(analysis.fdo, analysis.vdo)
+        ends = self._placed(*np.hstack([self._least, self._most]))
+        self._whole = [padded(end, 0.07) if self.log else (0, 1.09 * end[1]) for end in ends]
+
+    def _placed(self, fdo: np.ndarray, vdo: np.ndarray) -> np.ndarray:
+        """Plot coordinates. A logarithmic axis has zeros at its lowest value."""
+        points = np.minimum([fdo, vdo], self._most)
+        return np.log10(np.maximum(points, self._least)) if self.log else points
+
+    def _choose_colours(self) -> None:
+        self._colours: np.ndarray | None = None
+        self._colour_key = [("dot", colour("regular"), "regular")]
+        if self.color_by is not None:
+            column = self._source.data.metadata[self.color_by]
+            self._colours, key = column_colours(column)
+            self._colour_key = [("none", "", f"{self.color_by}:"), *key]
+
+    def _draw_points(self) -> None:
+        for name, limits in zip("xy", self._window or self._whole, strict=True):
+            self._plot.set_limits(name, limits, log=bool(self.log))
+        self._pixels = self._plot.pixels(*self._points)
+        self._in_view = self._plot.holds(*self._points)
+        self._drawn = self._draw_some(self._dots, np.arange(len(self._in_view)), "regular")
+        if (reference := self.analysis.reference) is not None:
+            x, y = self._placed(reference.fdo, reference.vdo)
+            drawn = thinned(*self._plot.pixels(x, y), np.flatnonzero(self._plot.holds(x, y)))
+            show(self._behind, x=x[drawn], y=y[drawn])
+
+    def _draw_flagged(self) -> None:
+        self._ranked = self.analysis.ranked(self.state.quantile)
+        self._draw_some(self._triangles, np.sort(self._ranked), "flagged")
+        curve = np.array(self.analysis.ellipse(self.state.quantile))
+        x, y = np.log10(np.maximum(curve, self._least / 1e3)) if self.log else curve
+        show(self._curve, x=x, y=y)
+
+    def _draw_some(self, mark: bqplot.Scatter, indices: np.ndarray, role: str = "") -> np.ndarray:
+        drawn = thinned(*self._pixels, indices[self._in_view[indices]])
+        style = {"colors": [colour(role)]} if role else {}
+        if role and self._colours is not None and len(drawn):
+            style = {"colors": self._colours[drawn].tolist()}
+        show(mark, x=self._points[0, drawn], y=self._points[1, drawn], **style)
+        return drawn
+
+    def _name_points(self) -> None:
+        across, down = self._pixels
+        focus = [] if self.state.focus is None else [self.state.focus]
+        top = self._ranked[self._in_view[self._ranked]][:_NAME_CANDIDATES].tolist()
+        named = [index for index in [*focus, *top] if self._in_view[index]]
+        obstacles = (across[self._drawn], down[self._drawn])
+        self._name_shapes = placed_labels(
+            ((across[i], down[i], self._names.fitted(i, 14)) for i in spread(named, across, down)),
+            obstacles,
+            self._plot.size,
+            focus_first=bool(focus and self._in_view[focus[0]]),
+        )
+
+    def _ring(self, kind: str, index: int | None) -> list[dict[str, Any]]:
+        if index is None or not self._in_view[index]:
+            return []
+        left, top = (float(pixels[index]) for pixels in self._pixels)
+        return [{"kind": kind, "style": {"left": left, "top": top}}]
+
+    def _describe(self) -> None:
+        flagged = colour("flagged" if self.color_by is None else "muted")
+        legend = [*self._colour_key, ("triangle", flagged, "flagged")]
+        legend.append(("dash", colour("cutoff"), "cutoff"))
+        if self._source.reference is not None:
+            legend.append(("dot", colour("reference"), "reference"))
+        legend.append(("ring", colour("selected"), "selected"))
+        if len(self._drawn) < self._in_view.sum():
+            legend.append(("none", "", "overlaps thinned"))
+        count = len(self.state.selected)
+        self._chrome.status = f"{count:,} selected" if count else ""
+        self._chrome.legend = legend
+        self._chrome.change("Reset zoom", disabled=self._window is None)
+
+    def _zoom(self, window: tuple[Limits, Limits] | None) -> None:
+        self._window = window
+        self._refresh("window")
+
+    def _gesture(self, gesture: Gesture) -> None:
+        state = self.state
+        if gesture.kind in ("hover", "leave"):
+            index = self._plot.nearest(gesture, *self._points) if gesture.x.size else None
+            state.hovered = index
+            self._plot.surface.tooltip = [] if index is None else self._tooltip(index)
+        elif gesture.kind == "click":
+            if (index := self._plot.nearest(gesture, *self._points)) is not None:
+                state._pick(index, extend=gesture.shift)
+            elif not gesture.shift:
+                state.selected = ()
+        elif gesture.kind in ("box", "lasso"):
+            inside = np.flatnonzero(enclosed(gesture, *self._points))
+            state._take(inside, self.analysis.cfo, extend=gesture.shift)
+        elif gesture.kind == "zoom":
+            shares = np.ptp([gesture.x, gesture.y], axis=1) / np.ptp(self._whole, axis=1)
+            if shares.min() > 1e-10 and shares.max() < 10:
+                self._zoom((tuple(gesture.x), tuple(gesture.y)))
+        elif gesture.kind == "reset":
+            self._zoom(None)
+
+    def _tooltip(self, index: int) -> list[str]:
+        analysis = self.analysis
+        scores = {"fDO": analysis.fdo, "vDO": analysis.vdo, "CFO": analysis.cfo}
+        kind = analysis.kinds(self.state.quantile)[index]
+        lines = [
+            analysis.labels[index],
+            " · ".join(f"{name} {number(values[index])}" for name, values in scores.items()),
+            f"flagged: {kind}" if kind else "not flagged",
+        ]
+        if self.color_by is not None:
+            lines.append(f"{self.color_by}: {analysis.data.metadata[self.color_by][index]}")
+        return lines

@@ -1,0 +1,129 @@
+"""The histogram of CFO, fDO or a table's outlyingness, with the quantile slider."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import traitlets as t
+
+from ...scene._levels import needs_log, score_name
+from ...scene._ticks import number
+from ..base._cutoff_explorer import CutoffExplorer
+from ..base._histogram import Bars
+from ..base._plot import Gesture, Plot, padded
+from ..base._quantile_slider import QuantileSlider
+from ..base._theme import colour
+
+_HEADROOM = 14  # pixels over the bars, for the cutoff's value
+_BINS = {"analysis", "of", "log", "size"}
+
+
+class ScoreCutoffExplorer(CutoffExplorer):
+    __doc__ = CutoffExplorer.__doc__
+
+    of = t.Enum(["cfo", "fdo"], "cfo").tag(option=True)
+    log = t.Bool(None, allow_none=True).tag(option=True)
+
+    def _build(self) -> list[ipywidgets.Widget]:
+        if self.log is None:
+            self.log = needs_log(self.analysis, self.state.quantile)
+        self.add_class("dow-cutoff")
+        self._chrome.title = "Cutoff"
+        if self._source.grid:
+            self._chrome.add_choice(self, "of", "Histogram of", {"cfo": "CFO", "fdo": "fDO"})
+        self._chrome.add_toggle(self, "log", "Log", tip="Logarithmic axis")
+        self._plot = plot = Plot(
+            self,
+            self._gesture,
+            y_label="count",
+            margin={"left": 46, "bottom": 20},
+            description="Histogram with the cutoff",
+        )
+        plot.axes["x"].grid_lines = "none"
+        self._bars = Bars(plot)
+        self._slider = QuantileSlider(self.state)
+        return [plot, self._slider]
+
+    def _draw_picture(self, holder: Any) -> None:
+        from ...export import histogram
+
+        quantile, ax = self.state.quantile, holder.subplots()
+        histogram(self.analysis, quantile=quantile, of=self.of, log=bool(self.log), ax=ax)
+
+    def _draw(self, changed: set[str]) -> None:
+        if changed & _BINS:
+            self._choose_bins()
+        if changed & {*_BINS, "quantile"}:
+            self._draw_cutoff()
+        if changed & {*_BINS, "quantile", "focus"}:
+            focus = self.state.focus
+            at = self._placed(self._scores[[] if focus is None else [focus]])
+            lefts = self._plot.pixels(at[np.isfinite(at)], 0)[0].tolist()
+            styles = [{"left": left, "top": _HEADROOM} for left in lefts]  # clear of the label
+            markers = [{"kind": "position", "style": style} for style in styles]
+            self._plot.surface.shapes = [*markers, *self._cutoff_shapes]
+
+    def _choose_bins(self) -> None:
+        analysis, plot = self.analysis, self._plot
+        self._scores = getattr(analysis, self.of)
+        behind = np.empty(0) if analysis.reference is None else getattr(analysis.reference, self.of)
+        # The bins stay put while the quantile moves, so they leave room for a high one.
+        everything = np.r_[self._scores, behind, analysis.cutoff(0.999, of=self.of)]
+        usable = everything[np.isfinite(everything) & (everything > 0)]
+        self._span = np.array([usable.min(), usable.max()] if usable.size else [1.0, 1.0])
+        low, high = padded(self._placed(self._span), 0.02)
+        low = low if self.log else 0
+        # Freedman and Diaconis's width, so that far outliers do not leave the bulk in one bar.
+        spread = np.ptp(np.nanquantile(self._placed(everything), [0.25, 0.75]))
+        width = max(2 * spread / np.cbrt(len(everything)), (high - low) * 4 / plot.size[0])
+        edges = np.linspace(low, high, max(30, int((high - low) / width)) + 1)
+        values, height = self._placed(self._scores), plot.size[1]
+        self._bars.count(edges, values, self._placed(behind), height - _HEADROOM, same_area=True)
+        plot.set_limits("x", (low, high), log=bool(self.log))
+        plot.set_limits("y", (0, height), ticks=self._bars.ticks())
+
+    def _draw_cutoff(self) -> None:
+        analysis, quantile = self.analysis, self.state.quantile
+        cutoff = analysis.cutoff(quantile, of=self.of)
+        over = self._scores > cutoff
+        self._bars.flag(over)
+        at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
+        left, width = float(self._plot.pixels(at, 0)[0]), self._plot.size[0]
+        beside = {"left": left + 4} if left < width / 2 else {"right": max(width - left, 0) + 4}
+        self._cutoff_shapes = [
+            {"kind": "cutoff", "style": {"left": left}},
+            {"kind": "label", "text": f"{self._name()} > {number(cutoff)}", "style": beside},
+        ]
+        self._slider.quantile = quantile
+
+        decisive = self.of == "cfo" or not analysis.grid
+        self._chrome.legend = [
+            ("band", colour("regular"), f"{(self._scores <= cutoff).sum():,} regular"),
+            ("band", colour("flagged"), f"{over.sum():,} {'flagged' if decisive else 'over'}"),
+            *(
+                []
+                if analysis.reference is None
+                else [("band", colour("reference"), "reference, scaled")]
+            ),
+            ("dash", colour("focus"), "focus"),
+        ]
+
+    def _name(self) -> str:
+        return "fDO" if self.of == "fdo" and self._source.grid else score_name(self._source)
+
+    def _placed(self, scores: np.ndarray) -> np.ndarray:
+        least, most = self._span
+        return np.log10(np.clip(scores, least, most)) if self.log else np.minimum(scores, most)
+
+    def _gesture(self, gesture: Gesture) -> None:
+        if gesture.kind == "leave":
+            self._plot.surface.tooltip = []
+        elif gesture.kind in ("hover", "click"):
+            members, ends = self._bars.at(gesture.x[0])
+            low, high = map(number, 10**ends if self.log else ends)
+            lines = [f"{self._name()} {low} to {high}", f"Click to select {len(members):,}"]
+            self._plot.surface.tooltip = lines if members.size else []
+            if gesture.kind == "click" and members.size:
+                self.state._take(members, self._scores, extend=gesture.shift)

@@ -1,0 +1,168 @@
+// One curve over the median and the regular range, with its row of the heatmap beneath.
+import { clamp, element } from "../shared/dom.js";
+import { drawAxes, formatted, heatKeys, keepDrawn, key, pathThrough, shape } from "./plot.js";
+
+/** @typedef {(number | null)[]} Series */
+/**
+ * @typedef {{type: "curves", at: number[], descending: boolean, axis: string, level: number,
+ *   omitted: number, channels: {name: string, median: Series, low: Series, high: Series}[]}} Curves
+ * @typedef {{values: Series[], local: Series, at?: number[]}} Curve
+ */
+
+const STRIP_GAP = 6;
+const STRIP_HEIGHT = 16;
+const SHORTEST_DRAG = 6;
+
+// These stay as they are from one curve to the next, for comparing.
+/** @type {{range: number[] | null, channel: number, centred: boolean}} */
+const view = { range: null, channel: 0, centred: false };
+
+/**
+ * @param {Curve} curve
+ * @param {Curves} shared
+ * @param {import("./report.js").Report} report
+ */
+export function curvePicture(curve, shared, { measure, cap }) {
+  const holder = element("div", { class: "plot" });
+  const reset = element("button", { type: "button" }, "Show all");
+  const centre = element("button", { type: "button" }, "Subtract median");
+  const hint = element("p", {}, "Drag to zoom");
+  const tabs = shared.channels.map(({ name }) => element("button", { type: "button" }, name));
+  const draw = () => {
+    tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", String(i === view.channel)));
+    centre.setAttribute("aria-pressed", String(view.centred));
+    [reset.hidden, hint.hidden] = [!view.range, Boolean(view.range)];
+    drawCurve(holder, curve, shared, measure, cap, (range) => change({ range }));
+  };
+  /** @param {Partial<typeof view>} changes */
+  const change = (changes) => {
+    Object.assign(view, changes);
+    draw();
+  };
+  tabs.forEach((tab, channel) => tab.addEventListener("click", () => change({ channel })));
+  reset.addEventListener("click", () => change({ range: null }));
+  centre.addEventListener("click", () => change({ centred: !view.centred }));
+  keepDrawn(holder, draw);
+  const keys = [
+    key("line", "this curve"),
+    key("line outlying", `${measure} > ${formatted(shared.level, 2)}`),
+    key("line median", "median"),
+    key("band", "regular"),
+    ...heatKeys(measure, cap, curve.local.includes(null)),
+  ];
+  const choice = element("div", { class: "tabs" }, ...(tabs.length > 1 ? tabs : []));
+  if (shared.omitted) choice.append(element("p", {}, `${shared.omitted} more not shown`));
+  const tools = element("div", { class: "tools" }, choice, hint, reset, centre);
+  return [tools, holder, element("ul", { class: "legend" }, ...keys)];
+}
+
+/**
+ * @param {HTMLElement} holder
+ * @param {Curve} curve
+ * @param {Curves} shared
+ * @param {string} measure
+ * @param {number} cap
+ * @param {(range: number[]) => void} zoom
+ */
+function drawCurve(holder, curve, shared, measure, cap, zoom) {
+  const [channel, measured] = [shared.channels[view.channel], curve.values[view.channel]];
+  const [name, at] = [channel.name + (view.centred ? " − median" : ""), curve.at ?? shared.at];
+  const [values, median, low, high] = [measured, channel.median, channel.low, channel.high].map(
+    (series) => (view.centred ? difference(series, channel.median) : series),
+  );
+  const range = view.range ?? spread([at[0], at[at.length - 1]], 0);
+  // One more point on either side carries the lines to the edges.
+  const visible = [...at.keys()].filter(
+    (i) => (at[i + 1] ?? at[i]) >= range[0] && (at[i - 1] ?? at[i]) <= range[1],
+  );
+  const heights = visible.flatMap((i) => [values[i] ?? [], low[i] ?? [], high[i] ?? []].flat());
+  const xAxis = { name: shared.axis, domain: shared.descending ? range.toReversed() : range };
+  const plot = drawAxes(holder, xAxis, { name, domain: spread(heights, 0.04) }, STRIP_GAP + STRIP_HEIGHT);
+  const { left, right, top, bottom } = plot;
+  /** @param {Series} series @param {number[]} [along] */
+  const pixels = (series, along = shared.at) =>
+    visible.map((i) => (series[i] === null ? null : [plot.x.at(along[i]), plot.y.at(series[i])]));
+  const own = pixels(values, at);
+  const outlying = own.map((point, i) => ((curve.local[visible[i]] ?? 0) > shared.level ? point : null));
+  const band = [...pixels(low), ...pixels(high).reverse()].filter(Boolean);
+  const guide = shape("rect", { class: "guide", y: top, height: bottom - top, width: 0 });
+  plot.area.append(
+    shape("path", { class: "band", d: pathThrough(band) }),
+    shape("path", { class: "curve median", d: pathThrough(pixels(median)) }),
+    shape("path", { class: "curve", d: pathThrough(own) }),
+    shape("path", { class: "curve outlying", d: pathThrough(outlying) }),
+    guide,
+  );
+  const strip = { x: left, y: bottom + STRIP_GAP, width: right - left, height: STRIP_HEIGHT };
+  const href = stripPicture(visible.map((i) => plot.x.at(at[i]) - left), visible.map((i) => curve.local[i]), strip.width, cap);
+  plot.svg.append(
+    shape("image", { class: "strip", ...strip, href, preserveAspectRatio: "none" }),
+    shape("rect", { class: "axis", ...strip }),
+  );
+
+  /** @type {number | null} */
+  let pressed = null;
+  /** @param {MouseEvent} event */
+  const across = (event) => clamp(plot.locate(event)[0], left, right);
+  plot.svg.addEventListener("pointerdown", (event) => {
+    pressed = across(event);
+    plot.svg.setPointerCapture(event.pointerId);
+  });
+  plot.svg.addEventListener("pointermove", (event) => {
+    const [here, wanted] = [across(event), plot.x.valueAt(across(event))];
+    guide.setAttribute("x", String(Math.min(here, pressed ?? here)));
+    guide.setAttribute("width", String(Math.abs(here - (pressed ?? here)) + 1));
+    const i = visible.reduce((a, b) => (Math.abs(at[b] - wanted) < Math.abs(at[a] - wanted) ? b : a));
+    const lines = [
+      `at ${formatted(at[i], 7)}`,
+      `${formatted(measured[i], 5)} (median ${formatted(channel.median[i], 5)})`,
+      `${measure} ${formatted(curve.local[i], 3)}`,
+    ];
+    plot.tell(lines.join("\n"), [here, top]);
+  });
+  plot.svg.addEventListener("pointerup", (event) => {
+    const ends = [pressed ?? across(event), across(event)];
+    pressed = null;
+    if (Math.abs(ends[1] - ends[0]) >= SHORTEST_DRAG) zoom(spread(ends.map(plot.x.valueAt), 0));
+  });
+  plot.svg.addEventListener("pointerleave", () => guide.setAttribute("width", "0"));
+}
+
+/** @param {Series} series @param {Series} base */
+function difference(series, base) {
+  return series.map((value, i) => (value === null || base[i] === null ? null : value - base[i]));
+}
+
+/** Limits around values, never equal. @param {number[]} values @param {number} margin */
+function spread(values, margin) {
+  const [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 0];
+  const room = low === high ? Math.abs(low) / 20 || 1 : margin * (high - low);
+  return [low - room, high + room];
+}
+
+/**
+ * A picture one pixel high. Cells are painted from the least outlying up, so a spike stays on top.
+ * @param {number[]} places
+ * @param {Series} local
+ * @param {number} width
+ * @param {number} cap
+ */
+function stripPicture(places, local, width, cap) {
+  const canvas = element("canvas", { width, height: 1 });
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const style = getComputedStyle(document.documentElement);
+  const stops = style.getPropertyValue("--ramp").split(",");
+  for (const i of [...places.keys()].sort((a, b) => (local[a] ?? -1) - (local[b] ?? -1))) {
+    const ends = [i - 1, i + 1].map((beside) => (places[i] + (places[beside] ?? places[i])) / 2);
+    const start = Math.floor(Math.min(...ends));
+    /** @param {string} colour @param {number} opacity */
+    const paint = (colour, opacity) => {
+      Object.assign(context, { fillStyle: colour, globalAlpha: opacity });
+      context.fillRect(start, 0, Math.max(1, Math.ceil(Math.max(...ends)) - start), 1);
+    };
+    const along = Math.min((local[i] ?? 0) / cap, 1) * (stops.length - 1);
+    paint(local[i] === null ? style.getPropertyValue("--missing") : stops[Math.floor(along)], 1);
+    paint(stops[Math.ceil(along)], along % 1);
+  }
+  return canvas.toDataURL();
+}

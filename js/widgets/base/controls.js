@@ -1,0 +1,221 @@
+import { element, ownKeys, passFocus, watch } from "../../shared/dom.js";
+import { latest, sender } from "./events.js";
+import { icon } from "./icons.js";
+
+/**
+ * @typedef {object} Spec A control as Chrome declares it.
+ * @property {string} name
+ * @property {"button" | "toggle" | "segments" | "menu" | "slider"} kind
+ * @property {string} label
+ * @property {any} value
+ * @property {[any, string][]} options
+ * @property {number[]} span
+ * @property {string} [text]
+ * @property {string} [tip]
+ * @property {string} [icon]
+ * @property {string[]} [icons]
+ * @property {boolean} [disabled]
+ * @property {boolean} [hidden]
+ *
+ * @typedef {(value?: unknown, merge?: typeof latest) => void} Emit
+ * @typedef {{ node: HTMLElement, update: (spec: Spec, settled: boolean) => void }} Control
+ */
+
+/**
+ * @param {HTMLButtonElement} node
+ * @param {string} text
+ * @param {string} [iconName]
+ */
+function caption(node, text, iconName) {
+  // Replacing the content between a press and its release would swallow the click.
+  if (node.dataset.shows === `${text} ${iconName}`) return;
+  node.dataset.shows = `${text} ${iconName}`;
+  node.replaceChildren(iconName ? icon(iconName) : text);
+  node.setAttribute("aria-label", text);
+}
+
+/**
+ * @param {Spec} first
+ * @param {Emit} emit
+ * @returns {Control}
+ */
+function button(first, emit) {
+  const node = element("button", { class: "dow-button" });
+  node.onclick = () => emit(node.ariaPressed !== "true");
+  return {
+    node,
+    update(spec) {
+      caption(node, spec.text ?? spec.label, spec.icon);
+      node.disabled = Boolean(spec.disabled);
+      if (first.kind === "toggle") node.ariaPressed = String(spec.value);
+    },
+  };
+}
+
+/**
+ * @param {Spec} first
+ * @param {Emit} emit
+ * @returns {Control}
+ */
+function segments(first, emit) {
+  const buttons = first.options.map(([value, text], index) => {
+    const node = element("button", { class: "dow-button", title: first.icons && text });
+    caption(node, text, first.icons?.[index]);
+    node.onclick = () => emit(value);
+    return node;
+  });
+  const attributes = { class: "dow-segments", role: "group", "aria-label": first.label };
+  return {
+    node: element("span", attributes, ...buttons),
+    update(spec) {
+      buttons.forEach((node, index) => {
+        node.ariaPressed = String(spec.options[index][0] === spec.value);
+        node.disabled = Boolean(spec.disabled);
+      });
+    },
+  };
+}
+
+/**
+ * @param {Spec} first
+ * @param {Emit} emit
+ * @returns {Control}
+ */
+function menu(first, emit) {
+  const node = element("select", { class: "dow-menu", "aria-label": first.label });
+  node.append(...first.options.map(([, text]) => element("option", {}, text)));
+  node.onchange = () => emit(first.options[node.selectedIndex][0]);
+  // With an icon, the menu lies unseen over a button, which is lit for any option but the first.
+  const face = first.icon ? element("span", { class: "dow-button" }, icon(first.icon)) : null;
+  return {
+    node: face ? element("span", { class: "dow-icon-menu" }, face, node) : node,
+    update(spec, settled) {
+      face?.classList.toggle("dow-lit", spec.value !== spec.options[0][0]);
+      if (settled) node.selectedIndex = spec.options.findIndex(([value]) => value === spec.value);
+      node.disabled = Boolean(spec.disabled);
+    },
+  };
+}
+
+/**
+ * @param {Spec} first
+ * @param {Emit} emit
+ * @returns {Control}
+ */
+function slider(first, emit) {
+  const input = element("input", { type: "range", class: "dow-range", "aria-label": first.label });
+  const output = element("output");
+  input.oninput = () => emit(input.valueAsNumber, latest);
+  return {
+    node: element("label", { class: "dow-slider" }, first.label, input, output),
+    update(spec, settled) {
+      [input.min, input.max, input.step] = spec.span.map(String);
+      // While the kernel is catching up, its value would pull the thumb back.
+      if (settled) input.value = spec.value;
+      input.disabled = Boolean(spec.disabled);
+      output.textContent = spec.text ?? String(Number(Number(spec.value).toPrecision(4)));
+    },
+  };
+}
+
+const MAKERS = { button, toggle: button, segments, menu, slider };
+
+/** @param {[string, string, string]} entry */
+function legendEntry([glyph, colour, text]) {
+  const mark = element("i", { class: `dow-glyph dow-glyph-${glyph}` });
+  mark.style.color = colour;
+  return element("span", { class: "dow-key", title: text }, mark, element("bdi", {}, text));
+}
+
+/**
+ * Text that takes the room that is left over.
+ * @param {string} role
+ * @param {HTMLElement} text
+ */
+function aside(role, text) {
+  return element("div", { class: `dow-${role}` }, text);
+}
+
+/**
+ * Let a click on a title, an axis or a margin give the panel the keyboard. Otherwise the cell
+ * gets it, and R, meant to reject, turns that into a raw cell and so removes the widget.
+ * @param {HTMLElement} chrome It has no panel around it until it has been rendered.
+ * @param {AbortSignal} signal
+ */
+function focusOnClick(chrome, signal) {
+  const prepare = () => {
+    const panel = chrome.parentElement;
+    if (!panel || panel.hasAttribute("tabindex")) return;
+    panel.tabIndex = -1;
+    panel.style.outline = "none";
+    ownKeys(panel);
+  };
+  for (const type of ["pointerdown", "focusin"]) {
+    document.addEventListener(type, prepare, { capture: true, signal });
+  }
+}
+
+/** @param {RenderContext} context */
+function render({ model, el, signal }) {
+  const send = sender(model, drawControls);
+  const title = element("span", { class: "dow-title" });
+  const status = element("div");
+  const tools = element("span", { class: "dow-tools" });
+  const message = element("span");
+  const dismiss = element("button", { class: "dow-button", "aria-label": "Dismiss" }, icon("close"));
+  const error = element("div", { class: "dow-error", role: "alert" }, message, dismiss);
+  const legend = element("span", { class: "dow-legend" });
+  const hint = element("div");
+  const head = element("div", { class: "dow-head" }, title, aside("status", status), tools);
+  const foot = element("div", { class: "dow-foot" }, legend, aside("hint", hint));
+  const notes = element("ul", { class: "dow-notes" });
+  el.append(head, error, notes, foot);
+  ownKeys(el);
+  focusOnClick(el, signal);
+  dismiss.onclick = () => send({ type: "dismiss" });
+
+  /** @type {Control[]} */
+  let controls = [];
+  let built = "";
+
+  function drawControls() {
+    /** @type {Spec[]} */
+    const specs = model.get("controls");
+    const structure = JSON.stringify(specs.map((spec) => [spec.name, spec.options]));
+    const fresh = structure !== built;
+    if (fresh) {
+      built = structure;
+      controls = specs.map((spec) =>
+        MAKERS[spec.kind](spec, (value, merge) => send({ type: spec.name, value }, merge)),
+      );
+      passFocus(tools);
+      tools.replaceChildren(...controls.map(({ node }) => node));
+    }
+    controls.forEach(({ node, update }, index) => {
+      const spec = specs[index];
+      if (spec.hidden || spec.disabled) passFocus(node);
+      node.hidden = Boolean(spec.hidden);
+      node.title = spec.tip ?? spec.label;
+      update(spec, fresh || !send.busy());
+    });
+  }
+
+  watch(model, ["controls"], drawControls);
+  watch(model, ["notes"], () => {
+    /** @type {string[]} */
+    const sentences = model.get("notes");
+    notes.replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
+  });
+  watch(model, ["legend"], () => legend.replaceChildren(...model.get("legend").map(legendEntry)));
+  for (const [name, node] of Object.entries({ title, status, hint, error: message })) {
+    watch(model, [name], () => (node.textContent = node.title = model.get(name)));
+  }
+  watch(model, ["title", "status", "hint", "error", "legend", "controls"], () => {
+    if (!model.get("error")) passFocus(error);
+    error.hidden = !model.get("error");
+    head.hidden = !head.textContent && !controls.length;
+    foot.hidden = !model.get("hint") && !model.get("legend").length;
+  });
+}
+
+export default { render };

@@ -1,0 +1,48 @@
+import { element, watch } from "../../shared/dom.js";
+import { plotSurface } from "../base/gestures.js";
+
+/** @param {DataView} view */
+const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {{ width: number, height: number, levels: DataView }} raster
+ * @param {Uint8Array} ramp RGB for each level. A level past its end is left transparent.
+ */
+function paint(canvas, { width, height, levels }, ramp) {
+  const colours = new Uint8Array(256 * 4);
+  for (let level = 0; level < ramp.length / 3; level++) {
+    colours.set([...ramp.subarray(3 * level, 3 * level + 3), 255], 4 * level);
+  }
+  const table = new Uint32Array(colours.buffer);
+  const image = new ImageData(width, height);
+  const pixels = new Uint32Array(image.data.buffer);
+  bytesOf(levels).forEach((level, at) => (pixels[at] = table[level]));
+  Object.assign(canvas, { width, height });
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+}
+
+/** @param {RenderContext} context */
+function render(context) {
+  const { model } = context;
+  const canvas = element("canvas", { class: "dow-raster" });
+  const gutters = ["flagged", "selected"].map((role) => ({
+    role,
+    node: element("div", { class: `dow-gutter dow-gutter-${role}` }),
+  }));
+  plotSurface(context).prepend(canvas, ...gutters.map(({ node }) => node));
+
+  watch(model, ["raster"], () => paint(canvas, model.get("raster"), bytesOf(model.get("ramp"))));
+  watch(model, ["marks"], () => {
+    for (const { role, node } of gutters) {
+      /** @type {[number, number][]} */
+      const runs = model.get("marks")[role];
+      const marks = runs.map(([start, stop]) =>
+        element("i", { style: `top: ${start}px; height: ${stop - start}px` }),
+      );
+      node.replaceChildren(...marks);
+    }
+  });
+}
+
+export default { render };

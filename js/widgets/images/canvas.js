@@ -1,0 +1,80 @@
+import { putBitmap } from "./bitmap.js";
+import { element, watch } from "../../shared/dom.js";
+import { sender } from "../base/events.js";
+import { plotSurface } from "../base/gestures.js";
+
+/**
+ * @typedef {import("./bitmap.js").Bitmap & { name: string, box: number[], at: number[] }} Pane
+ * `box` is where it goes and `at` where its bitmap goes, each as left, top, width and height.
+ */
+
+/** @type {Record<string, number[]>} Cells down, to the right and through the slices. */
+const STEPS = {
+  ArrowUp: [-1, 0, 0],
+  ArrowDown: [1, 0, 0],
+  ArrowLeft: [0, -1, 0],
+  ArrowRight: [0, 1, 0],
+  PageUp: [0, 0, 1],
+  PageDown: [0, 0, -1],
+};
+/** @type {Record<string, number>} */
+const MAGNIFY = { "+": 1.25, "=": 1.25, "-": 0.8 };
+
+/**
+ * @param {HTMLElement} node
+ * @param {number[]} box
+ */
+function place(node, [left, top, width, height]) {
+  const pixels = Object.entries({ left, top, width, height });
+  for (const [side, length] of pixels) node.style.setProperty(side, `${length}px`);
+}
+
+/**
+ * @param {KernelEvent} earlier
+ * @param {{ type: string, by?: number[] }} later
+ */
+function summed(earlier, later) {
+  return { type: "step", by: later.by?.map((step, axis) => step + earlier.by[axis]) };
+}
+
+/** @param {RenderContext} context */
+function render(context) {
+  const { model, el } = context;
+  const send = sender(model);
+  const area = plotSurface(context);
+  const panes = element("div", { class: "dow-panes" });
+  area.prepend(panes);
+  let ratio = 1;
+
+  watch(model, ["picture"], () => {
+    /** @type {{ index: number, panes: Pane[] }} */
+    const picture = model.get("picture");
+    while (panes.children.length > picture.panes.length) panes.lastChild?.remove();
+    picture.panes.forEach((pane, index) => {
+      const blank = () => element("div", { class: "dow-pane dow-unused" }, element("canvas"));
+      const frame = /** @type {HTMLElement} */ (panes.children[index] ?? panes.appendChild(blank()));
+      const canvas = /** @type {HTMLCanvasElement} */ (frame.firstChild);
+      frame.dataset.name = pane.name;
+      place(frame, pane.box);
+      place(canvas, [pane.at[0] - pane.box[0], pane.at[1] - pane.box[1], ...pane.at.slice(2)]);
+      putBitmap(canvas, pane);
+    });
+    panes.dataset.index = String(picture.index);
+    if (ratio !== devicePixelRatio) send({ type: "ratio", value: (ratio = devicePixelRatio) });
+  });
+
+  // Ahead of the surface, whose keys would zoom on the middle of the stage: between two panes.
+  /** @param {KeyboardEvent} event */
+  function onKey(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in MAGNIFY) send({ type: "magnify", factor: MAGNIFY[event.key] });
+    else if (event.key in STEPS && !event.shiftKey) {
+      send({ type: "step", by: STEPS[event.key] }, summed);
+    } else return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+  el.addEventListener("keydown", onKey, { capture: true });
+}
+
+export default { render };

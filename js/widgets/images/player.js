@@ -1,0 +1,76 @@
+import { element, ownKeys, watch } from "../../shared/dom.js";
+import { latest, sender } from "../base/events.js";
+import { plotSurface } from "../base/gestures.js";
+import { icon } from "../base/icons.js";
+
+const REPORT_MS = 300;
+/** @type {Record<string, number>} */
+const STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -1e12, End: 1e12 };
+
+/**
+ * @param {KernelEvent} earlier
+ * @param {KernelEvent} later
+ */
+function summed(earlier, later) {
+  return { type: "step", by: earlier.by + later.by };
+}
+
+/** @param {RenderContext} context */
+function render(context) {
+  const { model, el, signal } = context;
+  const send = sender(model);
+  const area = plotSurface(context);
+
+  /**
+   * @param {string} name
+   * @param {string} label
+   * @param {() => void} action
+   */
+  function button(name, label, action) {
+    const attributes = { class: "dow-button", title: label, "aria-label": label };
+    return Object.assign(element("button", attributes, icon(name)), { onclick: action });
+  }
+
+  /** @param {number} by */
+  const step = (by) => send({ type: "step", by }, summed);
+  const toggle = () => send({ type: "play", value: !model.get("playing") });
+  const play = button("play", "Play", toggle);
+  const rate = element("select", { class: "dow-menu", "aria-label": "Frames a second" });
+  const back = button("previous", "Previous frame", () => step(-1));
+  const forward = button("next", "Next frame", () => step(1));
+  const buttons = element("span", { class: "dow-segments" }, back, play, forward);
+  el.append(element("div", { class: "dow-player" }, buttons, rate));
+  ownKeys(el);
+  rate.onchange = () => send({ type: "fps", value: Number(rate.value) });
+
+  area.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey || event.shiftKey) return;
+    if (event.key === " ") toggle();
+    else if (event.key in STEPS) step(STEPS[event.key]);
+    else return;
+    event.preventDefault();
+  });
+
+  let timer = 0;
+  // Its answer comes after the frames sent so far, so a page that falls behind goes quiet.
+  const report = () => send({ type: "kept up" }, latest);
+
+  watch(model, ["playing", "fps"], () => {
+    const playing = model.get("playing");
+    play.replaceChildren(icon(playing ? "pause" : "play"));
+    play.title = play.ariaLabel = playing ? "Pause" : "Play";
+    clearInterval(timer);
+    if (!playing) return;
+    report();
+    timer = setInterval(report, REPORT_MS);
+  });
+  watch(model, ["rates", "fps"], () => {
+    /** @param {number} value */
+    const option = (value) => element("option", { value }, `${Number(value.toPrecision(3))} fps`);
+    rate.replaceChildren(...model.get("rates").map(option));
+    rate.value = String(model.get("fps"));
+  });
+  signal.addEventListener("abort", () => clearInterval(timer));
+}
+
+export default { render };
