@@ -1,8 +1,4 @@
-"""Names that are bound on first use.
-
-Computing then never pays for widgets, plotting or file readers, and the analysis layer can accept
-a path without importing the readers that are built on it.
-"""
+"""The top-level names, bound on first use so that computing never pays for widgets or plotting."""
 
 import importlib
 from typing import Any
@@ -22,7 +18,6 @@ _HOMES = {
     "explore": "widgets.explorer._explore",
     "half_scales": "compute._samples",
     "load": "io._load",
-    "load_mask": "io._imaging",
     "open_analysis": "analysis._open",
     "outlyingness": "compute._samples",
 }

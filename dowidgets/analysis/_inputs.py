@@ -7,15 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._late import resolve
-from .._workers import checkpoint, in_order, watched
 from ..compute._validation import numeric_array
-from ..data._boxes import Box, point_count, tile_shape, tiles, whole
 from ..data._dataset import Dataset
-from ..data._lazy_arrays import chunk_shape, is_stored, library_of, read
+from ..data._lazy_arrays import is_stored, library_of, read
 from ..engine._resources import Resources
-
-_VALUES_PER_LOOK = 1 << 23
+from ..prepare._foreground import foreground
 
 
 def as_dataset(
@@ -28,7 +24,9 @@ def as_dataset(
     reshaped = kind is not None or channel_axis != "auto"
     if isinstance(data, Dataset) and not reshaped and not affects_values(reading):
         return data
-    return resolve("load")(data, kind=kind, channel_axis=channel_axis, **reading)
+    from ..io._load import load  # here, so that analysing an array never pays for the readers
+
+    return load(data, kind=kind, channel_axis=channel_axis, **reading)
 
 
 def affects_values(reading: dict[str, Any]) -> bool:
@@ -70,10 +68,14 @@ def checked_mask(mask: Any, data: Dataset, resources: Resources) -> np.ndarray |
         return None
     _require_grid(data.grid, "mask")
     if isinstance(mask, str) and mask == "auto":
-        found = _foreground(data, resources)
+        found = foreground(
+            data, budget=resources.budget, n_jobs=resources.n_jobs, progress=resources.progress
+        )
     else:
         if isinstance(mask, str | os.PathLike) or library_of(mask) == "nibabel":
-            mask = resolve("load_mask")(mask, data)
+            from ..io._masks import load_mask
+
+            mask = load_mask(mask, data)
         found = np.nan_to_num(_on_grid(mask, data.grid, "mask")) != 0
     if not found.any():
         raise ValueError(
@@ -111,27 +113,3 @@ def _on_grid(values: Any, grid: tuple[int, ...], name: str) -> np.ndarray:
             "Give one entry per gridpoint."
         )
     return array.reshape(grid)
-
-
-def _foreground(data: Dataset, resources: Resources) -> np.ndarray:
-    """Where at least half of the functions are neither zero nor missing."""
-    grid, shape = data.grid, data.values.shape
-    counts = np.zeros(grid, np.int32)
-
-    def count(box: Box) -> np.ndarray:
-        values = read(data.values, box)
-        filled = (values != 0) & (values == values)
-        checkpoint(point_count(box))
-        return (filled if data.channels is None else filled.any(axis=-1)).sum(
-            axis=0, dtype=np.int32
-        )
-
-    outer, chunk = shape[: 1 + len(grid)], chunk_shape(data.values)
-    points = min(_VALUES_PER_LOOK, resources.budget // 64)
-    boxes = list(
-        tiles(whole(outer), tile_shape(outer, max(1, points), chunk and chunk[: len(outer)]))
-    )
-    with watched(math.prod(outer), resources.progress, "Finding the foreground"):
-        for box, found in zip(boxes, in_order(count, boxes, resources.n_jobs), strict=True):
-            counts[box[1:]] += found
-    return 2 * counts >= len(data)

@@ -1,20 +1,14 @@
 """Opening a saved analysis."""
 
-import json
 import os
-import zipfile
-from pathlib import Path
 
-from .._workers import thread_count, watched
+from .._workers import thread_count
 from ..compute._options import require_choice
 from ..data._memory import memory_budget
 from ..engine._resources import Resources
-from ._dow_file import FORMAT, MANIFEST, VERSION, SavedFile
+from ..io.formats._dow import open_archive
+from ._dow_file import read_parts
 from ._result import Analysis
-
-
-class _NewerFileError(ValueError):
-    pass
 
 
 def open_analysis(
@@ -31,33 +25,9 @@ def open_analysis(
     """
     require_choice("progress", progress, (False, True, "auto"))
     resources = Resources(memory_budget(memory), thread_count(n_jobs), progress)
-    file = Path(path).expanduser().absolute()
-    if not file.is_file():
-        raise FileNotFoundError(f"There is no file {path}. Check the name and the folder.")
-    with file.open("rb") as stream:
-        try:
-            with (
-                zipfile.ZipFile(stream) as archive,
-                watched(file.stat().st_size, progress, "Opening"),
-            ):
-                manifest = json.loads(archive.read(MANIFEST))
-                if manifest["format"] != FORMAT:
-                    raise ValueError("it holds something else")
-                if manifest["version"] > VERSION:
-                    raise _NewerFileError(
-                        f"{file.name} was saved by a newer dowidgets, in format version "
-                        f"{manifest['version']}; this one reads up to {VERSION}. Upgrade dowidgets."
-                    )
-                result = None
-                for findings, review in SavedFile(file, archive, resources).parts(manifest):
-                    result = Analysis(findings, result, review)
-                if result is None:
-                    raise ValueError("it is empty")
-                return result
-        except (_NewerFileError, MemoryError):
-            raise
-        except Exception as error:  # zipfile and NumPy raise a dozen kinds on damaged bytes
-            raise ValueError(
-                f"{file.name} is damaged or is not a saved analysis ({error}). "
-                "Restore it from a copy, or analyse the data again."
-            ) from None
+    with open_archive(path, resources.budget, progress) as archive:
+        (findings, review), *batches = read_parts(archive, resources)
+        result = Analysis(findings, None, review)
+        for findings, review in batches:
+            result = Analysis(findings, result, review)
+        return result

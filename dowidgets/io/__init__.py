@@ -1,1 +1,1 @@
-"""Files and foreign objects to `Dataset`. Private: use `dowidgets.load`."""
+"""`load`: find the files, ask the formats, and join the parts into a `Dataset`."""

@@ -11,18 +11,17 @@ import numpy as np
 
 from .._text import listed
 from ..data._dataset import Dataset
-from ._arrays import from_array
-from ._imaging import family, read_imaging
+from ..prepare._preprocessing import preprocess
+from ._arrays import from_array, restated
+from ._files import read_files
 from ._merge import distinct
 from ._objects import from_functional, from_xarray
 from ._options import Options
 from ._parts import join
-from ._preparation import preprocess, screening_notes
-from ._sources import Sources, find_sources, natural_key
+from ._screening import screening_notes
+from ._sources import find_sources, natural_key
 
 Column = str | int
-# Options that can be applied to any curves once they are read.
-_AFTERWARDS = ("axis", "snv", "savgol", "savgol_order", "savgol_derivative")
 
 
 def load(
@@ -119,13 +118,13 @@ def load(
     if data is _own_data(source) and not options.any_given:
         return data
     if kind not in (None, data.kind):
-        data = _restated(data, options)
+        data = restated(data, options)
     if axis is False or np.ndim(axis) == 1:
         data = data.replace(axis=None if options["axis"] is False else axis)
     if _own_data(source) is None:
         data = _with_distinct_labels(data)
         data = data.replace(notes=list(dict.fromkeys([*data.notes, *screening_notes(data)])))
-    data = preprocess(data, options)
+    data = _preprocessed(data, options)
     options.refuse_unused(_subject(source))
     return data
 
@@ -154,24 +153,21 @@ def _own_data(source: Any) -> Dataset | None:
 
 def _read(source: Any, options: Options) -> Dataset:
     if isinstance(source, str | os.PathLike):
-        return _from_paths(find_sources([source]), options)
+        return read_files(find_sources([source]), options)
     if isinstance(source, set | frozenset) or hasattr(source, "__next__"):
         source = _listed_items(source)
     if _are_paths(source):
-        return _from_paths(find_sources(source), options)
+        return read_files(find_sources(source), options)
     if (data := _own_data(source)) is not None:
         is_bare = data.axis is None and data.labels == tuple(map(str, range(len(data))))
         if is_bare and "layout" in options:
             return from_array(data.values, options)
-        return _restated(data, options)
+        return restated(data, options)
     items = source if isinstance(source, list | tuple) and source else [source]
     if "nibabel" in _libraries(items[0]) and hasattr(items[0], "affine"):
-        from ._scans import read_scans
+        from .formats.imaging._scan_series import read_scans
 
-        scans = read_scans(
-            items, frames=options["frames"], memory=options.budget, progress=options.progress
-        )
-        return _restated(scans, options)
+        return restated(read_scans(items, options), options)
     if items is source and all(isinstance(i, Dataset) or hasattr(i, "columns") for i in items):
         names = [f"item {index}" for index in range(len(items))]
         return join([_read(item, options) for item in items], names, options)
@@ -193,7 +189,7 @@ def _from_object(source: Any, options: Options) -> Dataset:
     libraries = _libraries(source)
     is_records = isinstance(source, np.ndarray) and source.dtype.names is not None
     if is_records or isinstance(source, dict) or libraries & {"pandas", "polars"}:
-        from ._frames import from_frame
+        from ._dataframes import from_frame
 
         return from_frame(source, options)
     if "xarray" in libraries and hasattr(source, "coords"):
@@ -205,34 +201,15 @@ def _from_object(source: Any, options: Options) -> Dataset:
     return from_array(source, options)
 
 
-def _restated(data: Dataset, options: Options) -> Dataset:
-    """A Dataset under another `kind` or `channel_axis`, without what no longer fits."""
-    if options.channel_axis == "auto" and options.kind in (None, data.kind):
-        return data
-    fresh = Dataset(data.values, kind=options.kind, channel_axis=options.channel_axis)
-    if fresh.grid == data.grid:
-        return data.replace(kind=options.kind or data.kind)
-    return fresh.replace(
-        labels=data.labels, metadata=data.metadata, notes=data.notes, times=data.times
+def _preprocessed(data: Dataset, options: Options) -> Dataset:
+    window = options["savgol"]
+    # Without a window these two are not looked up, and so are refused as not applying.
+    order = None if window is None else options["savgol_order"]
+    derivative = None if window is None else options["savgol_derivative"]
+    snv = bool(options["snv"])
+    return preprocess(
+        data, budget=options.budget, snv=snv, window=window, order=order, derivative=derivative
     )
-
-
-def _from_paths(sources: Sources, options: Options) -> Dataset:
-    paths = sources.paths
-    if len(paths) == 1 and paths[0].suffix.lower() == ".dow":
-        from ..analysis._open import open_analysis
-
-        return _restated(open_analysis(paths[0]).data, options)
-    if any(map(family, paths)):
-        own = {name: options[name] for name in ("size", "frames", "variable")}
-        own |= {"kind": options.kind, "channel_axis": options.channel_axis}
-        options.refuse_unused(paths[0].name, but=_AFTERWARDS)
-        data = read_imaging(paths, memory=options.budget, progress=options.progress, **own)
-    else:
-        from ._files import read_files
-
-        data = read_files(sources, options)
-    return data.replace(notes=[*data.notes, *sources.notes])
 
 
 def _with_distinct_labels(data: Dataset) -> Dataset:

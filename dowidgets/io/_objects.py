@@ -10,7 +10,7 @@ from .._text import listed
 from ..data._dataset import Dataset
 from ._arrays import from_array
 from ._options import Options
-from ._vocabulary import SPECTRAL, axis_strength
+from .tables._vocabulary import SPECTRAL, axis_strength
 
 
 def from_xarray(array: Any, options: Options) -> Dataset:

@@ -83,12 +83,12 @@ class Options:
         self._unused.discard(name)
         return self._given.get(name)
 
-    def get(self, name: str, default: Any) -> Any:
-        return default if self[name] is None else self[name]
-
     def peek(self, name: str) -> Any:
         """The option's value, without counting it as used."""
         return self._given.get(name)
+
+    def mark_used(self, *names: str) -> None:
+        self._unused.difference_update(names)
 
     def refuse_unused(self, subject: str, *, but: Iterable[str] = ()) -> None:
         unused = sorted(self._unused.difference(but))

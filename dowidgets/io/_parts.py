@@ -13,11 +13,11 @@ import numpy as np
 from .._text import counted, listed
 from .._workers import run_tasks
 from ..data._dataset import Dataset
-from ._evidence import FEW_VARIABLES, find_series
+from ._errors import EmptyError, NoDataError
 from ._merge import merge_curves, stack, typed
 from ._options import Options
-from ._refusals import EmptyError, NoDataError
-from ._vocabulary import pattern_of
+from .tables._heuristics import FEW_VARIABLES, find_series
+from .tables._vocabulary import pattern_of
 
 
 @dataclass

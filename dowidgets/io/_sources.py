@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._text import counted, listed
-from ._imaging import family
-from ._imaging_options import suffix_of
+from ._file_names import suffix_of
+from .formats._registry import PREFERRED_SUFFIXES, family
 
 _SYSTEM_FILES = re.compile(r"\.|~\$|__MACOSX$|__pycache__$|(thumbs\.db|desktop\.ini)$", re.I)
-_READABLE = (".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt", ".jdx", ".dx", ".xlsx")
 _DOCUMENTS = re.compile(
     r"(readme|licen[cs]e|changelog)\b.*|.*\.(md|rst|pdf|docx?|pptx?|html?|xml|json|ya?ml|toml|ini|"
     r"cfg|log|py|ipynb|r|m|sh|bak|tmp|lnk|zip|tar|tgz|7z|dow|svg|bval|bvec)",
@@ -116,7 +115,7 @@ def _is_full(folder: Path) -> bool:
 
 def _commonest(files: list[Path]) -> list[Path]:
     """One family, and of each measurement saved in several formats, one copy."""
-    readable = {path.with_suffix("") for path in files if suffix_of(path) in _READABLE}
+    readable = {path.with_suffix("") for path in files if suffix_of(path) in PREFERRED_SUFFIXES}
     suffixes = Counter(map(suffix_of, files))
     copies: dict[Path, Path] = {}
     for path in sorted(files, key=lambda path: _preference(suffix_of(path), suffixes)):
@@ -132,4 +131,4 @@ def _commonest(files: list[Path]) -> list[Path]:
 
 
 def _preference(suffix: str, counts: Counter[str]) -> tuple[bool, int, str]:
-    return suffix not in _READABLE, -counts[suffix], suffix
+    return suffix not in PREFERRED_SUFFIXES, -counts[suffix], suffix

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
-from dowidgets.analysis import _dow_file as _file_format
+from dowidgets.io.formats import _dow as _file_format
 
 VERSION_1 = Path(__file__).with_name("version_1.dow")
 

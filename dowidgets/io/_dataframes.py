@@ -1,0 +1,82 @@
+"""Data frames of pandas and polars as Tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data._dataset import Dataset
+from ._options import Options
+from .layouts._detection import interpret
+from .tables._cells import Spelling, spelled, tidied
+from .tables._table import Table, heading
+
+_FRAME = "The DataFrame"
+
+
+def from_frame(frame: Any, options: Options) -> Dataset:
+    """From a DataFrame or Series, a structured array, or a dict of columns."""
+    if type(frame).__module__.startswith("polars"):
+        frame = frame.collect() if hasattr(frame, "collect") else frame
+        columns = frame.get_columns() if hasattr(frame, "get_columns") else [frame]
+        frame = {column.name: column.to_numpy() for column in columns}
+    if isinstance(frame, pd.Series | pd.Index):
+        frame = pd.Series(frame).to_frame("value" if frame.name is None else frame.name)
+    try:
+        frame = pd.DataFrame(frame)
+    except ValueError as error:
+        raise ValueError(f"This is not a table ({error}). Give columns of one length.") from None
+    if frame.empty:
+        raise ValueError(f"{_FRAME} is empty (shape {frame.shape}). Give it rows and columns.")
+    data = interpret(_table(frame), options).data
+    if data.axis is not None and not data.axis_name and frame.columns.name is not None:
+        return data.replace(axis_name=str(frame.columns.name))
+    return data
+
+
+def _table(frame: pd.DataFrame) -> Table:
+    index = frame.index
+    plain_index = index.name is None and index.equals(pd.RangeIndex(len(index)))
+    levels = [] if plain_index else [index.get_level_values(k) for k in range(index.nlevels)]
+    numbers = np.full((len(frame), len(levels) + frame.shape[1]), np.nan)
+    table = Table(_FRAME, numbers, np.arange(len(frame)), _header(frame, levels))
+    table.index_columns = len(levels)
+    real = np.array([dtype.kind in "iuf" for dtype in frame.dtypes])
+    numbers[:, len(levels) :][:, real] = frame.loc[:, real].to_numpy(float, na_value=np.nan)
+    others = {len(levels) + int(k): frame.iloc[:, k] for k in np.flatnonzero(~real)}
+    for column, cells in (dict(enumerate(levels)) | others).items():
+        _fill(table, column, pd.Series(cells))
+    return table
+
+
+def _header(frame: pd.DataFrame, levels: list[pd.Index]) -> list[list[str]]:
+    columns = frame.columns
+    corner = [_name(level.name) for level in levels]
+    if columns.name is None and columns.equals(pd.RangeIndex(len(columns))):
+        numbered = [""] * len(columns)
+        return [corner + numbered] if any(corner) else []
+    return [corner + list(map(_name, columns.get_level_values(k))) for k in range(columns.nlevels)]
+
+
+def _name(name: Any) -> str:
+    if isinstance(name, float):
+        return repr(float(name)).removesuffix(".0") if name == name else ""
+    # "Unnamed: 0" is what pandas calls a column that had no heading.
+    return "" if name is None or str(name).startswith("Unnamed: ") else heading(str(name))
+
+
+def _fill(table: Table, column: int, cells: pd.Series) -> None:
+    kind = cells.dtype.kind
+    if kind == "c":
+        raise TypeError(f"{_FRAME} holds complex numbers. Pass the real part or the modulus.")
+    if kind in "iuf":
+        table.numbers[:, column] = cells.to_numpy(float, na_value=np.nan)
+    codes, levels = pd.factorize(cells.map(str, na_action="ignore") if kind == "O" else cells)
+    written = [spelled(level) if kind == "f" else tidied(str(level)) for level in levels]
+    table.text[column] = np.array([*written, ""], dtype=object)[codes]
+    if kind in "bmM" or isinstance(cells.dtype, pd.CategoricalDtype):
+        table.typed[column] = cells.to_numpy()
+    elif kind == "O":
+        table.numbers[:, column] = np.array(Spelling().row(0, [*written, ""]).numbers)[codes]

@@ -1,0 +1,217 @@
+"""One scan's header, its volumes in a common orientation, and sets of scans that stay on disk."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import nibabel
+import numpy as np
+from nibabel import orientations
+from nibabel.openers import ImageOpener
+from numpy.lib.recfunctions import structured_to_unstructured
+
+from ...._text import byte_size, shape_text
+from ..._errors import decoding
+from ..._file_names import is_compressed
+from .._collect import Frames
+
+# A single slice is laid out as a picture, by the world axis that it lies across: rows run down
+# from anterior or superior, and columns to the patient's right (or forwards, if sagittal).
+_SLICE_AXES = ("IAR", "IRA", "PRS")
+_SECONDS = {"msec": 1e-3, "usec": 1e-6}
+_SCAN = "a NIfTI, Analyze or MGH scan"
+
+
+class Scan:
+    """A NIfTI, Analyze or MGH image, of which only the header has been read."""
+
+    def __init__(self, source: Path | Any, name: str) -> None:
+        self.name = name
+        with decoding(name, _SCAN):
+            image: Any = nibabel.load(source) if isinstance(source, Path) else source
+            stored, affine = image.dataobj, image.affine
+            shape = [*map(int, stored.shape), 1, 1, 1]
+            if min(shape) < 1:
+                raise ValueError(f"its header gives the shape {stored.shape}")
+        self.stored_grid = tuple(shape[:3])
+        self.count, self._components = shape[3], math.prod(shape[4:])
+        self._stored_dtype = np.dtype(stored.dtype)
+        self.is_rgb = self._stored_dtype.names is not None
+        self.channels = self._components * (3 if self.is_rgb else 1)
+        if self._stored_dtype.kind == "c":
+            raise ValueError(f"{name} holds complex numbers. Save its magnitude, and load that.")
+        self._locate(stored)
+        self.dtype = np.dtype("u1" if self.is_rgb else self._stored_dtype.char)
+        if (self._slope, self._intercept) != (1, 0):
+            self.dtype = np.result_type(self.dtype, np.float32)
+        self._orient(np.eye(4) if affine is None else np.array(affine, float))
+        self.seconds_apart, self.space_unit = _units(image.header)
+
+    def _locate(self, stored: Any) -> None:
+        """Where the numbers are: in a file, or already in memory."""
+        self._slope, self._intercept, self._offset = 1.0, 0.0, 0
+        self._array: np.ndarray | None = None
+        self.path = ""
+        if not isinstance(getattr(stored, "file_like", None), str):
+            array = np.asarray(stored)
+            self._stored_dtype = array.dtype
+            self._array = array.reshape((*self.stored_grid, self.count, -1), order="F")
+            return
+        self.path = os.path.abspath(stored.file_like)
+        self._offset = int(stored.offset)
+        self._slope, self._intercept = float(stored.slope), float(stored.inter)
+        if not os.path.exists(self.path):
+            raise FileNotFoundError(
+                f"{self.name} is only a header: its data, {Path(self.path).name}, is missing."
+            )
+        needed, found = self._start(0, self._components), os.path.getsize(self.path)
+        if self.is_mappable and found < needed:
+            raise ValueError(
+                f"{stored.file_like} is cut short: it has {byte_size(found)} of the "
+                f"{byte_size(needed)} that its header promises. Replace it, or leave it out."
+            )
+
+    def _orient(self, affine: np.ndarray) -> None:
+        flat = [axis for axis, size in enumerate(self.stored_grid) if size == 1]
+        if len(flat) > 1:
+            raise ValueError(
+                f"{self.name} is a list of {max(self.stored_grid):,} values, not a slice or a "
+                "volume. Read it with nibabel, and pass the array."
+            )
+        if flat and not affine[:3, flat[0]].any():  # 2-D writers often leave the normal empty
+            normal = np.cross(*np.delete(affine[:3, :3], flat[0], axis=1).T)
+            affine[:3, flat[0]] = normal / (np.linalg.norm(normal) or 1)
+        if not np.isfinite(affine).all() or np.linalg.matrix_rank(affine[:3, :3]) < 3:
+            raise ValueError(f"{self.name} has no valid position in space. Repair its affine.")
+        stored = orientations.io_orientation(affine)
+        self.orientation = "".join(orientations.ornt2axcodes(stored))
+        wanted = _SLICE_AXES[int(stored[flat[0], 0])] if flat else "RAS"
+        self._turn = orientations.ornt_transform(stored, orientations.axcodes2ornt(wanted))
+        self.affine = affine @ orientations.inv_ornt_aff(self._turn, self.stored_grid)
+        turned = [self.stored_grid[axis] for axis in np.argsort(self._turn[:, 0])]
+        self.grid = tuple(turned[:2] if flat else turned)
+
+    @property
+    def is_mappable(self) -> bool:
+        return bool(self.path) and not is_compressed(self.path)
+
+    @property
+    def strides(self) -> tuple[int, ...]:
+        """Bytes between neighbours in the file, along each axis of the grid."""
+        stored = self._stored_dtype.itemsize * np.cumprod([1, *self.stored_grid[:2]])
+        return tuple(stored[np.argsort(self._turn[:, 0])][: len(self.grid)].tolist())
+
+    def _start(self, volume: int, component: int) -> int:
+        volume_bytes = math.prod(self.stored_grid) * self._stored_dtype.itemsize
+        return self._offset + (component * self.count + volume) * volume_bytes
+
+    def volumes(self, numbers: Iterable[int], *, turned: bool = True) -> Frames:
+        """Whole volumes as (*grid, channels), in one pass over the file."""
+        opener: Any = ImageOpener(self.path) if self.path else nullcontext()
+        with decoding(self.name, _SCAN), opener as file:
+            for number in numbers:
+                parts = [self._read(file, number, part) for part in range(self._components)]
+                if file is not None and number == self.count - 1:
+                    file.read()  # gzip compares its checksum only on reaching the end
+                yield self._values([self._turned(part) if turned else part for part in parts])
+
+    def _read(self, file: Any, number: int, component: int) -> np.ndarray:
+        if self._array is not None:
+            return self._array[..., number, component]
+        start, stop = self._start(number, component), self._start(number + 1, component)
+        file.seek(start)
+        stored = file.read(stop - start)
+        if len(stored) < stop - start:
+            raise EOFError(f"it ends within volume {number}")
+        return np.frombuffer(stored, self._stored_dtype).reshape(self.stored_grid, order="F")
+
+    def box(self, number: int, region: tuple[Any, ...]) -> np.ndarray:
+        """Part of one volume as (*part, channels), touching only that part of the file."""
+        with decoding(self.name, _SCAN):
+            maps = [
+                np.memmap(self.path, self._stored_dtype, "r", start, self.stored_grid, "F")
+                for start in (self._start(number, part) for part in range(self._components))
+            ]
+        return self._values([self._turned(np.asarray(part))[(*region, ...)] for part in maps])
+
+    def _turned(self, volume: np.ndarray) -> np.ndarray:
+        return orientations.apply_orientation(volume, self._turn).reshape(self.grid)
+
+    def _values(self, parts: list[np.ndarray]) -> np.ndarray:
+        if self.is_rgb:
+            return np.concatenate([structured_to_unstructured(p)[..., :3] for p in parts], axis=-1)
+        values = parts[0][..., None] if len(parts) == 1 else np.stack(parts, axis=-1)
+        if (self._slope, self._intercept) == (1, 0):
+            return values
+        return values.astype(self.dtype) * self._slope + self._intercept
+
+
+def _units(header: Any) -> tuple[float, str]:
+    """Seconds between volumes (0 if not recorded), and the unit of space."""
+    zooms = header.get_zooms()
+    step = float(zooms[3]) if len(zooms) > 3 and np.isfinite(zooms[3]) else 0.0
+    space, time = "mm", "msec" if isinstance(header, nibabel.freesurfer.mghformat.MGHHeader) else ""
+    if hasattr(header, "get_xyzt_units"):
+        try:
+            space, time = header.get_xyzt_units()
+        except KeyError:  # a code outside the standard
+            space = "unknown"
+    return max(step, 0.0) * _SECONDS.get(time, 1.0), space
+
+
+class ScanSet:
+    """Uncompressed scans as one array that reads only what is asked for, and holds no file open.
+
+    Each function is given as its scan and the volumes there that make up its channels.
+    """
+
+    def __init__(
+        self,
+        functions: Sequence[tuple[Scan, range]],
+        shape: tuple[int, ...],
+        dtype: np.dtype,
+    ) -> None:
+        self._functions = functions
+        self.shape, self.dtype, self.ndim = shape, dtype, len(shape)
+        first = functions[0][0]
+        self._dimensions = len(first.grid)
+        # Only a hint, by which blocks are cut so as to be contiguous in the files.
+        apart = math.prod(shape[1:]) * dtype.itemsize
+        self.strides = (apart, *first.strides, apart)[: self.ndim]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __repr__(self) -> str:
+        return f"<scans on disk: {shape_text(self.shape)}, {self.dtype}>"
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        first, *rest = _expanded(key, self.ndim)
+        region, channel = tuple(rest[: self._dimensions]), rest[self._dimensions :] or [0]
+        if not all(isinstance(part, int | np.integer | slice) for part in rest):
+            raise IndexError("Scans on disk take only integers and slices along the grid.")
+        rows = np.arange(len(self))[first]
+        part = np.broadcast_to(0, self.shape[1:])[tuple(rest)].shape
+        values = np.empty((rows.size, *part), self.dtype)
+        for place, row in enumerate(rows.flat):
+            scan, numbers = self._functions[row]
+            boxes = [scan.box(number, region) for number in numbers]
+            box = boxes[0] if len(boxes) == 1 else np.concatenate(boxes, axis=-1)
+            values[place] = box[..., channel[0]]
+        return values.reshape((*rows.shape, *part))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(self[:], dtype)
+
+
+def _expanded(key: Any, axes: int) -> list[Any]:
+    """An index with one entry for each axis."""
+    parts = list(key) if isinstance(key, tuple) else [key]
+    gap = next((place for place, part in enumerate(parts) if part is Ellipsis), len(parts))
+    before, after = parts[:gap], parts[gap + 1 :]
+    return [*before, *[slice(None)] * (axes - len(before) - len(after)), *after]

@@ -1,0 +1,45 @@
+"""Excel and OpenDocument workbooks: which sheets to read, and how they are joined."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from ...._text import listed
+from ..._errors import NoDataError
+from ..._options import Options
+from ..._parts import Member, Part, combine, gather
+from ...tables._heuristics import FEW_VARIABLES
+from .._format import Head
+
+
+def is_workbook(head: Head) -> bool:
+    if head.is_zip:
+        return any(name.startswith("xl/") or name == "content.xml" for name in head.members)
+    return head.start.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def read_workbook(path: Path, options: Options) -> Part:
+    from ...layouts._detection import from_table
+    from ...tables._sheets import Workbook
+
+    def read(sheet: str) -> Part:
+        return from_table(book.table(sheet, options), options)
+
+    book = Workbook(path)
+    sheets, hidden = book.sheets(options["sheet"])
+    if not sheets:
+        raise NoDataError(f"{path.name} has no sheet with data.")
+    chosen = "sheet" in options
+    members = [
+        Member(f"{path.name}, sheet {sheet!r}", sheet, partial(read, sheet), chosen)
+        for sheet in sheets
+    ]
+    parts, skipped = gather(members, False)
+    batches = [p for p in parts if len(p.data) > (1 if p.layout == "rows" else FEW_VARIABLES)]
+    if len(batches) > 1 and not chosen:
+        raise ValueError(
+            f"{path.name} has a table on each of the sheets {listed([p.label for p in batches])}. "
+            "Pick one with sheet=, or give it a list to join them."
+        )
+    return combine(parts, [member.label for member in skipped] + hidden, options, "sheet")

@@ -1,0 +1,1 @@
+"""A rectangle of cells to spectra, or to a plain sample."""

@@ -1,0 +1,161 @@
+"""Rows of numbers that are headings: wavelengths over the columns, or numbered samples."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._options import Options
+from ..tables._cells import is_mistyped_number
+from ..tables._heuristics import (
+    FEW_VARIABLES,
+    NEIGHBOURS,
+    continues,
+    find_series,
+    is_axis_like,
+    is_counter,
+    is_even,
+    is_monotone,
+    is_regular,
+)
+from ..tables._table import Table, titled
+from ..tables._vocabulary import SPECTRAL, axis_strength, is_identifier
+
+_FEWEST_WORDED_POINTS = 10
+
+
+def settle_header(table: Table, options: Options) -> Table:
+    """The table with all of its headings, and no others, in the header."""
+    wanted = options["header_rows"]
+    if wanted is not None:
+        extra = wanted - len(table.header)
+        if extra <= 0:
+            return replace(table, header=table.header[-extra:])
+        if extra >= min(table.height, len(table.top) + 1):
+            raise ValueError(f"{table.name}: header_rows={wanted} leaves no data. Give fewer.")
+        return table.with_headings(extra)
+    first, found = table.lines[0], 0
+    while table.top and table.height > 1 and _starts_with_heading(table):
+        table, found = _without_repeats(table).with_headings(1), found + 1
+    if found:
+        table.notes.append(f"The numbers in row {first} are headings (header_rows=).")
+    if len(table.header) > 1:
+        table.notes.append(f"There are {len(table.header)} rows of headings (header_rows=).")
+    return table
+
+
+def _without_repeats(table: Table) -> Table:
+    """Files that were pasted together bring the first row, their headings, again."""
+    first = table.numbers[0]
+    present = np.flatnonzero(~np.isnan(first))
+    alike = np.flatnonzero(table.numbers[:, present[-1]] == first[present[-1]])[1:]
+    again = [row for row in alike if np.array_equal(table.numbers[row], first, equal_nan=True)]
+    if len(present) < 3:
+        return table
+    if 0 in table.textual and is_identifier(label := table.text[0][0]):
+        for row in np.setdiff1d(np.flatnonzero(table.text[0] == label)[1:], again):
+            if is_regular(table.numbers[row, present]):
+                raise ValueError(
+                    f"{table.name}, row {table.lines[row]} starts a table with another axis. "
+                    "Save the tables apart, or choose one with skip_rows= and last_row=."
+                )
+    if not again:
+        return table
+    table.notes.append(f"Skipped the headings repeated in row {table.lines[again[0]]}.")
+    return table.rows(np.delete(np.arange(table.height), again))
+
+
+def read_worded_axis(table: Table) -> Table:
+    """The table with a column of cells such as '400 nm' or 'X400' turned into numbers."""
+    for column in table.textual[:2]:
+        if _axis_unit(table.strings(column, slice(5))) is None:
+            continue
+        codes, cells = pd.factorize(table.text[column])
+        series = find_series(dict(enumerate(cells)))
+        if series is None or not len(series.columns) == len(cells) >= _FEWEST_WORDED_POINTS:
+            continue
+        unit = _axis_unit(table.strings(column, slice(5)))
+        if is_axis_like(series.numbers) and (unit or not is_counter(series.numbers)):
+            table.numbers[:, column] = series.numbers[codes]
+            header = [list(row) for row in table.header] or [[""] * table.width]
+            header[-1][column] = titled([header[-1][column], unit or "axis"])
+            text = {place: kept for place, kept in table.text.items() if place != column}
+            return replace(table, header=header, text=text)
+    return table
+
+
+def _axis_unit(cells: list[str]) -> str | None:
+    """The text around the numbers if it marks an axis; '' for the X that R puts before them."""
+    series = find_series(dict(enumerate(cells)))
+    if series is None:
+        return None
+    marks = [text for text in (series.suffix, series.prefix) if axis_strength(text) == SPECTRAL]
+    return marks[0] if marks else "" if (series.prefix, series.suffix) == ("X", "") else None
+
+
+def _starts_with_heading(table: Table) -> bool:
+    if not table.numeric:
+        return False
+    cells, row, below = table.top[0], table.numbers[0], table.numbers[1:]
+    words = [c for c in table.numeric if c in table.words and table.words[c][0] == 0]
+    present = [column for column in table.numeric if not np.isnan(row[column])]
+    if not present:
+        return False
+    numbers = row[present]
+    leading = [column for column in table.numeric if column < present[0]]
+    labels = [cells[column].strip() for column in range(present[0])]
+    ordered = len(numbers) >= 3 and is_axis_like(numbers)
+    mistyped = words and is_mistyped_number(cells[words[0]])
+    if mistyped and axis_strength(cells[words[0]]) < SPECTRAL:
+        return not table.header and _is_axis_row(numbers, below[:, present])
+    over_an_axis = any(is_axis_like(below[-len(below) // 2 :, column]) for column in leading)
+    if table.header:
+        if ordered and any(axis_strength(label) == SPECTRAL for label in labels):
+            return True
+        series = find_series(dict(enumerate(table.header[-1])))
+        if series and not series.prefix and is_regular(series.numbers):
+            return False
+        unlabelled = bool(table.textual) and not any(cells[c].strip() for c in table.textual)
+        if over_an_axis and not table.textual:
+            return not continues(row, below[:NEIGHBOURS])
+        return ordered and unlabelled and _is_axis_row(numbers, below[:, present])
+    damaged = over_an_axis and not ordered and continues(row, below[:NEIGHBOURS])
+    if damaged and not any(map(axis_strength, labels)):
+        return False
+    if words:
+        distinct = len({cells[column] for column in words}) == len(words)
+        return words[0] < present[0] or ordered or (distinct and len(words) > len(present))
+    if over_an_axis or any(axis_strength(label) == SPECTRAL for label in labels):
+        return True
+    codes = len(set(numbers)) == len(numbers) > FEW_VARIABLES and (numbers % 1 == 0).all()
+    codes = codes and (below[:NEIGHBOURS, present] % 1 != 0).mean() > 0.5
+    announced = labels and all(_names_its_column(label) for label in labels)
+    if (codes or announced) and not continues(row, below[:NEIGHBOURS]):
+        return True
+    # The corner above an axis is often filled with a zero.
+    return any(_is_axis_row(numbers[skip:], below[:, present[skip:]]) for skip in (0, 1))
+
+
+def _names_its_column(label: str) -> bool:
+    return not label or (is_identifier(label) and not any(map(str.isdigit, label)))
+
+
+def _is_axis_row(row: np.ndarray, below: np.ndarray) -> bool:
+    """Whether a row without a name is an axis. Spectra too can rise all the way."""
+    if len(row) < 3 or not is_axis_like(row):
+        return False
+    others = below[:: max(1, len(below) // 30)]
+    others = others[np.isfinite(others).any(axis=1)]
+    if len(others) == 0:
+        return False
+    others = np.where(np.isfinite(others), others, row)
+    centre = np.median(others, axis=0)
+    spread = np.median(np.abs(others - centre), axis=1).max()
+    apart = np.median(np.abs(row - centre)) > max(3 * spread, 0.5 * np.median(np.abs(centre)))
+    alone_even = is_even(row) and np.mean([is_even(other) for other in others]) < 0.5
+    unlike = alone_even or np.mean([is_monotone(other) for other in others]) < 0.5
+    if len(row) < 8:
+        return bool(alone_even and (is_counter(row) or apart))
+    return int(is_regular(row)) + int(apart) + int(unlike) >= 2

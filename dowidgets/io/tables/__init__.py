@@ -1,0 +1,1 @@
+"""Text and sheets to a rectangle of cells."""
