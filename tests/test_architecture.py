@@ -3,6 +3,7 @@
 import ast
 import importlib
 import inspect
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -15,8 +16,11 @@ PACKAGE = Path(dowidgets.__file__).parent
 LAYERS = [
     {"helpers"},
     {"compute"},
+    {"data"},
+    {"prepare", "datasets"},
+    {"io", "engine", "theory"},
     {"analysis"},
-    {"io", "datasets", "theory"},
+    {"scene"},
     {"export"},
     {"widgets"},
     {"teaching", "sklearn"},
@@ -24,7 +28,9 @@ LAYERS = [
     {"cli"},
     {"__init__", "__main__"},
 ]
+MOST_MODULES_IN_A_FOLDER = 16
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
+JS_FOLDERS = ("shared", "report", "labextensions")
 PUBLIC = ["datasets", "export", "sklearn", "teaching", "theory"]
 MODULES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}
 
@@ -33,10 +39,13 @@ def layer(module):
     return module[0] if module[0] in RANK or len(module) > 1 else "helpers"
 
 
-def imports(module, at_import_time=False):
-    """The package's own modules that this one imports."""
-    tree = ast.parse(MODULES[module].read_text(encoding="utf-8"))
-    for node in tree.body if at_import_time else ast.walk(tree):
+def nodes(module):
+    return ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8")))
+
+
+def imports(module):
+    """The package's own modules that this one imports, also for typing or in a function."""
+    for node in nodes(module):
         if isinstance(node, ast.Import):
             assert not any(alias.name.startswith("dowidgets") for alias in node.names), module
         if not isinstance(node, ast.ImportFrom):
@@ -60,8 +69,42 @@ def test_imports_point_one_way():
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    graph = {module: set(imports(module, at_import_time=True)) for module in MODULES}
+    graph = {module: set(imports(module)) for module in MODULES}
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_only_lazy_names_and_optional_libraries_are_imported_by_string():
+    by_string = {"import_module", "__import__"}
+    found = {
+        module
+        for module in MODULES
+        for node in nodes(module)
+        if by_string & {getattr(node, field, None) for field in ("id", "attr", "name")}
+    }
+    assert found == {("_late",), ("_optional",)}
+    assert [module for module in MODULES if ("_late",) in imports(module)] == [("__init__",)]
+
+
+def test_folders_are_small_and_say_their_job():
+    for folder, count in Counter(module[:-1] for module in MODULES).items():
+        assert count <= MOST_MODULES_IN_A_FOLDER, folder
+        assert ast.get_docstring(next(nodes((*folder, "__init__")))), folder
+
+
+def test_scenes_use_no_drawing_library():
+    drawing = ("matplotlib", "bqplot", "ipywidgets", "anywidget", "traitlets", "PIL")
+    for module in (module for module in MODULES if module[0] == "scene"):
+        for node in nodes(module):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not any(name in ast.unparse(node) for name in drawing), module
+
+
+def test_the_folders_of_tests_and_scripts_are_those_of_the_package():
+    folders = {module[:-1] for module in MODULES}
+    for root, pattern, own in (("tests", "test_*.py", ("browser",)), ("js", "*.js", JS_FOLDERS)):
+        for path in (PACKAGE.parent / root).rglob(pattern):
+            folder = path.relative_to(PACKAGE.parent / root).parts[:-1]
+            assert folder in folders or folder[0] in own, path
 
 
 def test_modules_are_private():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from ..compute._constants import LARGEST_DO, NORMAL
 from ..compute._cutoff import LOG_OFFSET, LogFit
 from ..compute._options import Options
 from ..compute._samples import SampleFit, fit_sample
-
-if TYPE_CHECKING:
-    from ._result import Analysis
+from ._result import Analysis
 
 MEASURES = ("do", "sdo", "ao")
 

@@ -8,13 +8,12 @@ the intersection of the slabs: a convex polygon.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-if TYPE_CHECKING:
-    from ._samples import SampleFit
+from ._samples import SampleFit
 
 _ARC_VERTICES = 160
 _PARALLEL = 1e-14  # the sine of the angle under which two directions count as one

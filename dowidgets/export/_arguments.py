@@ -9,7 +9,7 @@ import numpy as np
 from .._text import listed
 from ..analysis._result import Analysis
 from ..scene._levels import automatic_cap
-from ..scene._slices import IMAGE_CAP
+from ..scene.images._slices import IMAGE_CAP
 
 
 def chosen_quantile(result: Analysis, quantile: float | None) -> float:

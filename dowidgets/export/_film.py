@@ -20,9 +20,9 @@ from .._palette import LIGHT, MISSING
 from .._workers import checkpoint, watched
 from ..analysis._result import Analysis
 from ..scene._levels import by_rank
-from ..scene._orthoviews import Slice, slices_of
-from ..scene._slices import shading_of
 from ..scene._titles import function_name
+from ..scene.images._orthoviews import Slice, slices_of
+from ..scene.images._slices import shading_of
 from ._arguments import channel_index, chosen_cap, chosen_quantile, function_indices, require_kind
 from .figures._fom import fom
 from .figures._images import draw_map_alone

@@ -12,8 +12,8 @@ from .._atomic import replacing
 from .._workers import checkpoint, watched
 from ..analysis._result import Analysis
 from ..data._dataset import Dataset
-from ..scene._levels import measure_name
-from ..scene._planes import spacing_of
+from ..scene._titles import measure_name
+from ..scene.images._planes import spacing_of
 from ._arguments import chosen_quantile, function_indices, require_kind
 
 _LONGEST_NIFTI1_AXIS = 32767

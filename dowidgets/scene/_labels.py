@@ -4,26 +4,19 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import product, takewhile
-
-import numpy as np
 
 from .._text import printable, shortened
 
 _CHARACTER_PIXELS = 6.8
 _BROAD_LETTERS = "…—%@MWmwДЖМФШЩЫЮжфшщю"
-_LINE_PIXELS = 13
-_REACH = 9  # from a point to its label; no other point may be nearer along the line
-_POINT_RADIUS = 3.5
-_MOST_LABELS = 12
 _EXTENSION = re.compile(r"\.[A-Za-z]\w{0,3}$")
 # In so few letters, only the end of a name tells it from others.
 _TAIL_ONLY = 8
 _WORD = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+")
 _LABELS_COMPARED = 1000
-_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
 def columns(text: str) -> int:
@@ -31,7 +24,7 @@ def columns(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
-def _pixels(text: str) -> float:
+def text_pixels(text: str) -> float:
     """Room enough for a label in a plot, in a wide font."""
     extra = sum(4.5 if letter in _BROAD_LETTERS else 1.5 * letter.isupper() for letter in text)
     return columns(text) * _CHARACTER_PIXELS + extra + 3
@@ -92,61 +85,3 @@ def _shared_start(labels: Sequence[str]) -> int:
     """The length of what all start with. Numbers stay whole: "s101" and "s102" share "s"."""
     pairs = takewhile(lambda pair: pair[0] == pair[1], zip(min(labels), max(labels), strict=False))
     return len("".join(letter for letter, _ in pairs).rstrip("0123456789"))
-
-
-def spread(indices: Iterable[int], across: np.ndarray, down: np.ndarray) -> list[int]:
-    """The first dozen points that lie apart, so that one tight group does not take every label."""
-    chosen: list[int] = []
-    for index in indices:
-        here = (across[index], down[index])
-        if all(math.dist(here, (across[i], down[i])) > _LINE_PIXELS for i in chosen):
-            chosen.append(index)
-        if len(chosen) == _MOST_LABELS:
-            break
-    return chosen
-
-
-def placed_labels(
-    named: Iterable[tuple[float, float, str]],
-    points: tuple[np.ndarray, np.ndarray],
-    size: tuple[float, float],
-    *,
-    focus_first: bool = False,
-) -> list[dict[str, object]]:
-    """Shapes for (x, y, text) in pixels, each beside its point and clear of labels and points.
-
-    Earlier ones have first choice, and one that finds no room is left out. With `focus_first`
-    the first is the focus's, which stands out and may cover points.
-    """
-    across, down = points
-    boxes: list[tuple[float, float, float]] = []
-    shapes: list[dict[str, object]] = []
-    for place, (x, y, text) in enumerate(named):
-        insists = focus_first and place == 0
-        width = _pixels(text)
-        for attempt, (side, level) in enumerate(_SIDES * (1 + insists)):
-            reach = _REACH / np.hypot(side, level)
-            left = x - width / 2 + side * (width / 2 + reach)
-            top = y - _LINE_PIXELS / 2 + level * (_LINE_PIXELS / 2 + reach)
-            inside = 0 <= left <= size[0] - width and 0 <= top <= size[1] - _LINE_PIXELS
-            if not inside or any(
-                left < other_left + other_width
-                and other_left < left + width
-                and abs(top - other_top) < _LINE_PIXELS
-                for other_left, other_top, other_width in boxes
-            ):
-                continue
-            beside = np.abs(across - left - width / 2) < width / 2 + _REACH - 1
-            level_with = np.abs(down - top - _LINE_PIXELS / 2) < _LINE_PIXELS / 2 + _POINT_RADIUS
-            if attempt >= len(_SIDES) or not (beside & level_with).any():
-                boxes.append((left, top, width))
-                style = {"left": round(left, 1), "top": round(top, 1), "width": round(width, 1)}
-                shapes.append(
-                    {
-                        "kind": "label dow-named-focus" if insists else "label",
-                        "text": text,
-                        "style": style,
-                    }
-                )
-                break
-    return shapes

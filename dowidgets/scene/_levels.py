@@ -1,14 +1,12 @@
-"""How an analysis is read off a picture. Widgets, figures and the report share these rules."""
+"""The levels by which an analysis is read off a picture: its regular band, cap and order."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from ..analysis._result import Analysis
+from ..analysis._result import Analysis
 
 # Past this many cutoffs, everything regular would share a few pixels of a linear axis.
 _FAR = 20
@@ -18,20 +16,6 @@ def positions(analysis: Analysis) -> np.ndarray:
     """Where each gridpoint of curves lies: on the data's axis, or else at its index."""
     axis = analysis.data.axis
     return np.arange(analysis.grid[0], dtype=float) if axis is None else axis
-
-
-def axis_title(analysis: Analysis) -> str:
-    return analysis.data.axis_name or ("gridpoint" if analysis.data.axis is None else "position")
-
-
-def measure_name(analysis: Analysis) -> str:
-    """'DO', 'SDO' or 'AO'."""
-    return str(analysis.options["measure"]).upper()
-
-
-def score_name(analysis: Analysis) -> str:
-    """The quantity that the cutoff applies to."""
-    return "CFO" if analysis.grid else measure_name(analysis)
 
 
 def by_rank(analysis: Analysis, of: str = "cfo") -> np.ndarray:

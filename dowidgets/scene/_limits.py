@@ -1,17 +1,8 @@
-"""What the axis of one variable should hold, and the steps that its values take."""
+"""What an axis should hold."""
 
 import numpy as np
 
-
-def lattice(values: np.ndarray) -> tuple[float, float] | None:
-    """(origin, step) if the values are much tied and lie whole steps apart, as counts do."""
-    observed = values[~np.isnan(values)]
-    distinct = np.unique(observed)
-    if not 2 <= len(distinct) <= len(observed) / 2:
-        return None
-    step = float(np.diff(distinct).min())
-    steps = (distinct - distinct[0]) / step
-    return (float(distinct[0]), step) if np.abs(steps - steps.round()).max() < 1e-3 else None
+Limits = tuple[float, float]
 
 
 def worth_showing(values: np.ndarray, fences: np.ndarray, widths: float) -> np.ndarray:
@@ -29,3 +20,37 @@ def without_far(values: np.ndarray, fences: np.ndarray, widths: float) -> np.nda
     if not room > 0:
         return values
     return values[(values >= fences.min() - room) & (values <= fences.max() + room)]
+
+
+def padded(values: np.ndarray, share: float = 0.05) -> Limits:
+    """Limits that hold the finite values with a little room to spare, and are never equal."""
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    room = share * (high - low) or 0.05 * abs(high) or 0.5
+    return low - room, high + room
+
+
+def confined(window: np.ndarray, whole: Limits) -> Limits | None:
+    """A zoomed window, moved back within the whole; None if it takes in all of that."""
+    low, high = whole
+    width = max(float(np.ptp(window)), 1e-6 * (high - low))
+    if width >= (high - low) * (1 - 1e-9):
+        return None
+    start = float(np.clip(window.min(), low, high - width))
+    return start, start + width
+
+
+def log_limits(values: np.ndarray) -> Limits:
+    """Limits around the positive values."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    low, high = (positive.min(), positive.max()) if positive.size else (1.0, 1.0)
+    # At least a decade, so that there are ticks to read.
+    room = max((high / low) ** 0.05, (10 * low / high) ** 0.5)
+    return float(low / room), float(high * room)
+
+
+def score_limits(scores: np.ndarray, log: bool) -> Limits:
+    """Limits for outlyingness, from zero unless the axis is logarithmic."""
+    if log:
+        return log_limits(scores)
+    return 0.0, 1.09 * float(np.max(scores[np.isfinite(scores)], initial=0)) or 1.0

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis._result import Analysis
 from ._levels import positions
-
-if TYPE_CHECKING:
-    from ..analysis._result import Analysis
 
 _CELLS_PER_READ = 2_000_000
 
@@ -66,3 +64,14 @@ def curve_raster(
             block = Cover(first[touched], stop[touched]).largest(block)[:, ascending]
             raster[touched] = np.fmax(raster[touched], columns.largest(block, axis=1))
     return raster
+
+
+def whole_raster(
+    result: Analysis, rows: np.ndarray, most: tuple[int, int]
+) -> tuple[np.ndarray, tuple[float, float]]:
+    """All curves' map on evenly spaced, ascending columns, and the axis values at its edges."""
+    edges, count = cell_edges(np.sort(positions(result))), len(rows)
+    widths, window = np.diff(edges), (float(edges[0]), float(edges[-1]))
+    columns = min(len(widths), most[1]) if np.allclose(widths, widths[0], atol=0) else most[1]
+    lines = cover(np.arange(count), (-0.5, count - 0.5), min(count, most[0]))
+    return curve_raster(result, rows, lines, window, columns), window

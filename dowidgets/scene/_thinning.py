@@ -1,19 +1,19 @@
-"""Choosing what to draw of many points, and finding what a gesture took in."""
+"""Choosing what to draw of many points, so that nothing that stands out is lost."""
 
 import numpy as np
-
-from ..widgets.base._plot import Gesture
 
 MOST_POINTS = 2000
 
 
-def thinned(across: np.ndarray, down: np.ndarray, among: np.ndarray) -> np.ndarray:
+def thinned(
+    across: np.ndarray, down: np.ndarray, among: np.ndarray, most: int = MOST_POINTS
+) -> np.ndarray:
     """The indices `among`, or if they are too many to draw, one for each small square of pixels.
 
     So only points that lie on top of others are left out, and one that stands alone never is.
     """
     side = 1.0
-    while len(among) > MOST_POINTS:
+    while len(among) > most:
         squares = np.floor(across[among] / side) * 1e6 + np.floor(down[among] / side)
         among = among[np.sort(np.unique(squares, return_index=True)[1])]
         side *= 1.5
@@ -35,23 +35,7 @@ def extremes(values: np.ndarray, pixels: int) -> np.ndarray:
     return pairs.reshape(*curves, 2 * len(starts))
 
 
-def enclosed(gesture: Gesture, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Which points lie in a box or a lasso."""
-    within = (x >= gesture.x.min()) & (x <= gesture.x.max())
-    within &= (y >= gesture.y.min()) & (y <= gesture.y.max())
-    if gesture.kind == "lasso":
-        from matplotlib.path import Path
-
-        outline = Path(np.column_stack([gesture.x, gesture.y]))
-        within[within] = outline.contains_points(np.column_stack([x[within], y[within]]))
-    return within
-
-
-def confined(window: np.ndarray, whole: tuple[float, float]) -> tuple[float, float] | None:
-    """A zoomed window, moved back within the whole; None if it takes in all of that."""
-    low, high = whole
-    width = max(float(np.ptp(window)), 1e-6 * (high - low))
-    if width >= (high - low) * (1 - 1e-9):
-        return None
-    start = float(np.clip(window.min(), low, high - width))
-    return start, start + width
+def peaks_of_stretches(local: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """In each stretch of a curve, from one of `starts` to the next, its most outlying point."""
+    stretch = np.searchsorted(starts, np.arange(len(local)), side="right")
+    return np.lexsort((-np.nan_to_num(local, nan=-1), stretch))[starts]

@@ -47,3 +47,10 @@ def number(value: float, digits: int = 3, *, thousands: bool = False) -> str:
             return f"{round(value / unit, decimals):.15g}{suffix}".replace("-", "−")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return "0" if value == 0 else f"{float(mantissa):.15g}e{int(exponent)}".replace("-", "−")
+
+
+def row_ticks(first_label: str, top: float, bottom: float, most: int = 12) -> list[int]:
+    """Which rows of a heatmap to name. Labels that count from 1 get ticks at 50, not at 51."""
+    first = int(first_label == "1")
+    round_numbers = linear_ticks(top + first, bottom + first, most)
+    return [round(at) - first for at in round_numbers if at == round(at)]

@@ -10,9 +10,10 @@ import traitlets as t
 from scipy import stats
 
 from .._bundled import stylesheet
+from ..scene._limits import Limits
 from ..widgets.base._batching import batch
 from ..widgets.base._panel import Panel
-from ..widgets.base._plot import Gesture, Limits, Plot, Surface
+from ..widgets.base._plot import Gesture, Plot, Surface
 
 
 def slider(label: str, default: float, span: tuple[float, float, float], text: str) -> Any:

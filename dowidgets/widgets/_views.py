@@ -1,7 +1,7 @@
 """The public views that take another form for each kind of data, with those forms loaded."""
 
-from .base._cutoff_explorer import CutoffExplorer
-from .base._heatmap_viewer import HeatmapViewer
+from ._cutoff_explorer import CutoffExplorer
+from ._heatmap_viewer import HeatmapViewer
 from .curves._heatmap import CurveHeatmap
 from .images._heatmap import ImageHeatmap
 from .overview._score_cutoff import ScoreCutoffExplorer

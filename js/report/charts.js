@@ -6,13 +6,11 @@ import { clipped, drawAxes, heatKeys, keepDrawn, key, pathThrough, shape } from 
 /** @typedef {[x: number, y: number, index: number, flagged: boolean, label: string]} Point */
 /**
  * @typedef {{x: Axis, y: Axis, points: Point[], reference: number[][], lines: number[][][],
- *   thinned: boolean}} Scatter
+ *   thinned: boolean, names: {size: number[], names: [number, string, number, number][]}[]}} Scatter
  * @typedef {{x: Axis, y: Axis, image: string, unused: boolean}} Heatmap
  */
 
 const REACH = 14;
-const MOST_NAMES = 10;
-const NAMES_APART = 20;
 const TRIANGLE = "m0,-5.2l5,8.6h-10z";
 
 /**
@@ -85,8 +83,13 @@ function drawScatter(holder, chart, report, choose) {
     if (flagged) plot.svg.append(shape("path", { class: "outlier", "data-index": index, d: `M${at}${TRIANGLE}` }));
   }
   plot.svg.append(ring);
-  const top = report.rows.filter((row) => row.flagged).slice(0, 6 * MOST_NAMES);
-  nameWhereRoom(plot, top.flatMap((row) => byIndex.get(row.index) ?? []), points);
+  const fitting = chart.names.findLast(
+    ({ size: [width, height] }) => width <= plot.right - plot.left && height <= plot.bottom - plot.top,
+  );
+  for (const [index, text, right, down] of fitting?.names ?? []) {
+    const [x, y] = byIndex.get(index)?.at ?? [];
+    plot.svg.append(shape("text", { class: "name", x: x + right, y: y + down + 4 }, text));
+  }
 
   /** @param {MouseEvent} event */
   const nearest = (event) => {
@@ -108,37 +111,6 @@ function drawScatter(holder, chart, report, choose) {
     const at = byIndex.get(index)?.at ?? [-99, -99];
     ring.setAttribute("transform", `translate(${at})`);
   };
-}
-
-/**
- * Write each label on the first side of its point where it covers nothing. In a crowd only one
- * point is named, as it would be unclear whose name is whose.
- * @param {ReturnType<typeof drawAxes>} plot
- * @param {{at: number[], label: string}[]} named
- * @param {{at: number[]}[]} points
- */
-function nameWhereRoom(plot, named, points) {
-  const taken = points.map(({ at: [x, y] }) => [x - 4, y - 4, x + 4, y + 4]);
-  /** @type {number[][]} */
-  const done = [];
-  for (const { at: [x, y], label } of named) {
-    const crowded = done.some((other) => Math.hypot(other[0] - x, other[1] - y) < NAMES_APART);
-    if (crowded || done.length === MOST_NAMES) continue;
-    const text = /** @type {SVGTextElement} */ (shape("text", { class: "name" }, clipped(label, 150)));
-    plot.svg.append(text);
-    const width = text.getComputedTextLength();
-    const sides = [[x + 11, y - 6], [x - 11 - width, y - 6], [x - width / 2, y - 22], [x - width / 2, y + 10]];
-    const box = sides
-      .map(([left, top]) => [left, top, left + width, top + 12])
-      .find(([left, top, right, bottom]) =>
-        left > plot.left && right < plot.right && top > plot.top - 8 && bottom < plot.bottom &&
-        taken.every((other) => left > other[2] || right < other[0] || top > other[3] || bottom < other[1]));
-    if (box) {
-      text.setAttribute("transform", `translate(${box[0]},${box[3] - 2})`);
-      done.push([x, y]);
-      taken.push([box[0] - 5, box[1], box[2] + 5, box[3]]);
-    } else text.remove();
-  }
 }
 
 /**

@@ -41,6 +41,7 @@ export function formatted(value, digits = 4) {
 }
 
 /**
+ * A curve can be zoomed without a kernel, so its round numbers have to be found here.
  * @param {Axis} axis
  * @param {number} most
  * @returns {[number, string][]}

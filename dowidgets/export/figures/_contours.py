@@ -14,7 +14,7 @@ from ..._palette import CATEGORIES, LIGHT
 from ...analysis._plain_sample import MEASURES, PlainSample
 from ...analysis._result import Analysis
 from ...compute import _contours as geometry
-from ...scene._levels import measure_name
+from ...scene._titles import measure_name
 from .._arguments import channel_index, chosen_quantile, function_indices, require_kind
 from . import _scatter
 from ._style import (

@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from ..._palette import CATEGORIES, LIGHT, MISSING
 from ...analysis._result import Analysis
 from ...data._stretches import runs
-from ...scene._levels import axis_title, measure_name, outlying_level, positions, regular_band
+from ...scene._levels import outlying_level, positions, regular_band
 from ...scene._rasters import cell_edges
-from ...scene._titles import function_name, value_name
+from ...scene._titles import axis_title, function_name, measure_name, value_name
 from .._arguments import channel_index, chosen_quantile, function_indices, require_kind
 from ._style import add_legend, figure_of, name_axes, styled_axes
 

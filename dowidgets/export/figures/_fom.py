@@ -12,9 +12,10 @@ from ..._palette import LIGHT, SEQUENCE
 from ..._text import listed
 from ...analysis._result import Analysis
 from ...scene._colour_groups import groups_of
+from ...scene._outlier_map import MapScene
 from .._arguments import chosen_quantile, function_indices, require_kind
 from . import _scatter
-from ._log_axes import log_limits, plain_log_ticks, wants_log
+from ._log_axes import plain_log_ticks, wants_log
 from ._style import (
     CUTOFF_LINE,
     add_colour_bar,
@@ -66,15 +67,17 @@ def fom(
     if color_by is not None and color_by not in result.data.metadata:
         known = listed(list(result.data.metadata)) or "none"
         raise ValueError(f"There is no metadata column {color_by!r}. The columns are: {known}.")
-    points, flags = np.column_stack([result.fdo, result.vdo]), result.flags(quantile)
-    behind = np.empty((0, 2))
-    if result.reference is not None:
-        behind = np.column_stack([result.reference.fdo, result.reference.vdo])
-    curve = np.column_stack(result.ellipse(quantile))
+    scene, flags = MapScene.of(result, quantile), result.flags(quantile)
 
     ax = styled_axes(ax, (5.2, 3.9))
-    corner = _set_limits(ax, np.concatenate([points, behind]), curve, logarithmic)
-    points, behind = np.maximum(points, corner), np.maximum(behind, corner)
+    across, up = scene.limits(logarithmic)
+    if logarithmic:
+        ax.set(xscale="log", yscale="log")
+    ax.set(xlim=across, ylim=up)
+    for axis in (ax.xaxis, ax.yaxis) if logarithmic else ():
+        plain_log_ticks(axis)
+    # A logarithmic axis has zeros at its lowest value.
+    points, behind = (np.maximum(part, (across[0], up[0])) for part in (scene.points, scene.behind))
     if color_by is None:
         entries = _scatter.draw_points(ax, points, flags)
     else:
@@ -82,25 +85,11 @@ def fom(
     if len(behind):
         entries += _scatter.draw_reference(ax, behind)
     entries += _scatter.draw_selection(ax, points[chosen])
-    entries.append((ax.plot(*curve.T, **CUTOFF_LINE)[0], f"cutoff ({quantile:g})"))
+    entries.append((ax.plot(*scene.curve.T, **CUTOFF_LINE)[0], f"cutoff ({quantile:g})"))
     _scatter.PointNames(ax, points, result.labels, chosen, result.ranked(quantile), top)
     name_axes(ax, "fDO (mean outlyingness)", "vDO (its variability)")
     add_legend(ax, entries)
     return figure_of(ax)
-
-
-def _set_limits(ax: Axes, points: np.ndarray, curve: np.ndarray, log: bool) -> np.ndarray:
-    """Returns the lower left corner, where a logarithmic axis puts zeros."""
-    values = np.vstack([points, curve.max(axis=0)])
-    if not log:
-        right, top = np.where((most := np.nanmax(values, axis=0)) > 0, 1.07 * most, 1)
-        ax.set(xlim=(0, right), ylim=(0, top))
-        return np.zeros(2)
-    x, y = map(log_limits, values.T)
-    ax.set(xscale="log", yscale="log", xlim=x, ylim=y)
-    plain_log_ticks(ax.xaxis)
-    plain_log_ticks(ax.yaxis)
-    return np.array([x[0], y[0]])
 
 
 def _draw_coloured(

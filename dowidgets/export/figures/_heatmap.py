@@ -10,13 +10,16 @@ from matplotlib.patches import Patch
 
 from ..._palette import LIGHT, MISSING
 from ...analysis._result import Analysis
-from ...scene._levels import axis_title, by_rank, measure_name, positions
-from ...scene._orthoviews import slices_of
-from ...scene._slices import shading_of
+from ...scene._levels import by_rank, positions
+from ...scene._rasters import whole_raster
+from ...scene._ticks import row_ticks
+from ...scene._titles import axis_title, measure_name
+from ...scene.images._orthoviews import slices_of
+from ...scene.images._slices import shading_of
 from .._arguments import channel_index, chosen_cap, chosen_quantile, function_index, require_kind
 from . import _images
 from ._fom import FUNCTIONS
-from ._map_image import MapImage, row_ticks, whole_raster
+from ._map_image import MapImage
 from ._style import (
     add_colour_bar,
     add_legend,
@@ -106,7 +109,7 @@ def _curve_heatmap(
     ax.set(xlim=(left, right) if at[0] <= at[-1] else (right, left), ylim=(len(rows) - 0.5, -0.5))
     ax.spines[:].set_visible(True)
 
-    ticks = row_ticks(result, rows)
+    ticks = row_ticks(result.labels[0], -0.5, len(rows) - 0.5)
     names = [display_text(result.labels[row], 20) for row in rows[ticks]]
     ax.set_yticks(ticks, names, **literal(*names))
     name_axes(ax, axis_title(result), "")

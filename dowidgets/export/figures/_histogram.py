@@ -10,13 +10,11 @@ from matplotlib.ticker import MaxNLocator
 from ..._palette import LIGHT
 from ...analysis._plain_sample import PlainSample
 from ...analysis._result import Analysis
-from ...scene._levels import score_name
-from ...scene._titles import value_name
+from ...scene._bins import edges_at_cutoff
+from ...scene._titles import score_name, value_name
 from .._arguments import chosen_quantile
 from ._log_axes import plain_log_ticks, wants_log
 from ._style import CUTOFF_LINE, add_legend, figure_of, name_axes, styled_axes
-
-_FEWEST_BINS, _MOST_BINS = 12, 110
 
 
 def histogram(
@@ -66,7 +64,7 @@ def histogram(
         logarithmic = False
 
     ax = styled_axes(ax, (5.2, 3.0))
-    edges = _edges(everything, limits, len(values), logarithmic)
+    edges = edges_at_cutoff(everything, limits, len(values), logarithmic)
     values, behind = np.clip(values, edges[0], edges[-1]), np.clip(behind, edges[0], edges[-1])
     entries = _draw_bars(ax, edges, values, flags, behind)
     lines = [ax.axvline(limit, **CUTOFF_LINE) for limit in limits]
@@ -85,20 +83,6 @@ def histogram(
 
 def _quantity(result: Analysis, of: str) -> np.ndarray:
     return result.values(slice(None))[:, 0] if of == "values" else getattr(result, of)
-
-
-def _edges(values: np.ndarray, limits: np.ndarray, count: int, log: bool) -> np.ndarray:
-    """Even bins that hold the values and the limits, with an edge at the upper limit."""
-    span = np.r_[values, limits]
-    span = span[np.isfinite(span) & ((span > 0) | (not log))]
-    span, anchor = (
-        (np.log(span), np.log(max(limits[-1], span.min()))) if log else (span, limits[-1])
-    )
-    anchor = np.clip(anchor, span.min(), span.max())
-    width = (np.ptp(span) or 1) / np.clip(4 * np.sqrt(count), _FEWEST_BINS, _MOST_BINS)
-    first, last = (span.min() - anchor) / width, (span.max() - anchor) / width
-    edges = anchor + width * np.arange(np.ceil(first) - 1, np.floor(last) + 2)
-    return np.exp(edges) if log else edges
 
 
 def _draw_bars(

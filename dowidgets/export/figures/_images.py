@@ -9,9 +9,8 @@ from matplotlib.patches import Patch
 
 from ..._palette import LIGHT, MISSING
 from ...analysis._result import Analysis
-from ...scene._levels import measure_name
-from ...scene._orthoviews import Slice
-from ...scene._titles import function_name
+from ...scene._titles import function_name, measure_name
+from ...scene.images._orthoviews import Slice
 from ._map_image import MapImage
 from ._style import LABEL_SIZE, Holder, add_colour_bar, display_text, literal, new_figure
 

@@ -7,31 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.image import AxesImage
 
-from ...analysis._result import Analysis
-from ...scene._levels import positions
-from ...scene._rasters import cell_edges, cover, curve_raster
+from ...scene._rasters import cover
 from ._style import colour_ramp
-
-_MOST_ROW_NAMES = 12
-
-
-def whole_raster(
-    result: Analysis, rows: np.ndarray, most: tuple[int, int]
-) -> tuple[np.ndarray, tuple[float, float]]:
-    """All curves' map on evenly spaced, ascending columns, and the axis values at its edges."""
-    edges, count = cell_edges(np.sort(positions(result))), len(rows)
-    widths, window = np.diff(edges), (float(edges[0]), float(edges[-1]))
-    columns = min(len(widths), most[1]) if np.allclose(widths, widths[0], atol=0) else most[1]
-    lines = cover(np.arange(count), (-0.5, count - 0.5), min(count, most[0]))
-    return curve_raster(result, rows, lines, window, columns), window
-
-
-def row_ticks(result: Analysis, rows: np.ndarray) -> np.ndarray:
-    """Which rows to name: every so many, and where labels count from 1 those that are round."""
-    steps = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
-    step = next(step for step in steps if len(rows) / step <= _MOST_ROW_NAMES)
-    from_one = result.labels[rows[step - 1]] == str(step)
-    return np.arange(step - 1 if from_one else 0, len(rows), step)
 
 
 class MapImage(AxesImage):

@@ -8,9 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Annotation
-from matplotlib.transforms import Bbox
 
 from ..._palette import LIGHT
+from ...scene._label_placement import LINE_PIXELS, label_corners, spread
 from ._style import display_text, literal
 
 Entries = list[tuple[Any, str]]
@@ -19,9 +19,7 @@ FLAGGED: dict[str, Any] = {"marker": "^", "s": 30, "linewidths": 0.4, "zorder": 
 FLAGGED["edgecolors"] = LIGHT.paper
 # Beyond this a PDF or SVG gets slow to open, so the points become an embedded picture.
 _MOST_VECTOR_POINTS = 5000
-_PLACES = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-_POINT_RADIUS, _GAP, _RING_GAP = 2.5, 4.5, 7  # in points
-_APART = 5  # radii
+_POINTS_PER_PIXEL = 0.72
 _MOST_SELECTED_NAMES, _CANDIDATES_PER_NAME = 30, 6
 
 
@@ -52,8 +50,7 @@ def draw_selection(ax: Axes, points: np.ndarray) -> Entries:
 class PointNames(Artist):
     """Names beside points, placed anew at each size. One that finds no room is left out.
 
-    The selected are all named, and then `top` of the `ranked`. Of these one next to a point that
-    is already named is passed over: it would be unclear whose name is whose.
+    The selected are all named, and then `top` of the `ranked`.
     """
 
     zorder = 5
@@ -79,6 +76,7 @@ class PointNames(Artist):
                 tuple(points[index]),
                 (0, 0),
                 textcoords="offset points",
+                va="center",
                 **literal(labels[index], size=7.5),
             )
             for index in dict.fromkeys([*ringed, *ranked[: _CANDIDATES_PER_NAME * top].tolist()])
@@ -94,44 +92,29 @@ class PointNames(Artist):
         return list(self._names)
 
     def draw(self, renderer: RendererBase) -> None:
-        pixels = self._ax.transData.transform(self._points)
-        radius = cast(float, renderer.points_to_pixels(_POINT_RADIUS))
-        taken: list[Bbox] = []
-        named: list[np.ndarray] = []
-        for number, name in enumerate(self._names):
-            at, ringed = self._ax.transData.transform(name.xy), number < self._ringed
-            wanted = len(named) < self._ringed + self._top and all(
-                np.hypot(*(at - other)) > _APART * radius for other in named
-            )
-            gap = _RING_GAP if ringed else _GAP
-            if (ringed or wanted) and self._place(name, renderer, pixels, radius, gap, taken):
-                name.draw(renderer)
-                taken.append(name.get_window_extent(renderer).padded(radius))
-                named.append(at)
-            else:
-                name.set_visible(False)
+        box = self._ax.bbox
+        unit = cast(float, renderer.points_to_pixels(_POINTS_PER_PIXEL))
 
-    def _place(
-        self,
-        name: Annotation,
-        renderer: RendererBase,
-        pixels: np.ndarray,
-        radius: float,
-        gap: float,
-        taken: list[Bbox],
-    ) -> bool:
-        for across, up in _PLACES:
-            reach = gap / np.hypot(across, up)
-            name.set(
-                visible=True,
-                position=(across * reach, up * reach),
-                ha=("center", "left", "right")[across],
-                va=("center", "bottom", "top")[up],
-            )
-            box = name.get_window_extent(renderer)
-            inside = all(self._ax.bbox.contains(x, y) for x, y in box.get_points())
-            if inside and not box.count_overlaps(taken):
-                low, high = box.padded(radius).get_points()
-                if not ((pixels > low) & (pixels < high)).all(axis=1).any():
-                    return True
-        return False
+        def pixels(points: Any) -> tuple[np.ndarray, np.ndarray]:
+            x, y = self._ax.transData.transform(np.reshape(points, (-1, 2))).T
+            return (x - box.x0) / unit, (box.y1 - y) / unit
+
+        across, down = pixels([name.xy for name in self._names])
+        apart = spread(range(len(self._names)), across, down, self._ringed + self._top)
+        wanted = sorted({*range(self._ringed), *apart})[: self._ringed + self._top]
+        for number, name in enumerate(self._names):
+            name.set_visible(number in wanted)
+        widths = (self._names[k].get_window_extent(renderer).width / unit + 3 for k in wanted)
+        named = zip(across[wanted], down[wanted], widths, strict=True)
+        size = (box.width / unit, box.height / unit)
+        corners = label_corners(named, pixels(self._points), size, self._ringed)
+        for number, corner in zip(wanted, corners, strict=True):
+            name = self._names[number]
+            name.set_visible(corner is not None)
+            if corner is not None:
+                right, up = (
+                    corner[0] + 1.5 - across[number],
+                    down[number] - corner[1] - LINE_PIXELS / 2,
+                )
+                name.set_position((right * _POINTS_PER_PIXEL, up * _POINTS_PER_PIXEL))
+                name.draw(renderer)

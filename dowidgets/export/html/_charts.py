@@ -1,5 +1,6 @@
 """The report's charts of all functions, as the data that js/report/charts.js draws."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,23 @@ from ...analysis._plain_sample import PlainSample
 from ...analysis._result import Analysis
 from ...compute._contours import contour
 from ...data._dataset import NOUNS
-from ...scene._levels import axis_title, needs_log, positions, score_name
-from ...scene._titles import value_name
-from ..figures._log_axes import log_limits
-from ..figures._map_image import row_ticks, whole_raster
+from ...scene._label_placement import LINE_PIXELS, label_corners, spread
+from ...scene._labels import text_pixels
+from ...scene._levels import needs_log, positions
+from ...scene._limits import padded, score_limits
+from ...scene._outlier_map import MapScene
+from ...scene._rasters import whole_raster
+from ...scene._thinning import thinned
+from ...scene._ticks import row_ticks
+from ...scene._titles import axis_title, score_name, value_name
 from ._encoding import heat_url, rounded
 
 Chart = dict[str, Any]
 _MOST_POINTS = 4000
-_THINNING_CELLS = (120, 80)
+_USUAL_PLOT = (600, 400)
+# The page has no kernel, so names are placed beforehand, for plots of each of these sizes.
+_PLOT_WIDTHS, _PLOT_HEIGHTS = (200, 270, 350, 440, 540, 680, 860), (120, 180, 240, 310, 400)
+_MOST_NAMES, _NAME_CANDIDATES = 10, 60
 _HEATMAP_PIXELS = (300, 1000)
 
 
@@ -26,17 +35,13 @@ def outlier_chart(result: Analysis, quantile: float, listed: list[int]) -> Chart
 
     Beside a very far outlier the variables' own units would show nothing, so there it is the rows.
     """
-    reference = result.reference
     log = needs_log(result, quantile)
     if result.grid:
-        points, behind = (
-            np.empty((0, 2)) if part is None else np.column_stack([part.fdo, part.vdo])
-            for part in (result, reference)
-        )
-        lines = [np.column_stack(result.ellipse(quantile))]
-        extent = np.vstack([points, behind, lines[0].max(axis=0)])
-        x = _axis("fDO (mean outlyingness)", extent[:, 0], log=log, from_zero=True)
-        y = _axis("vDO (its variability)", extent[:, 1], log=log, from_zero=True)
+        scene = MapScene.of(result, quantile)
+        points, behind, lines = scene.points, scene.behind, [scene.curve]
+        across, up = scene.limits(log)
+        x = {"name": "fDO (mean outlyingness)", "log": log, "domain": across}
+        y = {"name": "vDO (its variability)", "log": log, "domain": up}
         title = "Functional outlier map"
     elif len(result.channels) == 2 and not log:
         sample = PlainSample.of(result)
@@ -60,7 +65,7 @@ def overview_chart(
         return _in_order(result, quantile, listed) if result.grid else None
     raster, edges = whole_raster(result, np.arange(len(result)), _HEATMAP_PIXELS)
     at = positions(result)
-    ticks = row_ticks(result, np.arange(len(result))).tolist()
+    ticks = row_ticks(result.labels[0], -0.5, len(result) - 0.5)
     return {
         "title": "Where each curve is outlying",
         "image": heat_url(raster, cap),
@@ -87,20 +92,15 @@ def _in_order(result: Analysis, quantile: float, listed: list[int]) -> Chart:
         y = _axis(name, np.r_[values, levels])
     else:
         name, values, levels = score_name(result), result.cfo, [result.cutoff(quantile)]
-        y = _axis(name, np.r_[values, levels], log=log, from_zero=True)
+        y = {"name": name, "log": log, "domain": score_limits(np.r_[values, levels], log)}
     lines = [np.column_stack([x["domain"], [level, level]]) for level in levels]
     title = f"{name} in the data's order" if data.times is None else f"{name} over time"
     points = np.column_stack([at, values])
     return _scatter(result, quantile, listed, title, (x, y), points, lines, np.empty((0, 2)))
 
 
-def _axis(name: str, values: np.ndarray, *, log: bool = False, from_zero: bool = False) -> Chart:
-    if log:
-        return {"name": name, "log": True, "domain": log_limits(values)}
-    finite = values[np.isfinite(values)]
-    low, high = 0.0 if from_zero else float(finite.min()), float(finite.max())
-    room = 0.04 * (high - low) or 0.5
-    return {"name": name, "domain": (low if from_zero else low - room, high + 1.5 * room)}
+def _axis(name: str, values: np.ndarray) -> Chart:
+    return {"name": name, "domain": padded(values)}
 
 
 def _scatter(
@@ -115,9 +115,12 @@ def _scatter(
 ) -> Chart:
     flags, seen = result.flags(quantile), np.isfinite(points).all(axis=1)
     groups = [np.flatnonzero(seen & side) for side in (~flags, flags)]
-    drawn = [group[_thinned(points[group], axes)] for group in groups]
+    pixels = _pixels(points, axes, _USUAL_PLOT)
+    drawn = [thinned(*pixels, group, _MOST_POINTS) for group in groups]
     shown = np.union1d(np.concatenate(drawn), np.array(listed, int)[seen[listed]])
-    behind = behind[np.isfinite(behind).all(axis=1)]
+    known = np.flatnonzero(np.isfinite(behind).all(axis=1))
+    behind = behind[thinned(*_pixels(behind, axes, _USUAL_PLOT), known, _MOST_POINTS)]
+    notable = [index for index in listed if flags[index] and seen[index]][:_NAME_CANDIDATES]
 
     def pairs(coordinates: np.ndarray) -> list[list[float]]:
         columns = (
@@ -133,8 +136,9 @@ def _scatter(
             [*pair, int(index), bool(flags[index]), shortened(result.labels[index])]
             for pair, index in zip(pairs(points[shown]), shown, strict=True)
         ],
-        "reference": pairs(behind[_thinned(behind, axes)]),
+        "reference": pairs(behind),
         "lines": [pairs(line[np.isfinite(line).all(axis=1)]) for line in lines],
+        "names": _names(result, points, shown, notable, axes),
         "thinned": bool(len(shown) < seen.sum()),
     }
 
@@ -144,13 +148,37 @@ def _unit(axis: Chart) -> float:
     return low if axis.get("log") else (high - low) / 100
 
 
-def _thinned(points: np.ndarray, axes: tuple[Chart, Chart]) -> np.ndarray:
-    """All of a few points; of many, one for each small cell of the chart."""
-    if len(points) <= _MOST_POINTS:
-        return np.arange(len(points))
-    cell = np.zeros(len(points), int)
-    for values, axis, count in zip(points.T, axes, _THINNING_CELLS, strict=True):
+def _pixels(
+    points: np.ndarray, axes: tuple[Chart, Chart], size: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
+    shares = []
+    for values, axis in zip(points.T, axes, strict=True):
         low, high = axis["domain"]
-        edges = (np.geomspace if axis.get("log") else np.linspace)(low, high, count)
-        cell[:] = cell * (count + 1) + np.searchsorted(edges, values)
-    return np.unique(cell, return_index=True)[1]
+        if axis.get("log"):
+            values, low, high = np.log(np.maximum(values, low)), np.log(low), np.log(high)
+        shares.append((values - low) / (high - low))
+    return shares[0] * size[0], (1 - shares[1]) * size[1]
+
+
+def _names(
+    result: Analysis,
+    points: np.ndarray,
+    shown: np.ndarray,
+    notable: list[int],
+    axes: tuple[Chart, Chart],
+) -> list[Chart]:
+    """For each size of plot: the index, text and offset from its point of each name."""
+    texts = [shortened(result.labels[index], 23) for index in notable]
+    layouts = []
+    for size in product(_PLOT_WIDTHS, _PLOT_HEIGHTS):
+        across, down = _pixels(points[notable], axes, size)
+        apart = spread(range(len(notable)), across, down, _MOST_NAMES)
+        named = [(across[k], down[k], text_pixels(texts[k])) for k in apart]
+        corners = label_corners(named, _pixels(points[shown], axes, size), size)
+        names = [
+            [notable[k], texts[k], round(at[0] + width / 2 - x), round(at[1] + LINE_PIXELS / 2 - y)]
+            for k, (x, y, width), at in zip(apart, named, corners, strict=True)
+            if at is not None
+        ]
+        layouts.append({"size": size, "names": names})
+    return layouts

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...analysis._result import Analysis
-from ...scene._levels import axis_title, outlying_level, positions, regular_band
-from ...scene._orthoviews import slices_of
-from ...scene._slices import shading_of
-from ...scene._titles import value_name
+from ...scene._levels import outlying_level, positions, regular_band
+from ...scene._thinning import peaks_of_stretches
+from ...scene._titles import axis_title, value_name
+from ...scene.images._orthoviews import slices_of
+from ...scene.images._slices import shading_of
 from ._encoding import heat_url, picture_url, rounded
 
 Detail = dict[str, Any]
@@ -43,7 +44,6 @@ def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
     ascending = np.argsort(at, kind="stable")
     count = min(len(at), _MOST_CURVE_POINTS)
     starts = np.arange(count) * len(at) // count
-    stretch = np.searchsorted(starts, np.arange(len(at)), side="right")
     step = float(np.ptp(at)) / len(at) / 10
     channels = range(min(len(result.channels), _MOST_CHANNELS))
     bands = np.stack([regular_band(result, channel) for channel in channels], axis=-1)
@@ -53,8 +53,7 @@ def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
 
     def describe(index: int) -> Detail:
         local = result.local(index)[ascending]
-        # Of each stretch of a long curve, the point at which it is most outlying.
-        kept = np.lexsort((-np.nan_to_num(local, nan=-1), stretch))[starts]
+        kept = peaks_of_stretches(local, starts)
         values = result.values(index)[ascending[kept]]
         return {
             "values": [rounded(values[:, channel], units[channel]) for channel in channels],

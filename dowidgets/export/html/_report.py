@@ -18,9 +18,9 @@ from ..._text import counted
 from ..._version import __version__
 from ...analysis._result import Analysis
 from ...data._dataset import NOUNS
-from ...scene._levels import by_rank, measure_name, positions, score_name
-from ...scene._planes import place_name
-from ...scene._titles import function_name
+from ...scene._levels import by_rank, positions
+from ...scene._titles import function_name, measure_name, score_name
+from ...scene.images._planes import place_name
 from .._arguments import chosen_cap, chosen_quantile
 from ._charts import outlier_chart, overview_chart
 from ._details import details_of

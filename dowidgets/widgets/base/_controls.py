@@ -41,12 +41,12 @@ class Chrome(FrontEnd):
         """`look` may hold tip, icon (a name in icons.js), disabled and hidden."""
         self._add(label, lambda _: action(), kind="button", label=label, **look)
 
-    def add_toggle(self, owner: t.HasTraits, name: str, label: str, **look: Any) -> None:
+    def add_toggle(self, owner: Any, name: str, label: str, **look: Any) -> None:
         self._bind(owner, name, kind="toggle", label=label, **look)
 
     def add_choice(
         self,
-        owner: t.HasTraits,
+        owner: Any,
         name: str,
         label: str,
         options: Mapping[Any, str],
@@ -59,7 +59,7 @@ class Chrome(FrontEnd):
         self._bind(owner, name, kind=kind, label=label, options=list(options.items()), **look)
 
     def add_slider(
-        self, owner: t.HasTraits, name: str, label: str, span: Sequence[float], **look: Any
+        self, owner: Any, name: str, label: str, span: Sequence[float], **look: Any
     ) -> None:
         """`span` is (min, max, step). `text=` replaces the number shown beside it."""
         self._bind(owner, name, kind="slider", label=label, span=list(span), **look)
@@ -79,7 +79,7 @@ class Chrome(FrontEnd):
         self._actions[name] = action
         self.controls = [*self.controls, {"name": name, **fields}]
 
-    def _bind(self, owner: t.HasTraits, name: str, **fields: Any) -> None:
+    def _bind(self, owner: Any, name: str, **fields: Any) -> None:
         self._add(name, lambda new: setattr(owner, name, new), value=getattr(owner, name), **fields)
         owner.observe(self._follow, name)
         self._bound.append((owner, name))

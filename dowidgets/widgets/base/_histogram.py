@@ -80,19 +80,3 @@ class Bars:
             for low, high in pairwise([np.zeros(len(used)), *(top[used] for top in tops)])
         ]
         show(mark, x=np.r_[sides.repeat(2), sides.ravel()[::-1]], y=np.array(layers))
-
-
-def bin_edges(
-    limits: tuple[float, float],
-    wanted: float,
-    pixels: float,
-    lattice: tuple[float, float] | None = None,
-) -> np.ndarray:
-    """Up to `wanted` round bins. On a lattice (origin, step) each takes as many of its values."""
-    low, high = limits
-    first, second, *_ = linear_ticks(low, high, int(max(min(wanted, pixels / 4), 12)))
-    start, width = 0.0, second - first
-    if lattice is not None and (step := lattice[1]) > width / 30:
-        start, width = lattice[0] - step / 2, step * np.ceil(width / step - 1e-6)
-    ends = np.floor((low - start) / width), np.ceil((high - start) / width)
-    return start + width * np.arange(ends[0], ends[1] + 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
@@ -12,10 +12,12 @@ import numpy as np
 import traitlets as t
 
 from ..._bundled import script
+from ...scene._label_placement import label_corners
+from ...scene._labels import text_pixels
+from ...scene._limits import Limits
 from ...scene._ticks import linear_ticks, log_ticks
 from ._front_end import Event, FrontEnd
 
-Limits = tuple[float, float]
 MARGIN = {"top": 8, "right": 12, "bottom": 36, "left": 54}
 _TICK_SPACING = {"x": 44, "y": 28}
 
@@ -177,14 +179,6 @@ def show(widget: ipywidgets.Widget, **traits: Any) -> None:
                 setattr(widget, name, value)
 
 
-def padded(values: np.ndarray, share: float = 0.05) -> Limits:
-    """Limits that hold the finite values with a little room to spare, and are never equal."""
-    finite = values[np.isfinite(values)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    room = share * (high - low) or 0.05 * abs(high) or 0.5
-    return low - room, high + room
-
-
 def _ending_on_a_point(x: Any, y: Any) -> tuple[Any, Any]:
     """bqplot logs an error for a line that ends in a gap, so such a line ends where it last was."""
     if np.size(y) == 0 or np.shape(y)[-1] < 2:  # bqplot refuses a line of one point
@@ -206,3 +200,36 @@ def _as_in_javascript(value: float) -> str:
     if value == 0 or 1e-6 <= abs(value) < 1e21:
         return np.format_float_positional(value, trim="-")
     return np.format_float_scientific(value, trim="-", exp_digits=1)
+
+
+def enclosed(gesture: Gesture, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Which points lie in a box or a lasso."""
+    within = (x >= gesture.x.min()) & (x <= gesture.x.max())
+    within &= (y >= gesture.y.min()) & (y <= gesture.y.max())
+    if gesture.kind == "lasso":
+        from matplotlib.path import Path
+
+        outline = Path(np.column_stack([gesture.x, gesture.y]))
+        within[within] = outline.contains_points(np.column_stack([x[within], y[within]]))
+    return within
+
+
+def placed_labels(
+    named: Iterable[tuple[float, float, str]],
+    points: tuple[np.ndarray, np.ndarray],
+    size: tuple[float, float],
+    *,
+    focus_first: bool = False,
+) -> list[dict[str, Any]]:
+    """Shapes for those (x, y, text) that find room. The focus's stands out and may cover points."""
+    labels = [(x, y, text_pixels(text), text) for x, y, text in named]
+    corners = label_corners((label[:3] for label in labels), points, size, focus_first)
+    return [
+        {
+            "kind": "label dow-named-focus" if focus_first and place == 0 else "label",
+            "text": text,
+            "style": {"left": round(at[0], 1), "top": round(at[1], 1), "width": round(width, 1)},
+        }
+        for place, ((_, _, width, text), at) in enumerate(zip(labels, corners, strict=True))
+        if at is not None
+    ]

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from ...analysis._result import Analysis
 from ...scene._levels import positions
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 Ranges = tuple[tuple[str, float, float], ...]
 

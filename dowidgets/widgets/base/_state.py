@@ -5,19 +5,17 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import traitlets as t
 
 from ..._text import counted, listed
+from ...analysis._result import Analysis
 from ...analysis._review import checked_verdicts
 from ...compute._cutoff import DEFAULT_QUANTILE
 from ._batching import Redraw, batch, request
 from ._ranges import Ranges, edited_weights
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 Verdicts = tuple[tuple[int, str, str], ...]
 _SAVED = ("selected", "focus", "position", "x_range")

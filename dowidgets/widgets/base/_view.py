@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ...analysis._analyze import analyze
+from ...analysis._result import Analysis
 from ._panel import Panel
 from ._state import ViewState
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 
 class View(Panel):
@@ -54,9 +53,6 @@ class View(Panel):
 
     @classmethod
     def _analyze(cls, data: Any) -> Analysis:
-        from ...analysis._analyze import analyze
-        from ...analysis._result import Analysis
-
         return data if isinstance(data, Analysis) else analyze(data)
 
     @classmethod

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ...scene._levels import axis_title, positions
+from ...analysis._result import Analysis
+from ...scene._levels import positions
+from ...scene._limits import Limits, confined
 from ...scene._rasters import cell_edges
-from ...scene._thinning import confined
 from ...scene._ticks import number
-from ..base._plot import Gesture, Limits, Plot
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
-    from ..base._state import ViewState
+from ...scene._titles import axis_title
+from ..base._plot import Gesture, Plot
+from ..base._state import ViewState
 
 # The same for both views, so that they line up; the right one has room for the heatmap's marks.
 CURVE_MARGIN = {"left": 58, "right": 16}

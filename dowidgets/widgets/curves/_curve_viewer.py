@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import bqplot
 import numpy as np
 import traitlets as t
 
 from ..._text import shortened
+from ...analysis._result import Analysis
 from ...data._stretches import runs
 from ...scene._labels import ShortLabels
-from ...scene._levels import measure_name, outlying_level, positions, regular_band
+from ...scene._levels import outlying_level, positions, regular_band
+from ...scene._limits import padded
 from ...scene._thinning import extremes
 from ...scene._ticks import number
-from ..base._plot import Gesture, Plot, padded, show
+from ...scene._titles import measure_name
+from ..base._plot import Gesture, Plot, show
 from ..base._theme import colour
 from ..base._view import View
 from ._axis import CURVE_MARGIN, CurveAxis, local_text, stretch_shape
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 _MOST_CURVES = 40
 _MOST_UNASKED = 5

@@ -11,12 +11,13 @@ from ..._bundled import script, stylesheet
 from ..._palette import ramp_table
 from ...data._stretches import runs
 from ...scene._labels import ShortLabels
-from ...scene._levels import by_rank, measure_name
+from ...scene._levels import by_rank
+from ...scene._limits import Limits, confined
 from ...scene._rasters import cover, curve_raster
-from ...scene._thinning import confined
-from ...scene._ticks import linear_ticks
-from ..base._heatmap_viewer import HeatmapViewer
-from ..base._plot import Gesture, Limits, Plot, Surface
+from ...scene._ticks import row_ticks
+from ...scene._titles import measure_name
+from .._heatmap_viewer import HeatmapViewer
+from ..base._plot import Gesture, Plot, Surface
 from ..base._theme import colour
 from ._axis import CURVE_MARGIN, CurveAxis, local_text
 
@@ -114,9 +115,7 @@ class CurveHeatmap(HeatmapViewer):
         raster = curve_raster(self.analysis, self._rows, self._lines, self._axis.window, width)
         self._raster = raster[:, ::-1] if self._axis.descending else raster
         self._axis.apply(self._plot)
-        first = int(self._source.labels[0] == "1")  # labels from 1 get ticks at 50, not at 51
-        round_numbers = linear_ticks(top + first, bottom + first, height // 17)
-        places = (round(at) - first for at in round_numbers if at == round(at))
+        places = row_ticks(self._source.labels[0], top, bottom, height // 17)
         ticks = {float(at): self._names.fitted(self._rows[at], 6) for at in places}
         self._plot.set_limits("y", (bottom, top), ticks=ticks)
         zoomed = self._row_window is not None or self.state.x_range is not None

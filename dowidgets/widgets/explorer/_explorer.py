@@ -7,13 +7,14 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import ipywidgets
 import numpy as np
 import traitlets as t
 
 from ..._text import CAUTION, counted, listed
+from ...analysis._result import Analysis
 from ...analysis._summary import label_runs
 from ...scene._levels import by_rank
 from ..base._batching import batch
@@ -23,9 +24,6 @@ from ..base._view import View
 from ..samples._contour_plot import ContourPlot
 from ._layouts import panels_for
 from ._ranking import Ranking
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 
 class _Round(NamedTuple):

@@ -9,8 +9,9 @@ import traitlets as t
 
 from ..._bundled import script, stylesheet
 from ...scene._labels import ShortLabels, columns
-from ...scene._levels import by_rank, score_name
+from ...scene._levels import by_rank
 from ...scene._ticks import number
+from ...scene._titles import score_name
 from ..base._front_end import Event, FrontEnd
 from ..base._view import View
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import traitlets as t
 
 from ..._bundled import script, stylesheet
-from ...data._dataset import NOUNS
-from ...scene._levels import measure_name
-from ...scene._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
-from ...scene._slices import (
+from ...analysis._result import Analysis
+from ...data._dataset import NOUNS, Dataset
+from ...scene._ticks import number
+from ...scene._titles import measure_name
+from ...scene.images._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
+from ...scene.images._slices import (
     Cut,
     Shading,
     heat_colours,
@@ -22,14 +24,9 @@ from ...scene._slices import (
     read_cut,
     read_median,
 )
-from ...scene._ticks import number
-from ...scene._viewport import CAPTION_HEIGHT, Pane, Viewport, arrange, height_needed
+from ...scene.images._viewport import CAPTION_HEIGHT, Pane, Viewport, arrange, height_needed
 from ..base._front_end import Event
 from ..base._plot import Surface, show
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
-    from ...data._dataset import Dataset
 
 Shape = dict[str, Any]
 

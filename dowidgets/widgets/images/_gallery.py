@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import traitlets as t
 
 from ..._bundled import script
+from ...analysis._result import Analysis
+from ...data._dataset import Dataset
 from ...scene._labels import ShortLabels
 from ...scene._levels import by_rank
-from ...scene._planes import planes_of, spacing_of
-from ...scene._slices import overlay_colours, read_cut
 from ...scene._ticks import number
+from ...scene._titles import image_title
+from ...scene.images._planes import planes_of, spacing_of
+from ...scene.images._slices import overlay_colours, read_cut
 from ..base._front_end import Event, FrontEnd
-from ..base._plot import show
+from ..base._plot import Owner, show
+from ..base._state import ViewState
 from ._canvas import Scene, packed
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
-    from ..base._state import ViewState
-    from ._heatmap import ImageHeatmap
 
 _OPACITY = 0.7
 _GAP = 2
@@ -41,10 +40,9 @@ class Gallery(FrontEnd):
     more: Any = t.List().tag(sync=True)
     current = t.Int(-1).tag(sync=True)
 
-    def __init__(self, view: ImageHeatmap) -> None:
+    def __init__(self, owner: Owner, state: ViewState, data: Dataset) -> None:
         super().__init__(self._act, _dom_classes=("dow-gallery",))
-        self._view = view
-        data = view.analysis.data
+        self._owner, self._state = owner, state
         self._plane = planes_of(data)[0]
         height, width = np.take(np.multiply(data.grid, spacing_of(data)), self._plane.axes)
         self._aspect = float(width / height)
@@ -55,15 +53,14 @@ class Gallery(FrontEnd):
         self._style: Any = None
         self._tiles: dict[int, dict[str, Any]] = {}
 
-    def draw(self, scene: Scene, changed: set[str]) -> None:
-        view, state = self._view, self._view.state
-        members = self._members
+    def draw(self, scene: Scene, changed: set[str], pixel_ratio: float, playing: bool) -> None:
+        state, members, self._pixel_ratio = self._state, self._members, pixel_ratio
         if changed & {"analysis", "quantile", "selected", "gallery"}:
             members, self._caption = _members(scene.analysis, state)
         height, room = self._room
         count = max(round(room / (height * float(np.clip(self._aspect, _NARROWEST, _WIDEST)))), 1)
         width = max((room + _GAP) // count - _GAP, 1)
-        if members != self._members or ("focus" in changed and not view.playing):
+        if members != self._members or ("focus" in changed and not playing):
             self._first = (
                 members.index(scene.function) if scene.function in members else self._first
             )
@@ -74,7 +71,7 @@ class Gallery(FrontEnd):
 
         fitted = min(height, (width - 2 * _RIM) / self._aspect)
         size = (max(round(fitted), 1), max(round(fitted * self._aspect), 1))
-        style = (scene.shading, scene.cap, size, width, view._stage.pixel_ratio)
+        style = (scene.shading, scene.cap, size, width, pixel_ratio)
         known, self._style = self._tiles if style == self._style else {}, style
         self._tiles = {
             index: known.get(index) or self._tile(scene, index, size, width) for index in page
@@ -90,20 +87,20 @@ class Gallery(FrontEnd):
         )
 
     def _tile(self, scene: Scene, index: int, size: tuple[int, int], width: int) -> dict[str, Any]:
-        analysis, ratio = scene.analysis, self._view._stage.pixel_ratio
+        analysis, ratio = scene.analysis, self._pixel_ratio
         most = (max(int(size[0] * ratio), 1), max(int(size[1] * ratio), 1))
         cut = read_cut(analysis, index, self._plane, analysis.peak(index), scene.shading, most)
         return {
             "index": index,
             "label": self._names.fitted(index, max(width // 6, 4)),
-            "tip": f"{self._view._title(index)}, CFO {number(analysis.cfo[index])}",
+            "tip": f"{image_title(analysis.data, index)}, CFO {number(analysis.cfo[index])}",
             "size": size,
             **packed(self._plane, overlay_colours(cut, scene.shading, scene.cap, _OPACITY)),
         }
 
     def _act(self, event: Event) -> None:
-        view, state, kind = self._view, self._view.state, event["type"]
-        with view._guard():
+        owner, state, kind = self._owner, self._state, event["type"]
+        with owner._guard():
             if kind == "hover":
                 state.hovered = event["index"]
             elif kind == "pick" and len(state.selected) > 1 and not event["shift"]:
@@ -112,10 +109,10 @@ class Gallery(FrontEnd):
                 state._pick(event["index"], extend=event["shift"])
             elif kind == "turn":
                 self._first += event["by"] * self._count
-                view._refresh("page")
+                owner._refresh("page")
             elif kind == "size":
                 self._room = (event["height"], event["width"])
-                view._refresh("page")
+                owner._refresh("page")
 
 
 def _members(analysis: Analysis, state: ViewState) -> tuple[tuple[int, ...], str]:

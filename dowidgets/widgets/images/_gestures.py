@@ -2,22 +2,36 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
-from ...scene._planes import Gridpoint
-from ...scene._viewport import Pane, largest_zoom
+from ...scene.images._planes import Gridpoint
+from ...scene.images._viewport import Pane, largest_zoom
 from ..base._front_end import Event
+from ..base._plot import Owner
+from ._canvas import Scene, Stage
 
-if TYPE_CHECKING:
-    from ._heatmap import ImageHeatmap
+
+class Viewer(Owner, Protocol):
+    """What gestures read and change in their view."""
+
+    zoom: Any
+    center: Any
+    _stage: Stage
+    _scene: Scene
+
+    def _pin(self, point: Gridpoint) -> None: ...
+
+    def _magnify(self, factor: float) -> None: ...
+
+    def _reset_zoom(self) -> None: ...
 
 
 class StageGestures:
     """Turns the stage's events into changes of its view's traits and state."""
 
-    def __init__(self, view: ImageHeatmap) -> None:
+    def __init__(self, view: Viewer) -> None:
         self._view = view
         self._pointer: np.ndarray | None = None
         # The pane last pointed at, in which drags and keys act.

@@ -9,15 +9,16 @@ import ipywidgets
 import numpy as np
 import traitlets as t
 
-from ..._text import listed, shortened
-from ...data._dataset import NOUNS
+from ..._text import listed
 from ...scene._levels import by_rank
-from ...scene._planes import Gridpoint
-from ...scene._slices import IMAGE_CAP, Shading, has_colour, shading_of
 from ...scene._ticks import number
-from ...scene._viewport import Viewport, largest_zoom
+from ...scene._titles import image_title
+from ...scene.images._orthoviews import slices_of
+from ...scene.images._planes import Gridpoint
+from ...scene.images._slices import IMAGE_CAP, Shading, has_colour, shading_of
+from ...scene.images._viewport import Viewport, largest_zoom
+from .._heatmap_viewer import HeatmapViewer
 from ..base._front_end import close_parts
-from ..base._heatmap_viewer import HeatmapViewer
 from ..base._theme import colour
 from ._canvas import Scene, Stage
 from ._gallery import Gallery
@@ -82,8 +83,8 @@ class ImageHeatmap(HeatmapViewer):
         self._gestures = StageGestures(self)
         self._stage = Stage(self._gestures, self.analysis.data)
         self._timeline = Timeline(self)
-        self._sample = PixelSample(self)
-        self._gallery = Gallery(self)
+        self._sample = PixelSample(self, self._pick_at_position)
+        self._gallery = Gallery(self, self.state, self.analysis.data)
         self._has_unused = False
         return self._parts()
 
@@ -128,7 +129,6 @@ class ImageHeatmap(HeatmapViewer):
 
     def _draw_picture(self, holder: Any) -> None:
         from ...export.figures._images import draw_panels
-        from ...scene._orthoviews import slices_of
 
         analysis, shading = self.analysis, self._shadings[self.channel]
         slices = slices_of(analysis, self._shown, position=self._through, shading=shading, most=300)
@@ -168,13 +168,15 @@ class ImageHeatmap(HeatmapViewer):
         if self.timeline or "playing" in changed:
             self._timeline.draw(changed, scene.function)
         if self.gallery:
-            self._gallery.draw(scene, changed)
+            self._gallery.draw(scene, changed, self._stage.pixel_ratio, self.playing)
         self._describe(scene)
 
     def _describe(self, scene: Scene) -> None:
         chrome, analysis, shading = self._chrome, scene.analysis, scene.shading
         flagged = analysis.cfo[scene.function] > analysis.cutoff(self.state.quantile)
-        chrome.status = self._title(scene.function) + (", flagged" if flagged else "")
+        chrome.status = image_title(analysis.data, scene.function) + (
+            ", flagged" if flagged else ""
+        )
         chrome.change("opacity", hidden=self.mode != "overlay")
         chrome.change("Reset zoom", disabled=self.zoom == 1)
         legend = self._ramp_key()
@@ -211,16 +213,12 @@ class ImageHeatmap(HeatmapViewer):
     def _viewport(self) -> Viewport:
         return Viewport.of(self.analysis.grid, self.zoom, self.center)
 
-    def _title(self, index: int) -> str:
-        data = self.analysis.data
-        label = shortened(data.labels[index], 60)
-        if data.times is None:
-            return label
-        name = f"{NOUNS[data.kind]} {label}" if label.isdigit() else label
-        return f"{name} at {data.times[index]:.2f} s"
-
     def _hold_position(self) -> None:
         self.follow_peak = False
+
+    def _pick_at_position(self, index: int) -> None:
+        self._hold_position()
+        self.state._pick(index)
 
     def _pin(self, point: Gridpoint) -> None:
         self._hold_position()

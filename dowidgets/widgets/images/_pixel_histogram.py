@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import bqplot
 import numpy as np
 
 from ..._palette import CATEGORIES
 from ...data._dataset import NOUNS
-from ...scene._planes import place_name
+from ...scene._bins import pixel_value_edges
+from ...scene._limits import padded
 from ...scene._ticks import number
-from ..base._plot import Gesture, Plot, padded, show
+from ...scene.images._planes import place_name
+from ..base._plot import Gesture, Owner, Plot, show
 from ..base._theme import colour
 from ._canvas import Scene, shape
-
-if TYPE_CHECKING:
-    from ._heatmap import ImageHeatmap
 
 _RGB_COLOURS = [CATEGORIES[5], CATEGORIES[2], CATEGORIES[0]]
 # A value is left off the axis if it is both this many scales and this many grey ranges from the
@@ -28,9 +28,9 @@ _LABEL_WIDTH = 160
 class PixelSample(Plot):
     """A histogram for each channel on show. For a scored batch it is the reference's."""
 
-    def __init__(self, view: ImageHeatmap) -> None:
+    def __init__(self, owner: Owner, on_pick: Callable[[int], None]) -> None:
         super().__init__(
-            view,
+            owner,
             self._pick,
             margin={"top": 4, "bottom": 38, "left": 14, "right": 14},
             description="The values of all functions at the position. Click to show the nearest.",
@@ -38,7 +38,7 @@ class PixelSample(Plot):
         self.add_class("dow-pixel-sample")
         self.axes["y"].visible = False
         self.axes["x"].grid_lines = "none"
-        self._view = view
+        self._on_pick = on_pick
         self._bars = self.add(bqplot.Lines, fill="inside", stroke_width=1)
         self._medians = self.add(bqplot.Lines, line_style="dashed", stroke_width=1.25)
         self._drawn: Any = None
@@ -76,7 +76,7 @@ class PixelSample(Plot):
         reach = np.fmax(_REACH_IN_SCALES * np.fmax(above, below), _REACH_IN_RANGES * grey_range)
         everything = np.concatenate([sample, self._values])
         near = np.isfinite(everything) & ~(np.abs(everything - median) > reach)
-        edges = _edges(everything[near], int(min(self.size[0] / 6, 16 + len(sample))))
+        edges = pixel_value_edges(everything[near], int(min(self.size[0] / 6, 16 + len(sample))))
         counts = np.array([np.histogram(v[np.isfinite(v)], edges)[0] for v in sample.T])
         top = 1.35 * max(counts.max(), 1)
         heights = np.where(counts, np.maximum(counts, top / 14), 0)  # a lone value stays visible
@@ -106,15 +106,4 @@ class PixelSample(Plot):
     def _pick(self, gesture: Gesture) -> None:
         if gesture.kind == "click" and np.isfinite(self._values).any():
             distance = np.abs(np.clip(self._values, *self.limits["x"]) - gesture.x[0])
-            self._view._hold_position()
-            self._view.state._pick(int(np.nanargmin(distance)) // distance.shape[1])
-
-
-def _edges(values: np.ndarray, most: int) -> np.ndarray:
-    """Equal bars. For whole numbers each holds equally many, or there would be a comb."""
-    low, high = padded(values, 0)
-    if values.size and (values == values.round()).all():
-        low, high = values.min() - 0.5, values.max() + 0.5
-        width = np.ceil((high - low) / max(most, 1))
-        return low + width * np.arange(np.ceil((high - low) / width) + 1)
-    return np.linspace(low, high, max(most, 1) + 1)
+            self._on_pick(int(np.nanargmin(distance)) // distance.shape[1])

@@ -13,7 +13,7 @@ _MOST_SHOWN_A_SECOND = 30
 _PATIENCE = 0.7  # seconds that frames keep coming without word from the page
 
 
-class Projector:
+class Playback:
     """Shows each frame when it is due, and skips those whose time has passed.
 
     The page reports a few times a second that it has kept up, and frames stop when it does not,

@@ -3,31 +3,52 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import bqplot
 import numpy as np
 import traitlets as t
 
 from ..._bundled import script
+from ...analysis._result import Analysis
+from ...data._dataset import Dataset
 from ...data._stretches import runs
 from ...scene._levels import needs_log
-from ...scene._thinning import confined, extremes
+from ...scene._limits import confined, padded
+from ...scene._thinning import extremes
 from ...scene._ticks import linear_ticks, number
+from ...scene._titles import image_title
 from ..base._front_end import Event
-from ..base._plot import Gesture, Plot, Surface, padded, show
+from ..base._plot import Gesture, Owner, Plot, Surface, show
+from ..base._state import ViewState
 from ..base._theme import colour
 from ._canvas import Shape, shape
-from ._playback import Projector
-
-if TYPE_CHECKING:
-    from ...data._dataset import Dataset
-    from ._heatmap import ImageHeatmap
+from ._playback import Playback
 
 _FEWEST_FRAMES = 8
 _USUAL_RATE = 25.0
 _SLOWEST_RATE = 5.0
 _RATES = (2.0, 5.0, 10.0, 25.0, 60.0, 250.0)
+
+
+class Film(Owner, Protocol):
+    """What the timeline needs of the view that it plays."""
+
+    playing: Any
+    fps: Any
+
+    @property
+    def analysis(self) -> Analysis: ...
+
+    @property
+    def state(self) -> ViewState: ...
+
+    @property
+    def _shown(self) -> int:
+        """The frame on show."""
+
+    def _hold_position(self) -> None:
+        """Stop following each frame's peak."""
 
 
 class Player(Surface):
@@ -50,7 +71,7 @@ def natural_rate(data: Dataset) -> float:
 class Timeline(Plot):
     """Dragging scrubs. A long film is drawn by the extremes within each column of pixels."""
 
-    def __init__(self, view: ImageHeatmap) -> None:
+    def __init__(self, view: Film) -> None:
         super().__init__(
             view,
             self._gesture,
@@ -72,7 +93,7 @@ class Timeline(Plot):
         self._stretches: list[Shape] = []
         self._natural_rate = natural_rate(view.analysis.data)
         self.asked: int | None = None
-        self._projector = Projector(self._play)
+        self._playback = Playback(self._play)
 
     def draw(self, changed: set[str], index: int) -> None:
         view, (start, end) = self._view, self._span
@@ -83,7 +104,7 @@ class Timeline(Plot):
         fps = view.fps or self._natural_rate
         if changed & {"playing", "fps"}:
             first = index if index < len(view.analysis) - 1 else 0
-            self._projector.cue(first, fps if view.playing else 0)
+            self._playback.cue(first, fps if view.playing else 0)
         show(
             self.surface,
             shapes=[*self._stretches, shape("own", left=float(self.pixels(index, 0)[0]))],
@@ -142,11 +163,11 @@ class Timeline(Plot):
                 view.playing = False
                 self._go_to(view._shown + event["by"])
             else:
-                self._projector.keep_going()
+                self._playback.keep_going()
 
     def close(self) -> None:
-        if hasattr(self, "_projector"):
-            self._projector.cue(0, 0)
+        if hasattr(self, "_playback"):
+            self._playback.cue(0, 0)
         super().close()
 
     def _play(self, frame: int) -> None:
@@ -169,7 +190,9 @@ class Timeline(Plot):
             self._go_to(float(np.clip(gesture.x[0], *self._span)))
         elif gesture.kind == "hover":
             index = view.state.hovered = self._nearest_frame(gesture.x[0])
-            self.surface.tooltip = [f"{view._title(index)}, CFO {number(view.analysis.cfo[index])}"]
+            self.surface.tooltip = [
+                f"{image_title(view.analysis.data, index)}, CFO {number(view.analysis.cfo[index])}"
+            ]
         elif gesture.kind == "leave":
             view.state.hovered, self.surface.tooltip = None, []
         else:

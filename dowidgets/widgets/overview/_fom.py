@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bqplot
 import numpy as np
 import traitlets as t
 
 from ..._text import listed, shortened
-from ...scene._labels import ShortLabels, placed_labels, spread
+from ...analysis._result import Analysis
+from ...compute._cutoff import DEFAULT_QUANTILE
+from ...scene._label_placement import spread
+from ...scene._labels import ShortLabels
 from ...scene._levels import needs_log
-from ...scene._thinning import enclosed, thinned
+from ...scene._limits import Limits
+from ...scene._outlier_map import MapScene
+from ...scene._thinning import thinned
 from ...scene._ticks import number
-from ..base._plot import Gesture, Limits, Plot, padded, show
+from ..base._plot import Gesture, Plot, enclosed, placed_labels, show
 from ..base._theme import colour
 from ..base._view import View
 from ._color_by import column_colours
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 _MODES = {"box": "Select with a box", "lasso": "Select with a lasso", "pan": "Pan and zoom"}
 _NAME_CANDIDATES = 100
@@ -141,22 +143,18 @@ class FOMScatter(View):
         )
 
     def _locate_points(self) -> None:
-        analysis = self.analysis
-        samples = [analysis] if analysis.reference is None else [analysis, analysis.reference]
         # The limits hold the usual cutoff curve, and stay put while the quantile moves.
-        reach = np.max(analysis.ellipse(), axis=1, keepdims=True)
-        everything = np.hstack([reach, *([sample.fdo, sample.vdo] for sample in samples)])
-        usable = np.isfinite(everything) & (everything > 0)
-        self._least = np.min(everything, axis=1, keepdims=True, where=usable, initial=1.0)
-        self._most = np.max(everything, axis=1, keepdims=True, where=usable, initial=1e-9)
-        self._points = self._placed(analysis.fdo, analysis.vdo)
-        ends = self._placed(*np.hstack([self._least, self._most]))
-        self._whole = [padded(end, 0.07) if self.log else (0, 1.09 * end[1]) for end in ends]
+        self._scene = MapScene.of(self.analysis, DEFAULT_QUANTILE)
+        limits = np.array(self._scene.limits(bool(self.log)))
+        # A zero on a logarithmic axis, or an infinity, is drawn just inside the edge.
+        self._least, self._most = limits[:, :1] * 1.05, limits[:, 1:] / 1.05
+        self._points = self._placed(self._scene.points)
+        self._whole = [(low, high) for low, high in (np.log10(limits) if self.log else limits)]
 
-    def _placed(self, fdo: np.ndarray, vdo: np.ndarray) -> np.ndarray:
-        """Plot coordinates. A logarithmic axis has zeros at its lowest value."""
-        points = np.minimum([fdo, vdo], self._most)
-        return np.log10(np.maximum(points, self._least)) if self.log else points
+    def _placed(self, rows: np.ndarray) -> np.ndarray:
+        """Plot coordinates, x and y."""
+        points = np.clip(rows.T, self._least, self._most)
+        return np.log10(points) if self.log else points
 
     def _choose_colours(self) -> None:
         self._colours: np.ndarray | None = None
@@ -172,8 +170,8 @@ class FOMScatter(View):
         self._pixels = self._plot.pixels(*self._points)
         self._in_view = self._plot.holds(*self._points)
         self._drawn = self._draw_some(self._dots, np.arange(len(self._in_view)), "regular")
-        if (reference := self.analysis.reference) is not None:
-            x, y = self._placed(reference.fdo, reference.vdo)
+        if len(self._scene.behind):
+            x, y = self._placed(self._scene.behind)
             drawn = thinned(*self._plot.pixels(x, y), np.flatnonzero(self._plot.holds(x, y)))
             show(self._behind, x=x[drawn], y=y[drawn])
 

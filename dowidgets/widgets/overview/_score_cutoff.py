@@ -8,11 +8,13 @@ import ipywidgets
 import numpy as np
 import traitlets as t
 
-from ...scene._levels import needs_log, score_name
+from ...scene._levels import needs_log
+from ...scene._limits import padded
 from ...scene._ticks import number
-from ..base._cutoff_explorer import CutoffExplorer
+from ...scene._titles import score_name
+from .._cutoff_explorer import CutoffExplorer
 from ..base._histogram import Bars
-from ..base._plot import Gesture, Plot, padded
+from ..base._plot import Gesture, Plot
 from ..base._quantile_slider import QuantileSlider
 from ..base._theme import colour
 

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import traitlets as t
 
 from ..._text import counted, printable, shortened
 from ...analysis._plain_sample import MEASURES
-from ...scene._levels import axis_title, positions
-from ...scene._planes import place_name
+from ...scene._levels import positions
 from ...scene._ticks import number
+from ...scene._titles import axis_title
+from ...scene.images._planes import place_name
+from ..base._controls import Chrome
 from ..base._theme import colour
+from ._contour_gestures import Editor, PointGestures
+from ._contour_scene import Scene
 from ._marks import MEASURE_COLOURS, MEASURE_NAMES
-
-if TYPE_CHECKING:
-    from ._contour_plot import ContourPlot
 
 _MODES = {
     "select": "Select with a box",
@@ -36,9 +35,10 @@ class ContourControls(t.HasTraits):
     across = t.Int()
     up = t.Int()
 
-    def __init__(self, view: ContourPlot) -> None:
+    def __init__(self, view: Editor, chrome: Chrome, scene: Scene, gestures: PointGestures) -> None:
         super().__init__()
-        self._view, chrome, source = view, view._chrome, view._source
+        self._view, self._chrome, self._scene, self._gestures = view, chrome, scene, gestures
+        source = scene.analysis
         self._mirror()
         chrome.add_choice(self, "shown", "Measure", MEASURE_NAMES | {" ".join(MEASURES): "All"})
         methods = {"projection": "Projection", "componentwise": "Componentwise"}
@@ -55,14 +55,14 @@ class ContourControls(t.HasTraits):
         if source.grid or width > 2:
             origins = {"all": "Flags: all", "pair": "Flags: here" if source.grid else "Flags: pair"}
             chrome.add_choice(view, "flags_from", "Flags from", origins, menu=True)
-        chrome.add_button("Remove", view._gestures.remove_chosen, tip="Remove the chosen points")
+        chrome.add_button("Remove", gestures.remove_chosen, tip="Remove the chosen points")
         chrome.add_button("Reset", view.reset, tip="Undo every edit")
         chrome.add_choice(view, "mode", "Dragging", _MODES, icons=["box", "edit", "pan"])
         chrome.add_button("Reset zoom", lambda: view._zoom(None), icon="reset")
         self.observe(self._choose, ["shown", "across", "up"])
 
     def describe(self) -> None:
-        view, chrome, scene = self._view, self._view._chrome, self._view._scene
+        view, chrome, scene = self._view, self._chrome, self._scene
         self._mirror()
         chrome.title = f"Contours{self._place()}"
         remarks = [counted(int(scene.observed.sum()), "point")]
@@ -78,13 +78,13 @@ class ContourControls(t.HasTraits):
         # They come with the edit mode, so that the first edit does not rewrap the row of controls.
         editing = view.mode == "edit"
         chrome.change(
-            "Remove", hidden=not editing, disabled=not (editing and view._gestures.chosen())
+            "Remove", hidden=not editing, disabled=not (editing and self._gestures.chosen())
         )
         chrome.change("Reset", hidden=not (editing or scene.edited), disabled=not scene.edited)
         chrome.change("Reset zoom", disabled=view._window is None)
 
     def _place(self) -> str:
-        analysis, position = self._view._source, self._view._scene.position
+        analysis, position = self._scene.analysis, self._scene.position
         if position is None:
             return ""
         if len(position) > 1:
@@ -93,7 +93,7 @@ class ContourControls(t.HasTraits):
         return f" at {title} {number(positions(analysis)[position], 6)}"
 
     def _legend(self) -> list[tuple[str, str, str]]:
-        view, scene, pane = self._view, self._view._scene, self._view._panes[0]
+        view, scene, pane = self._view, self._scene, self._view._panes[0]
         legend = [
             ("dot", scene.dot_colour, "regular"),
             ("triangle", colour("flagged"), "flagged"),

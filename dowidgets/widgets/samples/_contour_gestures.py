@@ -3,26 +3,45 @@
 from __future__ import annotations
 
 import time
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
-from ...scene._limits import lattice
-from ...scene._thinning import enclosed
-from ..base._plot import Gesture, Plot
-
-if TYPE_CHECKING:
-    from ._contour_plot import ContourPlot
-    from ._contour_scene import Scene
+from ...scene._bins import lattice
+from ...scene._limits import Limits
+from ..base._plot import Gesture, Owner, Plot, enclosed
+from ..base._state import ViewState
+from ._contour_pane import ContourPane
+from ._contour_scene import Scene
 
 # The projected sample costs the page as much as the contours, so a drag redraws it less often.
 _PROJECTION_SECONDS = 0.25
 
 
+class Editor(Owner, Protocol):
+    """What gestures and controls read and change in their contour plot."""
+
+    mode: Any
+    measures: Any
+    columns: Any
+    flags_from: Any
+    _panes: list[ContourPane]
+    _window: list[Limits] | None
+
+    @property
+    def state(self) -> ViewState: ...
+
+    def reset(self) -> None: ...
+
+    def _edit(self, values: np.ndarray) -> None: ...
+
+    def _zoom(self, window: list[Limits] | None) -> None: ...
+
+
 class PointGestures:
     """Other views know no added points, so `focus` and `hovered` may go beyond the state's."""
 
-    def __init__(self, view: ContourPlot, scene: Scene) -> None:
+    def __init__(self, view: Editor, scene: Scene) -> None:
         self._view, self._scene = view, scene
         self.focus: int | None = None
         self.hovered: int | None = None

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 import bqplot
 import ipywidgets
 import numpy as np
 
 from ...compute._contours import contours
-from ...scene._labels import placed_labels, spread
+from ...scene._label_placement import spread
+from ...scene._limits import Limits
 from ...scene._thinning import thinned
 from ...scene._ticks import number
-from ..base._plot import Gesture, Limits, Owner, Plot, show
+from ..base._plot import Gesture, Owner, Plot, placed_labels, show
 from ..base._theme import colour
+from ._contour_scene import Scene
 from ._direction_arrow import DirectionArrow
 from ._marks import (
     MEASURE_COLOURS,
@@ -28,9 +29,6 @@ from ._marks import (
     trace,
 )
 from ._projection_strip import ProjectionStrip
-
-if TYPE_CHECKING:
-    from ._contour_scene import Scene
 
 # Each level's region is laid over the wider ones, so the colour deepens towards the centre.
 _FILL_OPACITY = 0.11

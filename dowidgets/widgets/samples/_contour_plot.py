@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets
 import numpy as np
 import traitlets as t
 
 from ..._text import listed
+from ...analysis._inputs import as_dataset
 from ...analysis._plain_sample import MEASURES
+from ...analysis._result import Analysis
 from ...compute._samples import sample_rows
 from ...scene._levels import by_rank
+from ...scene._limits import Limits
 from ..base._batching import batch
 from ..base._front_end import close_parts
-from ..base._plot import Limits
 from ..base._quantile_slider import QuantileSlider
 from ..base._view import View
 from ._contour_controls import ContourControls
 from ._contour_gestures import PointGestures
 from ._contour_pane import ContourPane
 from ._contour_scene import Scene
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 _DRAGS = {"select": "box", "edit": "move", "pan": "pan"}
 # Each of these makes a part of the picture stale, and with it all the parts below.
@@ -97,9 +96,6 @@ class ContourPlot(View):
 
     @classmethod
     def _analyze(cls, data: Any) -> Analysis:
-        from ...analysis._inputs import as_dataset
-        from ...analysis._result import Analysis
-
         if isinstance(data, Analysis):
             return data
         read = as_dataset(data)
@@ -166,7 +162,7 @@ class ContourPlot(View):
         self.add_class("dow-contour")
         self._scene = Scene(self._source)
         self._gestures = PointGestures(self, self._scene)
-        self._controls = ContourControls(self)
+        self._controls = ContourControls(self, self._chrome, self._scene, self._gestures)
         self._panes: list[ContourPane] = []
         self._row = ipywidgets.HBox(_dom_classes=("dow-contours",))
         self._slider = QuantileSlider(self.state)

@@ -4,23 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...analysis._plain_sample import PlainFit, PlainSample
+from ...analysis._result import Analysis
 from ...compute._contours import Projection, closes, contour, contour_levels, most_outlying
 from ...compute._cutoff import DEFAULT_QUANTILE
 from ...compute.scales._guards import SUBSPACE
 from ...scene._labels import ShortLabels
-from ...scene._limits import worth_showing
+from ...scene._limits import Limits, padded, worth_showing
 from ...scene._ticks import number
-from ..base._plot import Limits, padded
 from ..base._theme import colour
 from ._marks import MEASURE_NAMES, precise
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
 
 _FAR_WIDTHS = 3
 _MARGIN = 0.06

@@ -8,10 +8,11 @@ import numpy as np
 from ...analysis._plain_sample import MEASURES, PlainFit, PlainSample, logarithms
 from ...compute._constants import NORMAL
 from ...compute._cutoff import LOG_OFFSET
-from ...scene._limits import without_far
+from ...scene._bins import bin_edges
+from ...scene._limits import padded, without_far
 from ...scene._ticks import number
-from ..base._histogram import Bars, bin_edges
-from ..base._plot import Owner, Plot, padded
+from ..base._histogram import Bars
+from ..base._plot import Owner, Plot
 from ..base._theme import colour
 from ._marks import (
     MEASURE_COLOURS,

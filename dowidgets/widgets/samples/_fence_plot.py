@@ -9,11 +9,12 @@ import numpy as np
 
 from ...analysis._plain_sample import MEASURES, PlainSample
 from ...compute._cutoff import DEFAULT_QUANTILE
-from ...scene._limits import lattice, without_far, worth_showing
+from ...scene._bins import bin_edges, lattice
+from ...scene._limits import Limits, padded, without_far, worth_showing
 from ...scene._thinning import thinned
 from ...scene._ticks import number
-from ..base._histogram import Bars, bin_edges
-from ..base._plot import Gesture, Limits, Owner, Plot, padded, show
+from ..base._histogram import Bars
+from ..base._plot import Gesture, Owner, Plot, show
 from ..base._theme import colour
 from ._marks import (
     MEASURE_COLOURS,

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...compute._contours import Projection
+from ...scene._bins import bin_edges
 from ...scene._labels import columns
-from ...scene._limits import without_far
+from ...scene._limits import Limits, padded, without_far
 from ...scene._ticks import number
-from ..base._histogram import Bars, bin_edges
-from ..base._plot import Limits, Owner, Plot, padded
+from ..base._histogram import Bars
+from ..base._plot import Owner, Plot
 from ..base._theme import colour
 from ._marks import MEASURE_NAMES, add_line, draw_scales, kept_in_view, label, ring, trace, upright
 

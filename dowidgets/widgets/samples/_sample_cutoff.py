@@ -8,10 +8,10 @@ import traitlets as t
 
 from ..._text import counted, printable, shortened
 from ...analysis._plain_sample import MEASURES, PlainSample
-from ...scene._thinning import confined
+from ...scene._limits import Limits, confined
 from ...scene._ticks import number
-from ..base._cutoff_explorer import CutoffExplorer
-from ..base._plot import Gesture, Limits
+from .._cutoff_explorer import CutoffExplorer
+from ..base._plot import Gesture
 from ..base._quantile_slider import QuantileSlider
 from ..base._theme import colour
 from ._cutoff_derivation import CutoffWorking

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
-from ._view import View
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
+from ..analysis._result import Analysis
+from .base._view import View
 
 
 class CutoffExplorer(View):

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._palette import ramp_table
-from ..data._boxes import Box, whole
+from ..._palette import ramp_table
+from ...analysis._result import Analysis
+from ...data._boxes import Box, whole
 from ._planes import Gridpoint, Plane, planes_of
-
-if TYPE_CHECKING:
-    from ..analysis._result import Analysis
 
 IMAGE_CAP = 15.0
 _RAMP = ramp_table()

@@ -5,10 +5,17 @@ import itertools
 import numpy as np
 import pytest
 
-from dowidgets.scene._labels import ShortLabels, columns, placed_labels
-from dowidgets.scene._thinning import MOST_POINTS, confined, enclosed, extremes, thinned
+from dowidgets.scene._labels import ShortLabels, columns
+from dowidgets.scene._limits import confined
+from dowidgets.scene._thinning import MOST_POINTS, extremes, thinned
 from dowidgets.scene._ticks import linear_ticks, log_ticks, number
-from dowidgets.widgets.base._plot import Gesture, _as_in_javascript, _ending_on_a_point
+from dowidgets.widgets.base._plot import (
+    Gesture,
+    _as_in_javascript,
+    _ending_on_a_point,
+    enclosed,
+    placed_labels,
+)
 from dowidgets.widgets.overview._color_by import column_colours
 
 

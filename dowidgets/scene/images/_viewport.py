@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data._boxes import Box
+from ...data._boxes import Box
 from ._planes import Gridpoint, Plane
 
 CAPTION_HEIGHT = 16

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dowidgets as dw
-from dowidgets.scene import _slices as cuts
-from dowidgets.scene._planes import planes_of
+from dowidgets.scene.images import _slices as cuts
+from dowidgets.scene.images._planes import planes_of
 
 
 def noise(*shape):

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import traitlets as t
 
-from ...scene._levels import automatic_cap, measure_name
-from ...scene._ticks import number
-from ._view import View
-
-if TYPE_CHECKING:
-    from ...analysis._result import Analysis
+from ..analysis._result import Analysis
+from ..scene._levels import automatic_cap
+from ..scene._ticks import number
+from ..scene._titles import measure_name
+from .base._view import View
 
 
 class HeatmapViewer(View):

@@ -5,7 +5,7 @@ import pytest
 
 import dowidgets as dw
 from dowidgets.data._boxes import whole
-from dowidgets.scene._planes import place_name, planes_of, slice_name, spacing_of
+from dowidgets.scene.images._planes import place_name, planes_of, slice_name, spacing_of
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(range(3))))

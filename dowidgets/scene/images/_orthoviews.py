@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._text import listed
-from ..analysis._result import Analysis
+from ..._text import listed
+from ...analysis._result import Analysis
 from . import _slices as cuts
 from ._planes import Plane, planes_of, slice_name, spacing_of
 

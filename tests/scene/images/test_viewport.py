@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from dowidgets.scene._planes import Plane
-from dowidgets.scene._viewport import Pane, Viewport, arrange
+from dowidgets.scene.images._planes import Plane
+from dowidgets.scene.images._viewport import Pane, Viewport, arrange
 
 FLAT = [Plane("", (0, 1))]
 ORTHOGONAL = [Plane(str(axes), axes) for axes in ((1, 0), (2, 0), (2, 1))]

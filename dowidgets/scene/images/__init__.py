@@ -1,0 +1,1 @@
+"""Pictures of images and volumes: their planes, slices and places on screen."""
