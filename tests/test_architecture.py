@@ -18,9 +18,9 @@ LAYERS = [
     {"compute"},
     {"data"},
     {"prepare", "datasets"},
-    {"io", "engine", "theory"},
+    {"io", "engine"},
     {"analysis"},
-    {"scene"},
+    {"scene", "theory"},
     {"export"},
     {"widgets"},
     {"teaching", "sklearn"},
@@ -100,7 +100,7 @@ def test_scenes_use_no_drawing_library():
 
 
 def test_the_folders_of_tests_and_scripts_are_those_of_the_package():
-    folders = {module[:-1] for module in MODULES}
+    folders = {tuple(name.lstrip("_") for name in module[:-1]) for module in MODULES}
     for root, pattern, own in (("tests", "test_*.py", ("browser",)), ("js", "*.js", JS_FOLDERS)):
         for path in (PACKAGE.parent / root).rglob(pattern):
             folder = path.relative_to(PACKAGE.parent / root).parts[:-1]

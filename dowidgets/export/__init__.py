@@ -4,13 +4,13 @@ The figure functions return a matplotlib `Figure`, made without pyplot, or draw 
 """
 
 from ._csv import csv
+from ._figures._contours import contours
+from ._figures._curves import curves
+from ._figures._fom import fom
+from ._figures._heatmap import heatmap
+from ._figures._histogram import histogram
 from ._film import film
 from ._nifti import nifti
-from .figures._contours import contours
-from .figures._curves import curves
-from .figures._fom import fom
-from .figures._heatmap import heatmap
-from .figures._histogram import histogram
-from .html._report import report
+from ._report._page import report
 
 __all__ = ["contours", "csv", "curves", "film", "fom", "heatmap", "histogram", "nifti", "report"]

@@ -24,10 +24,10 @@ from ..scene._titles import function_name
 from ..scene.images._orthoviews import Slice, slices_of
 from ..scene.images._slices import shading_of
 from ._arguments import channel_index, chosen_cap, chosen_quantile, function_indices, require_kind
-from .figures._fom import fom
-from .figures._images import draw_map_alone
-from .figures._map_image import MapImage
-from .figures._style import CUTOFF_LINE, LABEL_SIZE, display_text, literal, name_axes, styled_axes
+from ._figures._fom import fom
+from ._figures._images import draw_map_alone
+from ._figures._map_image import MapImage
+from ._figures._style import CUTOFF_LINE, LABEL_SIZE, display_text, literal, name_axes, styled_axes
 
 _INCHES, _DPI = (10.0, 4.5), 128  # 1280 × 576 pixels: H.264 needs even sides
 _PANEL_PIXELS = 400

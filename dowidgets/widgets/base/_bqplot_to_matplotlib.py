@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from ..._palette import LIGHT, MISSING
-from ...export.figures._style import (
+from ...export._figures._style import (
     Holder,
     add_legend,
     display_text,

@@ -128,7 +128,7 @@ class ImageHeatmap(HeatmapViewer):
         return (7.5, 3.0) if len(self.analysis.grid) == 2 else (6.0, 5.4)
 
     def _draw_picture(self, holder: Any) -> None:
-        from ...export.figures._images import draw_panels
+        from ...export._figures._images import draw_panels
 
         analysis, shading = self.analysis, self._shadings[self.channel]
         slices = slices_of(analysis, self._shown, position=self._through, shading=shading, most=300)

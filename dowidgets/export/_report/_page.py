@@ -89,7 +89,7 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    template = files(__package__).joinpath("_report.html.jinja").read_text(encoding="utf-8")
+    template = files(__package__).joinpath("_page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         title=title,
         rows=rows,
