@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -192,6 +193,7 @@ class Lab:
         """Close all widgets, delete all cells, and return to the light theme at 1366 × 768."""
         self.page.mouse.move(0, 0)
         self.run("_close_widgets()")
+        shutil.rmtree(self.folder.parent / "recovery", ignore_errors=True)
         self.page.evaluate(
             f"""() => {{
                 const cells = {_PANEL}.content.model.sharedModel;
@@ -261,6 +263,7 @@ def _server(home):
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
         "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
         "JUPYTERLAB_WORKSPACES_DIR": str(home / "workspaces"),
+        "DOWIDGETS_RECOVERY_DIR": str(home / "recovery"),
         "IPYTHONDIR": str(home / "ipython"),
         "PYTHONPATH": str(REPOSITORY),
     }
