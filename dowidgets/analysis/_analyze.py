@@ -62,8 +62,9 @@ def analyze(
     weights
         The importance of each gridpoint, 0 or more.
     mask
-        True at the gridpoints to use: an array, a file, or "auto" for those where at least half of
-        the functions are not zero. Derivatives turn one-sided at its edge.
+        True at the gridpoints to use: an array, a file, "auto" for those where at least half of
+        the functions are not zero, or "foreground" for the object in scans whose air is not zero.
+        Derivatives turn one-sided at its edge.
     n_directions, seed
         Projection draws this many directions per gridpoint, by default 250 per channel.
     max_ratio
@@ -82,7 +83,7 @@ def analyze(
     store
         The path of a zarr store to hold local DO, instead of memory.
     **load_options
-        Passed on to `load`.
+        Passed on to `load`, such as `gain`, `align`, `detrend`, `baseline`, `msc` and `crop`.
 
     >>> from dowidgets import datasets
     >>> result = analyze(datasets.glass(), derivatives=True)
@@ -101,6 +102,8 @@ def analyze(
     target = None if store is None else checked_store_path(store)
 
     reading = load_options | {"memory": memory, "progress": progress}
+    if isinstance(mask, str) and mask == "foreground":
+        reading["mask"], mask = mask, None
     dataset = as_dataset(data, kind=kind, channel_axis=channel_axis, **reading)
     if method == "auto":
         method = "projection" if len(dataset.grid) <= 1 else "componentwise"

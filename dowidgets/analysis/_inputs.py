@@ -64,8 +64,9 @@ def checked_weights(weights: Any, grid: tuple[int, ...]) -> np.ndarray | None:
 
 def checked_mask(mask: Any, data: Dataset, resources: Resources) -> np.ndarray | None:
     """True at the gridpoints to analyse, or None for all."""
+    own = data.templates.get("mask")
     if mask is None:
-        return None
+        return own
     _require_grid(data.grid, "mask")
     if isinstance(mask, str) and mask == "auto":
         found = foreground(
@@ -77,6 +78,7 @@ def checked_mask(mask: Any, data: Dataset, resources: Resources) -> np.ndarray |
 
             mask = load_mask(mask, data)
         found = np.nan_to_num(_on_grid(mask, data.grid, "mask")) != 0
+    found = found if own is None else found & own
     if not found.any():
         raise ValueError(
             "The mask leaves no gridpoint. It must be true where the data is to be used."

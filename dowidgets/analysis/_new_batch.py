@@ -1,5 +1,6 @@
 """Making sure that new functions can be compared with a reference, point for point."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,21 @@ from .._text import listed
 from ..compute._validation import numeric_array
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored
+from ..data._memory import memory_budget
+from ..prepare._blockwise import Passes
+from ..prepare._preprocessing import preprocess
+from ..prepare._record import PREPROCESSING, Step, before_crop, shares_templates, step_of
 from ._inputs import affects_values, as_dataset, is_bare
 
 
 def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dataset:
     """New functions as a Dataset, once they are known to lie on the reference's grid."""
+    if reference.preprocessing:
+        return _preprocessed_alike(new, reference, reading)
+    return _on_same_grid(new, reference, reading)
+
+
+def _on_same_grid(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dataset:
     shape = tuple(reference.values.shape[1:])
     if is_bare(new):
         values = new if is_stored(new) else numeric_array(new, "the new functions")
@@ -20,13 +31,7 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
         values = _single_variable_alike(values, reference)
         _require_shape(values, shape)
         blank = {"labels": None, "metadata": None, "times": None, "notes": ()}
-        if reference.preprocessing and not affects_values(reading):
-            raise ValueError(
-                f"The reference was preprocessed with {_steps(reference)}, and bare numbers do not "
-                "say if they were too. If they are raw, pass dowidgets.Dataset(values); if not, "
-                "add preprocessing=result.data.preprocessing to that call."
-            )
-        new = reference.replace(values=values, preprocessing=(), **blank)
+        new = reference.replace(values=values, preprocessing=(), templates=None, **blank)
     elif reference.kind == "sample" and not isinstance(new, Dataset):
         reading = {"kind": "sample"} | reading
     data = as_dataset(new, **reading)
@@ -40,7 +45,7 @@ def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dat
     _require_same_channels(data, reference)
     _require_same_axis(data, reference)
     _require_same_space(data, reference)
-    return _preprocessed_alike(data, reference)
+    return data
 
 
 def _single_variable_alike(values: Any, reference: Dataset) -> Any:
@@ -51,24 +56,48 @@ def _single_variable_alike(values: Any, reference: Dataset) -> Any:
     return values
 
 
-def _preprocessed_alike(data: Dataset, reference: Dataset) -> Dataset:
-    if not data.preprocessing and reference.preprocessing:
-        # A derivative is per unit of the axis.
-        data = data.replace(axis=reference.axis)
-        for step in reference.preprocessing:
-            data = as_dataset(data, **step)
-    if reference.preprocessing and data.preprocessing != reference.preprocessing:
+def _preprocessed_alike(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dataset:
+    """Raw functions get the reference's steps, with its templates and not their own."""
+    wanted = _steps(reference.preprocessing)
+    if is_bare(new) and not affects_values(reading):
         raise ValueError(
-            f"The new curves were preprocessed with {_steps(data)}, but the reference with "
-            f"{_steps(reference)}. Pass them raw, and they get the same treatment."
+            f"The reference was preprocessed with {wanted}, and bare numbers do not "
+            "say if they were too. If they are raw, pass dowidgets.Dataset(values); if not, "
+            "add preprocessing=result.data.preprocessing to that call."
         )
-    return data
+    asked = step_of({name: value for name, value in reading.items() if name != "mask"})
+    reading = {name: value for name, value in reading.items() if name not in PREPROCESSING}
+    if not is_bare(new):
+        new, reading = as_dataset(new, **reading), _resources(reading)
+    done = new.preprocessing if isinstance(new, Dataset) else ()
+    steps = (*done, asked) if asked else done
+    if steps and steps != reference.preprocessing:
+        raise ValueError(
+            f"The new functions were preprocessed with {_steps(steps)}, but the reference with "
+            f"{wanted}. Pass them raw, and they get the same treatment."
+        )
+    if done and not shares_templates(new, reference):
+        raise ValueError(
+            f"The new functions were preprocessed with {wanted} against their own median, not "
+            "the reference's. Pass them raw, and they get the same treatment."
+        )
+    if steps == done == reference.preprocessing:
+        return _on_same_grid(new, reference, reading)
+    raw = reference if done else before_crop(reference)
+    # A derivative is per unit of the axis.
+    data = _on_same_grid(new, raw, reading).replace(axis=raw.axis)
+    passes = Passes(memory_budget(reading.get("memory")), reading.get("progress", "auto"))
+    for step in reference.preprocessing[len(done) :]:
+        data = preprocess(data, step, passes, reference)
+    return data.replace(value_name=reference.value_name)
 
 
-def _steps(data: Dataset) -> str:
-    return ", ".join(
-        f"{name}={value}" for step in data.preprocessing for name, value in step.items()
-    )
+def _resources(reading: dict[str, Any]) -> dict[str, Any]:
+    return {name: reading[name] for name in ("memory", "progress") if name in reading}
+
+
+def _steps(steps: Sequence[Step]) -> str:
+    return ", ".join(f"{name}={value}" for step in steps for name, value in step.items())
 
 
 def _require_shape(values: Any, wanted: tuple[int, ...]) -> None:

@@ -29,6 +29,16 @@ def _delimiter(text: str) -> str:
     return {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text)
 
 
+def _range(text: str) -> tuple[float, float]:
+    try:
+        low, high = text.split(":" if ":" in text else ",")
+        return float(low or "-inf"), float(high or "inf")
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give two ends, such as 1100:1700, not {text!r}"
+        ) from None
+
+
 def _option(metavar: str, text: str, parse: Callable[[str], Any] = str) -> dict[str, Any]:
     return {"metavar": metavar, "help": text, "type": parse}
 
@@ -43,7 +53,9 @@ ANALYSIS: dict[str, dict[str, Any]] = {
         "action": "store_true",
         "help": "add the slope of curves or the gradient of images",
     },
-    "mask": _option("FILE", "use only the gridpoints in this mask; 'auto' finds the foreground"),
+    "mask": _option(
+        "FILE", "use only this mask's gridpoints; 'auto' drops zeros, 'foreground' air"
+    ),
     "n_directions": _option("N", "directions per gridpoint (default: 250 per channel)", int),
     "seed": _option("N", "seed of those directions (default: 0)", int),
     "max_ratio": _option(
@@ -71,7 +83,13 @@ READING: dict[str, dict[str, Any]] = {
     "sheet": _option("NAME", "the sheet of a workbook", _index_or_name),
     "variable": _option("NAME", "the array in a .mat, .npz, HDF5 or zarr file"),
     "interpolate": {"action": "store_true", "help": "bring differing axes onto a common one"},
+    "crop": _option("LOW:HIGH", "keep this range of the spectra's axis", _range),
+    "baseline": {"action": "store_true", "help": "subtract a smooth baseline from each spectrum"},
+    "align": {"action": "store_true", "help": "move each function onto the median"},
+    "gain": {"action": "store_true", "help": "even out overall brightness or intensity"},
+    "msc": {"action": "store_true", "help": "correct each spectrum for scatter (MSC)"},
     "snv": {"action": "store_true", "help": "standardise each spectrum (SNV)"},
+    "detrend": {"action": "store_true", "help": "remove a linear drift from a series in time"},
     "savgol": _option("WINDOW", "take a Savitzky-Golay derivative over this many points", int),
     "savgol_order": _option("N", "its polynomial order", int),
     "savgol_derivative": _option("N", "which derivative; 0 only smooths", int),

@@ -56,7 +56,10 @@ class Dataset:
     times
         Seconds at which each function was taken, where they form a series in time.
     preprocessing
-        The `snv` and `savgol` options of each call of `load` that had any. `score` repeats them.
+        The preprocessing options of each call of `load` that had any. `score` repeats them.
+    templates
+        The arrays that preprocessing made from this data, such as its median function. `score`
+        treats a new batch by these.
     """
 
     def __init__(
@@ -76,6 +79,7 @@ class Dataset:
         spacing: Sequence[float] | None = None,
         times: ArrayLike | None = None,
         preprocessing: Sequence[Mapping[str, Any]] = (),
+        templates: Mapping[str, np.ndarray] | None = None,
     ) -> None:
         values = unwrap(values)
         self.values: Any = values if is_stored(values) else numeric_array(values, "the data")
@@ -102,6 +106,7 @@ class Dataset:
             self.spacing = tuple(_coordinates(spacing, (len(self.grid),), "spacing").tolist())
         self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
         self.preprocessing = tuple(dict(step) for step in preprocessing)
+        self.templates: dict[str, np.ndarray] = dict(templates or {})
         self.axis_name = axis_name
         self.value_name = value_name
 
@@ -110,8 +115,8 @@ class Dataset:
 
     def replace(self, **changes: Any) -> Dataset:
         """A copy with some of the constructor's arguments changed. The values are shared."""
-        names = ("values", "labels", "metadata", "times", "preprocessing", *_DESCRIPTIVE)
-        arguments = {name: getattr(self, name) for name in names}
+        names = ("values", "labels", "metadata", "times", "preprocessing", "templates")
+        arguments = {name: getattr(self, name) for name in (*names, *_DESCRIPTIVE)}
         arguments["channel_axis"] = None if self.channels is None else -1
         return Dataset(**(arguments | changes))
 

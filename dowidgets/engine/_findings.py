@@ -14,6 +14,7 @@ from ..compute._samples import fit_rows, sample_rows
 from ..compute.scales._guards import CONSTANT, MASKED, MISSING, UNUSABLE, ZERO_SCALE
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import read
+from ..prepare._ties import raised
 from ._channels import Source
 from ._floors import find_floors
 from ._local_do import Field, Model
@@ -69,7 +70,9 @@ def run(
         return _run_plain(data, source, options, resources)
     options.require_enough(len(data), source.channels, "functions")
     source = staged(source, resources)
-    field = Field(Model(source, options, find_floors(source, options, resources)), resources)
+    floors = find_floors(source, options, resources)
+    floors = raised(floors, data) if options.min_scale == "auto" else floors
+    field = Field(Model(source, options, floors), resources)
     findings = Findings(data, field, weights, field.compute(weights, store))
     _require_gridpoints(findings)
     return findings

@@ -12,6 +12,7 @@ from .._atomic import replacing
 from .._workers import checkpoint, watched
 from ..analysis._result import Analysis
 from ..data._dataset import Dataset
+from ..prepare._alignment import on_source_grid
 from ..scene._titles import measure_name
 from ..scene.images._planes import spacing_of
 from ._arguments import chosen_quantile, function_indices, require_kind
@@ -29,7 +30,8 @@ def nifti(
 ) -> None:
     """Write maps of local outlyingness as NIfTI, in the voxel order and affine of the source.
 
-    The maps are float32, and NaN where a voxel was unused or missing.
+    The maps are float32, and NaN where a voxel was unused or missing. After `align=True` each
+    is moved back, to the nearest voxel.
 
     Parameters
     ----------
@@ -65,7 +67,9 @@ def _maps(result: Analysis, chosen: list[int]) -> Iterator[np.ndarray]:
     """A few at a time, since maps that were not kept are computed from all the data."""
     step = max(1, _CELLS_PER_READ // result.weights.size)
     for start in range(0, len(chosen), step):
-        yield from result.local(chosen[start : start + step])
+        part = chosen[start : start + step]
+        for index, local in zip(part, result.local(part), strict=True):
+            yield on_source_grid(local, result.data, index)
 
 
 def _file_names(result: Analysis, chosen: list[int]) -> list[str]:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ..data._dataset import Dataset
+from ..prepare._record import PREPROCESSING
 from ._errors import limit_bytes
 from ._file_names import file_labels
 from ._options import Options
@@ -19,8 +20,8 @@ from .tables._encoding import binary_file_error
 
 # Options that some families take and others do not.
 _OF_FAMILIES = ("size", "frames", "variable")
-# Options that can be applied to any curves once they are read.
-_AFTERWARDS = ("axis", "snv", "savgol", "savgol_order", "savgol_derivative")
+# Options that can be applied to the data once it is read.
+_AFTERWARDS = ("axis", *PREPROCESSING)
 
 
 def read_files(sources: Sources, options: Options) -> Dataset:

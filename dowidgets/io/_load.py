@@ -11,7 +11,9 @@ import numpy as np
 
 from .._text import listed
 from ..data._dataset import Dataset
+from ..prepare._blockwise import Passes
 from ..prepare._preprocessing import preprocess
+from ..prepare._record import PREPROCESSING, SWITCHES, step_of
 from ._arrays import from_array, restated
 from ._files import read_files
 from ._merge import distinct
@@ -45,10 +47,17 @@ def load(
     sheet: Column | Sequence[Column] | None = None,
     variable: str | None = None,
     interpolate: bool | None = None,
+    crop: tuple[float, float] | None = None,
+    baseline: bool = False,
+    align: bool = False,
+    gain: bool = False,
+    msc: bool = False,
     snv: bool = False,
+    detrend: bool = False,
     savgol: int | None = None,
     savgol_order: int | None = None,
     savgol_derivative: int | None = None,
+    mask: str | None = None,
     size: int | tuple[int, int] | str | None = None,
     frames: int | slice | range | str | None = None,
     progress: bool | str = "auto",
@@ -94,11 +103,26 @@ def load(
     interpolate
         For spectra whose axes differ: True interpolates wherever they overlap, False refuses.
         By default only slight differences are interpolated.
+    crop
+        For spectra: keep the axis from `low` to `high`. This and the options down to `mask` are
+        applied in the order listed.
+    baseline
+        Subtract a smooth baseline from under the peaks of each spectrum.
+    align
+        Move each function onto the median function, to a fraction of a gridpoint.
+    gain
+        Divide each function by its median ratio to the median function, over the foreground.
+    msc
+        Give each spectrum the offset and slope of the median (multiplicative scatter correction).
     snv
         Centre and scale each spectrum (standard normal variate).
+    detrend
+        For functions that form a series in time: remove a linear drift at each gridpoint.
     savgol, savgol_order, savgol_derivative
-        A Savitzky–Golay filter over `savgol` points, after any SNV. By default it takes the
+        A Savitzky–Golay filter over `savgol` points. By default it takes the
         first derivative of a quadratic, per unit of the axis; derivative 0 only smooths.
+    mask
+        "foreground" finds the object by Otsu's threshold on the median, for `analyze` to use.
     size
         For images and video: the longer side in pixels, or (rows, columns).
     frames
@@ -111,8 +135,9 @@ def load(
     >>> load([[1.0, 2.0], [2.0, 1.0], [3.0, 5.0]]).description
     '3 observations of 2 variables'
     """
-    given: dict[str, Any] = dict(locals(), snv=snv or None)
+    given: dict[str, Any] = dict(locals())
     del given["source"]
+    given |= {name: None for name in SWITCHES if given[name] is False}
     options = Options(**given)
     data = _read(source, options)
     if data is _own_data(source) and not options.any_given:
@@ -124,9 +149,11 @@ def load(
     if _own_data(source) is None:
         data = _with_distinct_labels(data)
         data = data.replace(notes=list(dict.fromkeys([*data.notes, *screening_notes(data)])))
-    data = _preprocessed(data, options)
+    step = step_of({name: options.peek(name) for name in PREPROCESSING})
+    # Without a window, the other two options of savgol are refused as not applying.
+    options.mark_used(*SWITCHES, *step)
     options.refuse_unused(_subject(source))
-    return data
+    return preprocess(data, step, Passes(options.budget, progress))
 
 
 def _subject(source: Any) -> str:
@@ -199,17 +226,6 @@ def _from_object(source: Any, options: Options) -> Dataset:
             f"load takes a path, an array or a table, not {type(source).__name__}. Pass one."
         )
     return from_array(source, options)
-
-
-def _preprocessed(data: Dataset, options: Options) -> Dataset:
-    window = options["savgol"]
-    # Without a window these two are not looked up, and so are refused as not applying.
-    order = None if window is None else options["savgol_order"]
-    derivative = None if window is None else options["savgol_derivative"]
-    snv = bool(options["snv"])
-    return preprocess(
-        data, budget=options.budget, snv=snv, window=window, order=order, derivative=derivative
-    )
 
 
 def _with_distinct_labels(data: Dataset) -> Dataset:

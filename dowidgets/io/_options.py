@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from ..data._memory import memory_budget
+from ..prepare._record import SWITCHES
 
 
 def is_whole(value: object) -> bool:
@@ -23,6 +24,11 @@ def _flag(value: object) -> bool:
     return isinstance(value, bool | np.bool_)
 
 
+def _range(value: Any) -> bool:
+    ends = list(value) if isinstance(value, tuple | list) or np.ndim(value) == 1 else []
+    return len(ends) == 2 and all(isinstance(end, Real) and end == end for end in ends)
+
+
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "layout": (lambda value: value in ("rows", "columns", "long"), "'rows', 'columns' or 'long'"),
     "header_rows": (_count, "a number of rows, 0 or more"),
@@ -35,7 +41,12 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "decimal": (lambda value: value in (".", ","), "'.' or ','"),
     "encoding": (lambda value: isinstance(value, str), "a name such as 'cp1252'"),
     "interpolate": (_flag, "True or False"),
-    "snv": (_flag, "True or False"),
+    **dict.fromkeys(SWITCHES, (_flag, "True or False")),
+    "crop": (_range, "the two ends of a range of the axis, such as (1100, 1700)"),
+    "mask": (
+        lambda value: isinstance(value, str) and value == "foreground",
+        "'foreground' here (analyze takes other masks)",
+    ),
     "savgol": (
         lambda value: _count(value) and value >= 3 and value % 2 == 1,
         "an odd number of points, 3 or more",

@@ -1,4 +1,4 @@
-"""The automatic mask."""
+"""The masks that are found from the data: "auto" and "foreground"."""
 
 import math
 
@@ -8,8 +8,10 @@ from .._workers import checkpoint, in_order, watched
 from ..data._boxes import Box, point_count, tile_shape, tiles, whole
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import chunk_shape, read
+from ._blockwise import Passes
 
 _VALUES_PER_LOOK = 1 << 23
+_BRIGHT_BORDER = 0.75
 
 
 def foreground(
@@ -36,3 +38,45 @@ def foreground(
         for box, found in zip(boxes, in_order(count, boxes, n_jobs), strict=True):
             counts[box[1:]] += found
     return 2 * counts >= len(data)
+
+
+def otsu(values: np.ndarray) -> float:
+    """The threshold that leaves the least variance within its two classes."""
+    ordered = np.sort(values[:: max(1, len(values) >> 18) | 1]).astype(float)
+    # A few hot gridpoints would otherwise make a class of their own.
+    ordered = np.clip(ordered, *np.quantile(ordered, [0.001, 0.999]))
+    below = np.arange(1, len(ordered))
+    between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * below[::-1])
+    return float(ordered[between.argmax()] if len(between) else ordered[0])
+
+
+def border(image: np.ndarray) -> np.ndarray:
+    """The values on the faces of the grid. Those across a thin slab are no border."""
+    axes = [axis for axis, size in enumerate(image.shape) if 4 * size > max(image.shape)]
+    return np.concatenate([image.take([0, -1], axis).ravel() for axis in axes])
+
+
+def object_side(image: np.ndarray) -> np.ndarray:
+    """Above Otsu's threshold; or below it, in an image whose border is bright."""
+    known = np.isfinite(image)
+    if not known.any():
+        return known
+    bright = image > otsu(image[known])
+    if image.ndim > 1 and border(bright).mean() > _BRIGHT_BORDER:
+        return known & ~bright
+    return bright if bright.any() else known
+
+
+def object_of(median: np.ndarray) -> np.ndarray:
+    """The foreground of a median function (*grid, channels)."""
+    return object_side(median.mean(axis=-1))
+
+
+def with_foreground(data: Dataset, passes: Passes) -> Dataset:
+    """The values stay. The mask goes with them as a template, which `analyze` uses."""
+    mask = object_of(passes.median(data))
+    note = (
+        f"Kept the foreground, {mask.sum():,} of {mask.size:,} gridpoints, by Otsu's threshold on "
+        "the median. Ghosts and anything else in the air or on the rim are not seen."
+    )
+    return data.replace(templates=data.templates | {"mask": mask}, notes=[*data.notes, note])

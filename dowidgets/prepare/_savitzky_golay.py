@@ -1,14 +1,15 @@
 """The Savitzky–Golay filter: smoothing and derivatives of spectra."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 
 def savitzky_golay(
-    values: np.ndarray, axis: np.ndarray, window: int, order: int, derivative: int
-) -> np.ndarray:
-    """Local polynomials in the axis's own positions.
+    axis: np.ndarray, window: int, order: int, derivative: int
+) -> Callable[[np.ndarray], np.ndarray]:
+    """A filter of local polynomials in the axis's own positions.
 
     scipy's filter gives the same on an even axis, but takes no uneven one and no missing values.
     """
@@ -24,8 +25,12 @@ def savitzky_golay(
     reach[reach == 0] = 1
     fits = np.linalg.pinv((offsets / reach)[..., None] ** np.arange(order + 1))
     weights = fits[:, derivative] * math.factorial(derivative) / reach**derivative
-    along_last = np.moveaxis(values, 1, -1)
-    result = np.zeros_like(along_last)
-    for step in range(window):
-        result += along_last[..., starts + step] * weights[:, step]
-    return np.moveaxis(result, -1, 1)
+
+    def filtered(values: np.ndarray) -> np.ndarray:
+        along_last = np.moveaxis(values, 1, -1)
+        result = np.zeros_like(along_last)
+        for step in range(window):
+            result += along_last[..., starts + step] * weights[:, step]
+        return np.moveaxis(result, -1, 1)
+
+    return filtered

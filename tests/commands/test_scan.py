@@ -120,7 +120,7 @@ def test_remedies_are_spelled_as_flags():
 
 def test_every_reading_option_has_a_flag_and_every_flag_an_option():
     reading = set(inspect.signature(dw.load).parameters) - {"source", "memory", "progress"}
-    assert set(READING) == reading
+    assert set(READING) == reading - {"mask"} and "mask" in ANALYSIS
     assert set(ANALYSIS) <= set(inspect.signature(dw.analyze).parameters)
 
 

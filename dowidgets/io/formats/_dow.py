@@ -36,6 +36,7 @@ _DATASET_TEXTS = (
     "preprocessing",
 )
 _DATASET_ARRAYS = ("values", "axis", "affine", "times")
+_TEMPLATES = "templates/"
 
 # A part's entry in the manifest, and its arrays by name.
 Contents = tuple[dict[str, Any], dict[str, Any]]
@@ -52,6 +53,7 @@ def _member(part: int, name: str) -> str:
 def dataset_contents(data: Dataset) -> Contents:
     """What a part must hold for `Archive.dataset` to give this Dataset back."""
     arrays = {name: getattr(data, name) for name in _DATASET_ARRAYS}
+    arrays |= {_TEMPLATES + name: array for name, array in data.templates.items()}
     metadata = []
     for number, (name, column) in enumerate(data.metadata.items()):
         if column.dtype.kind in "OT":
@@ -113,7 +115,7 @@ def read_dataset(path: Path) -> Dataset:
         for part, description in enumerate(archive.parts):
             data = archive.dataset(part)
             for name in description["arrays"]:
-                if name not in _DATASET_ARRAYS and not name.startswith("metadata/"):
+                if name not in _DATASET_ARRAYS and not name.startswith(("metadata/", _TEMPLATES)):
                     archive.array(part, name)
         return data
 
@@ -171,7 +173,12 @@ class Archive:
             for place, column in enumerate(description["metadata"])
         }
         arrays = {name: self.optional(part, name) for name in _DATASET_ARRAYS}
-        return Dataset(**arrays, **description["data"], metadata=metadata)
+        templates = {
+            name.removeprefix(_TEMPLATES): self.array(part, name)
+            for name in description["arrays"]
+            if name.startswith(_TEMPLATES)
+        }
+        return Dataset(**arrays, **description["data"], metadata=metadata, templates=templates)
 
     def optional(self, part: int, name: str) -> Any:
         """The array, or None if the part has none of this name."""
