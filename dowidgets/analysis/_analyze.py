@@ -14,7 +14,13 @@ from ..engine._dask import choose_client
 from ..engine._findings import run
 from ..engine._resources import Resources
 from ..engine._zarr_store import checked_store_path
-from ._inputs import as_dataset, checked_mask, checked_weights, without_mask_file
+from ._inputs import (
+    as_dataset,
+    checked_mask,
+    checked_weights,
+    with_mask_on_record,
+    without_mask_file,
+)
 from ._result import Analysis
 
 
@@ -111,6 +117,7 @@ def analyze(
     weighting = checked_weights(weights, dataset.grid)
     inside = checked_mask(mask, dataset, resources)
     dataset = without_mask_file(dataset, mask, inside)
+    dataset = dataset if mask is None else with_mask_on_record(dataset, mask)
     options = Options(method=method, **settings)
     added = derivatives if isinstance(derivatives, str) else bool(derivatives)
     return Analysis(run(dataset, options, added, weighting, inside, resources, target))

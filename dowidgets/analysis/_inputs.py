@@ -100,6 +100,10 @@ def without_mask_file(data: Dataset, mask: Any, inside: np.ndarray | None) -> Da
     return data
 
 
+def with_mask_on_record(data: Dataset, mask: Any) -> Dataset:
+    return data.replace(origin=data.origin.with_options({"mask": mask}))
+
+
 def _require_grid(grid: tuple[int, ...], name: str) -> None:
     if not grid:
         raise ValueError(

@@ -30,7 +30,7 @@ def _on_same_grid(new: Any, reference: Dataset, reading: dict[str, Any]) -> Data
         values = np.asarray(values)[None] if tuple(values.shape) == shape else values
         values = _single_variable_alike(values, reference)
         _require_shape(values, shape)
-        blank = {"labels": None, "metadata": None, "times": None, "notes": ()}
+        blank = {"labels": None, "metadata": None, "times": None, "notes": (), "origin": None}
         new = reference.replace(values=values, preprocessing=(), templates=None, **blank)
     elif reference.kind == "sample" and not isinstance(new, Dataset):
         reading = {"kind": "sample"} | reading

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._text import printable
 from ..compute._cutoff import DEFAULT_QUANTILE
 from ..compute._moments import PEAK, PEAK_AT, fdo_and_vdo
 from ..compute._options import require_choice
@@ -19,9 +20,10 @@ from ..compute._outlier_map import OutlierMap
 from ..compute._samples import HalfScales
 from ..data._boxes import Box, extent, parse_region
 from ..data._dataset import Dataset
+from ..data._origin import Ranges, Removed
 from ..data._stretches import as_slices
 from ..engine._findings import Findings, judge, run
-from . import _summary
+from . import _record, _summary
 from ._dow_file import write_file
 from ._inputs import checked_weights
 from ._new_batch import like_reference
@@ -85,6 +87,16 @@ class Analysis:
     def options(self) -> dict[str, Any]:
         """The options of `analyze` that the results depend on, apart from weights and mask."""
         return asdict(self._model.options) | {"derivatives": self._model.sample.derivatives}
+
+    @property
+    def removed(self) -> tuple[Removed, ...]:
+        """The functions that `without` or `kept` left out, with their verdicts and notes."""
+        return self.data.origin.removed
+
+    @property
+    def ranges(self) -> Ranges:
+        """The explorer's ranges that the weights follow, each ("ignore" or "only", low, high)."""
+        return _record.ranges_in_force(self)
 
     @property
     def method_description(self) -> str:
@@ -212,12 +224,19 @@ class Analysis:
     def kept(self) -> Dataset:
         """The data without the functions whose verdict is "reject"."""
         rejected = [index for index, verdict, _ in self.review.verdicts if verdict == "reject"]
-        return self.data.take(self._others(rejected))
+        return _record.remaining(self, self._others(rejected))
 
     def without(self, indices: ArrayLike) -> Analysis:
-        """The analysis run again without these functions. Labels and verdicts follow the rest."""
+        """The analysis run again without these functions. Labels and verdicts follow the rest.
+
+        Those left out are added to `removed`, which is saved and exported with the result.
+        """
+        return self._without(indices, self)
+
+    def _without(self, indices: ArrayLike, shown: Analysis) -> Analysis:
+        """`shown` is this analysis under the verdicts and ranges that go on record."""
         rest, findings = self._others(indices), self._findings
-        data, sample = self.data.take(rest), self._model.sample
+        data, sample = _record.remaining(shown, rest), self._model.sample
         if self.reference is not None:
             findings = judge(self.reference._findings, data)
         else:
@@ -225,17 +244,23 @@ class Analysis:
             findings = run(data, *settings, findings.field.resources)
         moved = {int(old): new for new, old in enumerate(rest)}
         verdicts = [(moved[i], *said) for i, *said in self.review.verdicts if i in moved]
-        review = checked_review(len(data), verdicts, self.review.quantile)
+        view = {key: self.review.view[key] for key in _record.RANGE_KEYS if key in self.review.view}
+        review = checked_review(len(data), verdicts, self.review.quantile, view)
         return Analysis(findings, self.reference, review)
 
-    def to_frame(self, quantile: float | None = None) -> pd.DataFrame:
+    def to_frame(self, quantile: float | None = None, *, record: bool = False) -> pd.DataFrame:
         """A row per function, at the given quantile or else the review's.
 
         The columns are label, fdo, vdo, cfo, flag, kind, where (the place of its largest DO),
         peak_do, verdict, note and the metadata. A plain sample has outlyingness in place of the
         measures of functions.
+
+        `record=True` adds the rows of the `removed` as they last stood, and the columns removed
+        (the round), source, options and ranges.
         """
-        return _summary.table(self, self.review.quantile if quantile is None else quantile)
+        quantile = self.review.quantile if quantile is None else quantile
+        table = _summary.table(self, quantile)
+        return _record.with_record(table, self, quantile) if record else table
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write data, results and review to one file, for `open_analysis`. Use the suffix .dow."""
@@ -252,10 +277,11 @@ class Analysis:
             f"  method: {self.method_description}",
             f"  flagged: {len(flagged):,} ({rule}, quantile {quantile:g})"
             + (f": {_summary.label_runs(flagged)}" if flagged else ""),
+            *(f"  {line}" for line in _record.record_lines(self)),
             *([] if any(self.guards.values()) else ["  guards: touched nothing"]),
             *(f"  note: {note}" for note in self.notes),
         ]
-        return "\n".join(lines)
+        return "\n".join(map(printable, lines))
 
     def _index(self, i: Any) -> int:
         if not isinstance(i, Integral) or not -len(self) <= int(i) < len(self):

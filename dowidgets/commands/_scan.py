@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._atomic import hidden_sibling, replacing
-from .._text import shortened
+from .._text import printable, shortened
 from .._version import __version__
 from ._options import ANALYSIS, READING, RESOURCES, given, is_saved_analysis
 from ._terminal import table, tell, with_flags
@@ -40,9 +40,10 @@ def scan(arguments: argparse.Namespace) -> int:
         if path != _STDOUT:
             say(f"wrote {path}")
     if _STDOUT in outputs.values():
-        say(_headline(result))
+        for line in _summary(result):
+            say(line)
     else:
-        print(_headline(result), *_flagged_table(result), sep="\n\n")
+        print("\n".join(_summary(result)), *_flagged_table(result), sep="\n\n")
     return int(arguments.fail_on_flagged and result.flags(result.review.quantile).any())
 
 
@@ -127,13 +128,16 @@ def _common_name(paths: list[str]) -> str:
     return (common if common.exists() else common.parent).name or "the data"
 
 
-def _headline(result: Analysis) -> str:
+def _summary(result: Analysis) -> list[str]:
+    from ..analysis._record import record_lines
+
     quantile = result.review.quantile
     against = "" if result.reference is None else f" against {len(result.reference):,} references"
-    return (
+    flagged = (
         f"{result.flags(quantile).sum():,} flagged of {result.data.description}{against} "
         f"(cutoff {result.cutoff(quantile):.3g} at quantile {quantile:g})"
     )
+    return [flagged, *map(printable, record_lines(result))]
 
 
 def _flagged_table(result: Analysis) -> list[str]:
@@ -156,12 +160,18 @@ def _cell(name: str, value: Any) -> str:
 
 
 def _json_text(result: Analysis) -> str:
+    from ..analysis._record import reading_options
+
     quantile = result.review.quantile
     document = {
         "version": __version__,
         "kind": result.data.kind,
         "description": result.data.description,
+        "files": result.data.origin.files,
+        "reading": reading_options(result.data),
         "options": result.options,
+        "ranges": result.ranges,
+        "removed": [entry._asdict() for entry in result.removed],
         "quantile": quantile,
         "cutoff": result.cutoff(quantile),
         "notes": result.notes,

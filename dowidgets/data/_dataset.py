@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import counted, listed, shape_text
+from .._text import counted, listed, printable, shape_text
 from ..compute._validation import numeric_array
 from ._lazy_arrays import Rows, is_stored, unwrap
+from ._origin import Origin
 
 _GRID_DIMENSIONS = {"sample": 0, "curves": 1, "images": 2, "video": 2, "volumes": 3}
 NOUNS = {
@@ -60,6 +61,8 @@ class Dataset:
     templates
         The arrays that preprocessing made from this data, such as its median function. `score`
         treats a new batch by these.
+    origin
+        The source `files`, the `options` that read them, and the functions `removed` since.
     """
 
     def __init__(
@@ -80,6 +83,7 @@ class Dataset:
         times: ArrayLike | None = None,
         preprocessing: Sequence[Mapping[str, Any]] = (),
         templates: Mapping[str, np.ndarray] | None = None,
+        origin: Origin | None = None,
     ) -> None:
         values = unwrap(values)
         self.values: Any = values if is_stored(values) else numeric_array(values, "the data")
@@ -107,6 +111,7 @@ class Dataset:
         self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
         self.preprocessing = tuple(dict(step) for step in preprocessing)
         self.templates: dict[str, np.ndarray] = dict(templates or {})
+        self.origin = origin or Origin()
         self.axis_name = axis_name
         self.value_name = value_name
 
@@ -115,7 +120,7 @@ class Dataset:
 
     def replace(self, **changes: Any) -> Dataset:
         """A copy with some of the constructor's arguments changed. The values are shared."""
-        names = ("values", "labels", "metadata", "times", "preprocessing", "templates")
+        names = ("values", "labels", "metadata", "times", "preprocessing", "templates", "origin")
         arguments = {name: getattr(self, name) for name in (*names, *_DESCRIPTIVE)}
         arguments["channel_axis"] = None if self.channels is None else -1
         return Dataset(**(arguments | changes))
@@ -150,7 +155,7 @@ class Dataset:
         lines.append(f"  labels: {listed(self.labels, 4)}")
         if self.metadata:
             lines.append(f"  metadata: {listed(list(self.metadata))}")
-        return "\n".join([*lines, *(f"  note: {note}" for note in self.notes)])
+        return "\n".join(map(printable, [*lines, *(f"  note: {note}" for note in self.notes)]))
 
 
 def _layout(

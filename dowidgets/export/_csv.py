@@ -17,7 +17,8 @@ def csv(result: Analysis, path: str | os.PathLike[str], *, quantile: float | Non
     """Write `result.to_frame(quantile)` as a CSV file that is safe to open in a spreadsheet.
 
     Text that would be run as a formula, such as `=1+1`, gets a leading apostrophe. The file is
-    UTF-8 with a byte order mark, which Excel needs to show non-Latin labels.
+    UTF-8 with a byte order mark, which Excel needs to show non-Latin labels. Once functions have
+    been removed or ranges ignored, the table is that of `to_frame(record=True)`.
     """
     text = csv_text(result, quantile)
     with replacing(path) as temporary:
@@ -26,7 +27,8 @@ def csv(result: Analysis, path: str | os.PathLike[str], *, quantile: float | Non
 
 def csv_text(result: Analysis, quantile: float | None = None) -> str:
     quantile = chosen_quantile(result, quantile)
-    frame = result.to_frame(quantile).rename(columns=_inert)
+    frame = result.to_frame(quantile, record=bool(result.removed or result.ranges))
+    frame = frame.rename(columns=_inert)
     for number, (_, column) in enumerate(frame.items()):
         if column.dtype.kind not in "biufMm":
             frame.isetitem(number, column.astype(object).map(_inert))

@@ -47,5 +47,9 @@ def restated(data: Dataset, options: Options) -> Dataset:
     if fresh.grid == data.grid:
         return data.replace(kind=options.kind or data.kind)
     return fresh.replace(
-        labels=data.labels, metadata=data.metadata, notes=data.notes, times=data.times
+        labels=data.labels,
+        metadata=data.metadata,
+        notes=data.notes,
+        times=data.times,
+        origin=data.origin,
     )

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ..data._dataset import Dataset
+from ..data._origin import Origin
 from ..prepare._record import PREPROCESSING
 from ._errors import limit_bytes
 from ._file_names import file_labels
@@ -34,7 +35,10 @@ def read_files(sources: Sources, options: Options) -> Dataset:
         _check_family(form, sources.paths, options)
         data = form.read_all(sources.paths, options)
         data = data if options.kind in (None, data.kind) else data.replace(kind=options.kind)
-    return data.replace(notes=[*data.notes, *sources.notes])
+    origin = Origin.of_files(sources.paths)
+    if len(sources.paths) == 1 and data.origin.paths:  # a saved analysis knows its own origin
+        origin = data.origin
+    return data.replace(notes=[*data.notes, *sources.notes], origin=origin)
 
 
 def _check_family(form: Format, paths: Sequence[Path], options: Options) -> None:

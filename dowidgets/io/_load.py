@@ -11,6 +11,7 @@ import numpy as np
 
 from .._text import listed
 from ..data._dataset import Dataset
+from ..data._origin import Origin
 from ..prepare._blockwise import Passes
 from ..prepare._preprocessing import preprocess
 from ..prepare._record import PREPROCESSING, SWITCHES, step_of
@@ -140,6 +141,7 @@ def load(
     given |= {name: None for name in SWITCHES if given[name] is False}
     options = Options(**given)
     data = _read(source, options)
+    origin = data.origin.with_options(_choices(given))
     if data is _own_data(source) and not options.any_given:
         return data
     if kind not in (None, data.kind):
@@ -153,7 +155,13 @@ def load(
     # Without a window, the other two options of savgol are refused as not applying.
     options.mark_used(*SWITCHES, *step)
     options.refuse_unused(_subject(source))
-    return preprocess(data, step, Passes(options.budget, progress))
+    return preprocess(data.replace(origin=origin), step, Passes(options.budget, progress))
+
+
+def _choices(given: dict[str, Any]) -> dict[str, Any]:
+    """The options that have a say in what is read."""
+    idle = ("memory", "progress", *(["channel_axis"] if given["channel_axis"] == "auto" else []))
+    return {name: value for name, value in given.items() if name not in idle}
 
 
 def _subject(source: Any) -> str:
@@ -197,7 +205,9 @@ def _read(source: Any, options: Options) -> Dataset:
         return restated(read_scans(items, options), options)
     if items is source and all(isinstance(i, Dataset) or hasattr(i, "columns") for i in items):
         names = [f"item {index}" for index in range(len(items))]
-        return join([_read(item, options) for item in items], names, options)
+        parts = [_read(item, options) for item in items]
+        origin = Origin.joined([part.origin for part in parts])
+        return join(parts, names, options).replace(origin=origin)
     return _from_object(source, options)
 
 

@@ -16,8 +16,10 @@ from ..._bundled import script, stylesheet
 from ..._palette import LIGHT, MISSING, RAMP
 from ..._text import counted
 from ..._version import __version__
+from ...analysis._record import reading_options
 from ...analysis._result import Analysis
 from ...data._dataset import NOUNS
+from ...data._origin import ranges_text
 from ...scene._levels import by_rank, positions
 from ...scene._titles import function_name, measure_name, score_name
 from ...scene.images._planes import place_name
@@ -28,6 +30,7 @@ from ._details import details_of
 _MOST_FLAGGED_ROWS = 1000
 _RUNNERS_UP = 5
 _MOST_METADATA = 12
+_FILES_IN_SIGHT = 4
 
 
 def report(
@@ -102,6 +105,8 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
         + stylesheet("report/report.css"),
         chart_title=chart["title"],
         overview=data["overview"],
+        records=_records(result),
+        files_in_sight=_FILES_IN_SIGHT,
         **_summary(result, quantile),
     )
 
@@ -147,6 +152,7 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
     flags, noun = result.flags(quantile), NOUNS[result.data.kind]
     kinds = Counter(result.kinds(quantile)[flags].tolist() if result.grid else ())
     verdicts = Counter(verdict for _, verdict, _ in result.review.verdicts)
+    verdicts.update(entry.verdict for entry in result.removed)
     reference = result.reference
     used = int(np.count_nonzero(result.weights))
     options = result.options
@@ -155,6 +161,8 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
     else:
         options |= {"n_directions": "", "seed": ""}
     settings = [("quantile", f"{quantile:g}")]
+    settings += [("ranges", ranges_text(result.ranges))] if result.ranges else []
+    options = reading_options(result.data) | options
     settings += [(name, _cell(value)) for name, value in options.items() if str(value)]
     settings.append(("floors", ", ".join(f"{floor:.3g}" for floor in result.floors[:8])))
     if result.grid:
@@ -182,6 +190,26 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
         "version": __version__,
         "date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
     }
+
+
+def _records(result: Analysis) -> list[dict[str, Any]]:
+    """The source files and the removed functions: the data's own, then its reference's."""
+    return [
+        {
+            "files": part.data.origin.files,
+            "removed": [
+                entry._asdict()
+                | {
+                    "score": _number(entry.row.get("cfo", entry.row.get("outlyingness", np.nan))),
+                    "flagged": entry.row["flag"],
+                    "ranges": ranges_text(entry.ranges),
+                }
+                for entry in part.removed
+            ],
+        }
+        for part in (result, result.reference)
+        if part is not None
+    ]
 
 
 def _place(result: Analysis, index: int) -> dict[str, str]:

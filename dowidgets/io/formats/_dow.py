@@ -21,6 +21,7 @@ from ...data._boxes import tiles, whole
 from ...data._dataset import Dataset
 from ...data._lazy_arrays import read
 from ...data._memory import memory_budget
+from ...data._origin import Origin
 
 FORMAT, VERSION = "dowidgets analysis", 1
 MANIFEST = "manifest.json"
@@ -57,12 +58,12 @@ def dataset_contents(data: Dataset) -> Contents:
     metadata = []
     for number, (name, column) in enumerate(data.metadata.items()):
         if column.dtype.kind in "OT":
-            metadata.append({"name": name, "cells": [_json_cell(cell) for cell in column]})
+            metadata.append({"name": name, "cells": [json_cell(cell) for cell in column]})
         else:
             metadata.append({"name": name})
             arrays[f"metadata/{number}"] = column
     texts = {name: getattr(data, name) for name in _DATASET_TEXTS}
-    return {"data": texts, "metadata": metadata}, arrays
+    return {"data": texts, "metadata": metadata, "origin": data.origin.to_json()}, arrays
 
 
 def write_archive(
@@ -88,7 +89,7 @@ def write_archive(
         archive.writestr(MANIFEST, json.dumps(manifest))
 
 
-def _json_cell(cell: Any) -> Any:
+def json_cell(cell: Any) -> Any:
     cell = cell.item() if isinstance(cell, np.number | np.bool_) else cell
     if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
         return None
@@ -173,12 +174,15 @@ class Archive:
             for place, column in enumerate(description["metadata"])
         }
         arrays = {name: self.optional(part, name) for name in _DATASET_ARRAYS}
+        origin = Origin.from_json(description.get("origin", {}), self._path)
         templates = {
             name.removeprefix(_TEMPLATES): self.array(part, name)
             for name in description["arrays"]
             if name.startswith(_TEMPLATES)
         }
-        return Dataset(**arrays, **description["data"], metadata=metadata, templates=templates)
+        return Dataset(
+            **arrays, **description["data"], metadata=metadata, templates=templates, origin=origin
+        )
 
     def optional(self, part: int, name: str) -> Any:
         """The array, or None if the part has none of this name."""

@@ -103,9 +103,10 @@ class Explorer(View):
         with batch():
             self._require_open()
             source, verdicts, rejected = self._source, self.state.verdicts, self._rejected()
+            shown = self.analysis
         if not rejected:
             raise ValueError("Nothing is rejected. Reject some with R, or with state.judge.")
-        rest = source.without(rejected)
+        rest = source._without(rejected, shown)
         kept = np.delete(np.arange(len(source)), rejected)
         places = {index: place for place, index in enumerate(kept.tolist())}
         self._rounds.append(_Round(source, verdicts, kept))
