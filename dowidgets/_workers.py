@@ -4,6 +4,7 @@ Kernels release the GIL and run on a pool that lives for one call. Numba's own `
 aborts the process when two threads use it at once, and a lasting pool does not survive a fork.
 """
 
+import math
 import os
 import threading
 import time
@@ -14,6 +15,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any, TypeVar
 
+from ._cgroups import cpu_limit
 from ._progress import message_stream, open_bar
 
 Item = TypeVar("Item")
@@ -92,7 +94,8 @@ def announce(message: str) -> None:
 def thread_count(n_jobs: int | None) -> int:
     if n_jobs is None or n_jobs == -1:
         affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
+        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+        return math.ceil(min(cores, cpu_limit()))
     if not isinstance(n_jobs, Integral) or n_jobs < 1:
         raise ValueError(f"n_jobs must be a positive integer, or None for all, not {n_jobs!r}.")
     return int(n_jobs)

@@ -1,6 +1,5 @@
 """The `dowidgets` command."""
 
-import io as _io
 import os as _os
 import sys as _sys
 from collections.abc import Sequence as _Sequence
@@ -19,8 +18,7 @@ def main(argv: _Sequence[str] | None = None) -> int:
 
     The status is 0 on success, 1 if `scan --fail-on-flagged` flags something and 2 on an error.
     """
-    if isinstance(_sys.stdout, _io.TextIOWrapper):
-        _sys.stdout.reconfigure(errors="backslashreplace")
+    _terminal.prepare_stdout()
     try:
         arguments = _parser.build_parser().parse_args(argv)
     except SystemExit as stop:
@@ -31,11 +29,11 @@ def main(argv: _Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _terminal.tell("dowidgets: interrupted")
         return _INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes once more as it exits, and would complain again.
-        _os.dup2(_os.open(_os.devnull, _os.O_WRONLY), _sys.stdout.fileno())
-        return _PIPE_CLOSED
     except Exception as error:
+        if _terminal.is_closed_pipe(error):
+            # Python flushes once more as it exits, and would complain again.
+            _os.dup2(_os.open(_os.devnull, _os.O_WRONLY), _sys.stdout.fileno())
+            return _PIPE_CLOSED
         if arguments.traceback:
             _terminal.tell_traceback()
         _terminal.tell(f"dowidgets: error: {_terminal.explained(error)}")

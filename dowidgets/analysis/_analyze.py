@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._atomic import require_apart
 from .._workers import thread_count
 from ..compute._options import Options, require_choice
 from ..data._memory import memory_budget
@@ -118,6 +119,8 @@ def analyze(
     inside = checked_mask(mask, dataset, resources)
     dataset = without_mask_file(dataset, mask, inside)
     dataset = dataset if mask is None else with_mask_on_record(dataset, mask)
+    if target is not None:
+        require_apart([target], dataset.origin.paths)
     options = Options(method=method, **settings)
     added = derivatives if isinstance(derivatives, str) else bool(derivatives)
     return Analysis(run(dataset, options, added, weighting, inside, resources, target))

@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
+from pathlib import Path, PurePath
 
 from ..compute._options import Options
 from ..engine._channels import Source
@@ -13,7 +14,7 @@ from ..engine._findings import Findings
 from ..engine._local_do import Field, Model
 from ..engine._resources import Resources
 from ..engine._zarr_store import LocalStore
-from ..io.formats._dow import Archive, Contents, dataset_contents, write_archive
+from ..io.formats._dow import Archive, Contents, dataset_contents, is_archive, write_archive
 from ._review import Review, checked_review
 
 Part = tuple[Findings, Review]
@@ -22,15 +23,32 @@ Part = tuple[Findings, Review]
 def write_file(path: str | os.PathLike[str], parts: Sequence[Part]) -> None:
     """The first part is a sample's own analysis; a second is a batch scored against it."""
     progress = parts[0][0].field.resources.progress
-    write_archive(path, [_contents(*part) for part in parts], progress)
+    folder = Path(path).expanduser().resolve().parent
+    # A saved analysis holds its data, so it is the one input that saving may bring up to date.
+    inputs = [source for findings, _ in parts for source in findings.data.origin.paths]
+    inputs = [] if is_archive(Path(path).expanduser()) else inputs
+    write_archive(path, [_contents(*part, folder) for part in parts], progress, inputs)
 
 
-def _contents(findings: Findings, review: Review) -> Contents:
+def relative_name(store: PurePath, folder: PurePath) -> str:
+    """The way from a folder to a store; its name alone if that would spell out its whole path."""
+    shared = next((up for up in (folder, *folder.parents) if store.is_relative_to(up)), None)
+    if shared is None or shared == shared.parent:
+        return store.name
+    return "../" * len(folder.relative_to(shared).parts) + store.relative_to(shared).as_posix()
+
+
+def _contents(findings: Findings, review: Review, folder: Path) -> Contents:
     field, model = findings.field, findings.field.model
     description, arrays = dataset_contents(findings.data)
     arrays["values"] = field.source.values  # may be a scratch copy, which is quicker to read
     arrays |= {"weights": findings.weights, "moments": findings.moments, "local": field.kept}
-    description |= {"review": review._asdict(), "store": field.store and asdict(field.store)}
+    description |= {"review": review._asdict(), "store": None}
+    if field.store is not None:
+        name = relative_name(Path(field.store.path), folder)
+        description["store"] = {"path": name, "token": field.store.token}
+    if field.checksum is not None:
+        description["checksum"] = f"{field.checksum:016x}"
     if field.subjects is None:
         description |= {"options": asdict(model.options), "derivatives": model.sample.derivatives}
         arrays |= {"floors": model.floors, "guards": model.guards, "scales": model.scales}
@@ -61,7 +79,11 @@ def _findings(archive: Archive, part: int, model: Model | None, resources: Resou
     field.kept = optional("local")
     if field.kept is not None:
         field.kept.flags.writeable = False
-    field.store = description["store"] and LocalStore(**description["store"])
+    if store := description["store"]:
+        place = os.path.normpath(archive.path.resolve().parent / store["path"])
+        field.store = LocalStore(place, store["token"])
+    if "checksum" in description:
+        field.checksum = int(description["checksum"], 16)
     moments = required("moments")
     findings = Findings(data, field, optional("weights"), moments)
     if moments.shape[1:] != (len(data),) or findings.guards.shape != data.grid:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -42,6 +42,12 @@ def ranges_in_force(analysis: Any) -> Ranges:
         for edit in dict.fromkeys((*inherited, *own))
         if not analysis.weights[excluded(at, (edit,))].any()
     )
+
+
+def input_paths(analysis: Any) -> list[Path]:
+    """What no output may overwrite: the sources and masks of an analysis and its reference."""
+    parts = [part for part in (analysis, analysis.reference) if part is not None]
+    return [path for part in parts for path in part.data.origin.paths]
 
 
 def reading_options(data: Dataset) -> dict[str, Any]:

@@ -21,7 +21,8 @@ def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) ->
     from jupyterlab.labapp import LabApp
     from traitlets.config import Config
 
-    with tempfile.TemporaryDirectory(prefix="dowidgets-") as scratch:
+    # On Windows a kernel that is still closing holds its files.
+    with tempfile.TemporaryDirectory(prefix="dowidgets-", ignore_cleanup_errors=True) as scratch:
         _prefer_this_python(Path(scratch))
         _skip_the_news_prompt(Path(scratch))
         # A workspace of its own leaves the tabs of the user's usual JupyterLab as they are.

@@ -1,17 +1,15 @@
 """`dowidgets demo` and `dowidgets open`: put a notebook in a writable place and show it."""
 
 import argparse
-import glob
 import itertools
 import json
 import os
 import re
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
-from .._atomic import replacing
+from .._atomic import replacing, require_writable
 from .._bundled import bundled_folder
 from .._optional import require
 from .._text import counted
@@ -77,7 +75,7 @@ def explorer_code(arguments: argparse.Namespace) -> str:
     paths = [_existing(path) for path in arguments.paths]
     source = repr(paths[0] if len(paths) == 1 else paths)
     options = given(arguments, ANALYSIS, READING, RESOURCES)
-    if options.get("mask", "auto") != "auto":
+    if options.get("mask", "auto") not in ("auto", "foreground"):
         options["mask"] = _existing(options["mask"])
     lines = ["import dowidgets as dw", ""]
     if saved:
@@ -101,11 +99,14 @@ def _call(function: str, first: str, options: dict[str, Any]) -> str:
 def _existing(path: str) -> str:
     """The path or glob made absolute, since the kernel may start in another folder."""
     path = os.path.expanduser(path)
-    if os.path.exists(path):
-        return os.path.abspath(path)
-    if next(glob.iglob(path, recursive=True), None) is None:
-        raise FileNotFoundError(f"There is no file or folder {path}. Check the name.")
-    return os.path.join(glob.escape(os.getcwd()), path)
+    if not os.path.exists(path):
+        from ..io._sources import find_sources  # so that a pattern means what it does to `scan`
+
+        try:
+            find_sources([path])
+        except FileNotFoundError as error:
+            raise FileNotFoundError(f"There is no file or folder {path}. {error}") from None
+    return os.path.abspath(path)
 
 
 def _first_writable(*folders: Path) -> Path:
@@ -113,7 +114,7 @@ def _first_writable(*folders: Path) -> Path:
         try:
             folder = folder.expanduser().resolve()
             folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            require_writable(folder)
         except (OSError, RuntimeError):  # RuntimeError: there is no home folder
             continue
         return folder

@@ -6,29 +6,27 @@ import argparse
 import json
 import math
 import os
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._atomic import hidden_sibling, replacing
+from .._atomic import replacing
 from .._text import printable, shortened
 from .._version import __version__
 from ._options import ANALYSIS, READING, RESOURCES, given, is_saved_analysis
-from ._terminal import table, tell, with_flags
+from ._outputs import STDOUT, check_outputs
+from ._terminal import print_data, table, tell, with_flags
 
 if TYPE_CHECKING:
     from ..analysis._result import Analysis
 
-_STDOUT = "-"
 _OUTPUTS = ("csv", "json", "report", "save")
 _HEADINGS = {"fdo": "fDO", "vdo": "vDO", "cfo": "CFO"}
 _PRINTED = ("label", "outlyingness", "cfo", "fdo", "vdo", "kind", "where", "verdict", "note")
-_TABLE_STARTS = (b"label,fdo,", b"label,outlyingness,")
 
 
 def scan(arguments: argparse.Namespace) -> int:
     outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
-    _check_outputs(outputs, arguments)
+    check_outputs(outputs, arguments)
     result = _analysis(arguments)
     if arguments.quantile is not None:
         result = result.with_review(quantile=arguments.quantile)
@@ -37,47 +35,14 @@ def scan(arguments: argparse.Namespace) -> int:
         say(f"note: {with_flags(note)}")
     for name, path in outputs.items():
         _write(result, name, path, arguments.paths)
-        if path != _STDOUT:
+        if path != STDOUT:
             say(f"wrote {path}")
-    if _STDOUT in outputs.values():
+    if STDOUT in outputs.values():
         for line in _summary(result):
             say(line)
     else:
         print("\n".join(_summary(result)), *_flagged_table(result), sep="\n\n")
     return int(arguments.fail_on_flagged and result.flags(result.review.quantile).any())
-
-
-def _check_outputs(outputs: dict[str, str], arguments: argparse.Namespace) -> None:
-    """Fail before the analysis rather than after it, and never write over the user's data."""
-    if len(set(outputs.values())) < len(outputs):
-        raise ValueError("Two outputs go to the same place. Give each its own file.")
-    inputs = [Path(path).expanduser().resolve() for path in arguments.paths]
-    kept = [arguments.reference, getattr(arguments, "mask", None)]
-    protected = {*inputs, *(Path(path).expanduser().resolve() for path in kept if path)}
-    for name, path in outputs.items():
-        if path == _STDOUT:
-            if name not in ("csv", "json"):
-                raise ValueError(f"--{name} cannot go to stdout. Give it a file name.")
-            continue
-        target = Path(path).expanduser().resolve()
-        if target.is_dir():
-            raise IsADirectoryError(f"{path} is a folder. Give --{name} the name of a file.")
-        hidden_sibling(target)  # raises if its folder is missing
-        if target in protected or _looks_like_data(target, inputs):
-            raise ValueError(
-                f"--{name} would overwrite {path}, which looks like one of the inputs. "
-                f"Give --{name} a file name of its own."
-            )
-
-
-def _looks_like_data(target: Path, inputs: list[Path]) -> bool:
-    """The shell turns `--csv *.csv` into the first spectrum as output and the rest as input."""
-    siblings = [path for path in inputs if path.parent == target.parent]
-    if not target.is_file() or target.suffix not in {path.suffix for path in siblings} - {".dow"}:
-        return False
-    with target.open("rb") as file:
-        start = file.read(32).removeprefix(b"\xef\xbb\xbf")
-    return bool(start) and not start.startswith(_TABLE_STARTS)
 
 
 def _analysis(arguments: argparse.Namespace) -> Analysis:
@@ -103,15 +68,15 @@ def _analysis(arguments: argparse.Namespace) -> Analysis:
 def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
     if name == "save":
         result.save(path)
-    elif name == "json" and path == _STDOUT:
+    elif name == "json" and path == STDOUT:
         print(_json_text(result))
     elif name == "json":
         with replacing(path) as temporary:
             temporary.write_text(_json_text(result) + "\n", encoding="utf-8")
-    elif path == _STDOUT:
+    elif path == STDOUT:
         from ..export._csv import csv_text
 
-        sys.stdout.write(csv_text(result).replace("\r\n", "\n"))
+        print_data(csv_text(result).replace("\r\n", "\n"))
     elif name == "csv":
         from ..export import csv
 
@@ -124,7 +89,10 @@ def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
 
 def _common_name(paths: list[str]) -> str:
     """The name of the file, or of the folder that the files share. A report shows no more."""
-    common = Path(os.path.commonpath([os.path.abspath(path) for path in paths]))
+    try:
+        common = Path(os.path.commonpath([os.path.abspath(path) for path in paths]))
+    except ValueError:  # on different drives
+        return "the data"
     return (common if common.exists() else common.parent).name or "the data"
 
 

@@ -1,5 +1,8 @@
 """Writing to a terminal: results go to stdout, everything else to stderr."""
 
+import errno
+import io
+import os
 import re
 import sys
 import traceback
@@ -17,6 +20,25 @@ _KEYWORD = re.compile(
 
 def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def prepare_stdout() -> None:
+    """A file or a pipe gets UTF-8, where Windows would give it a code page without λ."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def print_data(text: str) -> None:
+    """As it is to a file or a pipe; a terminal gets no control characters."""
+    sys.stdout.write("\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text)
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    """Windows reports a reader that has left as an invalid argument, with no file's name."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None and error.strerror == os.strerror(errno.EINVAL)
+    return isinstance(error, BrokenPipeError)
 
 
 def tell_traceback() -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._text import counted, listed, printable, shape_text
 from ..compute._validation import numeric_array
-from ._lazy_arrays import Rows, is_stored, unwrap
+from ._lazy_arrays import Rows, files_behind, is_stored, unwrap
 from ._origin import Origin
 
 _GRID_DIMENSIONS = {"sample": 0, "curves": 1, "images": 2, "video": 2, "volumes": 3}
@@ -85,6 +85,7 @@ class Dataset:
         templates: Mapping[str, np.ndarray] | None = None,
         origin: Origin | None = None,
     ) -> None:
+        self.origin = (origin or Origin()).with_paths(files_behind(values))
         values = unwrap(values)
         self.values: Any = values if is_stored(values) else numeric_array(values, "the data")
         shape = tuple(int(size) for size in self.values.shape)
@@ -111,7 +112,6 @@ class Dataset:
         self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
         self.preprocessing = tuple(dict(step) for step in preprocessing)
         self.templates: dict[str, np.ndarray] = dict(templates or {})
-        self.origin = origin or Origin()
         self.axis_name = axis_name
         self.value_name = value_name
 

@@ -1,6 +1,8 @@
 """Arrays that stay on disk or on a cluster, and how a box is read from any array."""
 
 import mmap
+import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -72,6 +74,21 @@ def is_stored(values: object) -> bool:
         return isinstance(values, np.memmap) and isinstance(mapping_of(values), mmap.mmap)
     sliceable = hasattr(values, "shape") and hasattr(values, "__getitem__")
     return sliceable and library_of(values) not in ("numpy", "pandas", "scipy")
+
+
+def files_behind(values: Any) -> list[Path]:
+    """The file or store from which an array is read, where the array knows it."""
+    if isinstance(values, Rows):
+        return files_behind(values.source)
+    if library_of(values) == "h5py":
+        name = values.file.filename if values else None  # a closed one is false
+    elif library_of(values) == "zarr":
+        name = getattr(values.store, "root", None) or getattr(values.store, "path", None)
+    elif library_of(values) == "xarray":
+        name = values.encoding.get("source")
+    else:
+        name = getattr(values, "filename", None)
+    return [Path(name).absolute()] if name and isinstance(name, str | os.PathLike) else []
 
 
 def mapping_of(array: np.ndarray) -> Any:

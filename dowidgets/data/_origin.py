@@ -62,7 +62,11 @@ class Origin:
         given = {name: value for name, value in options.items() if value is not None}
         files = [Path(value).expanduser().absolute() for value in given.values() if _is_file(value)]
         described = {name: described_option(value) for name, value in given.items()}
-        return replace(self, options=self.options | described, paths=(*self.paths, *files))
+        return replace(self, options=self.options | described).with_paths(files)
+
+    def with_paths(self, paths: Sequence[Path]) -> Origin:
+        new = [path for path in paths if path not in self.paths]
+        return replace(self, paths=(*self.paths, *new)) if new else self
 
     def to_json(self) -> dict[str, Any]:
         removed = [entry._asdict() for entry in self.removed]

@@ -19,7 +19,7 @@ def engel() -> Dataset:
     >>> engel().description
     '235 observations of 2 variables'
     """
-    with (files(__package__) / "_data/engel.csv").open() as file:
+    with (files(__package__) / "_data/engel.csv").open(encoding="utf-8") as file:
         values = np.loadtxt(file, delimiter=",", skiprows=1)
     return Dataset(
         values,

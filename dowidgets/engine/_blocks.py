@@ -25,6 +25,7 @@ from ..data._boxes import (
     tiles,
     within,
 )
+from ..data._checksum import checksum
 from ..data._lazy_arrays import read
 from ._channels import Source
 
@@ -47,6 +48,7 @@ class Outcome(NamedTuple):
     moments: np.ndarray
     guards: np.ndarray
     scales: np.ndarray | None
+    checksum: int = 0
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Block:
     out: Any = None
     out_box: Box = ()
     return_scales: bool = False
+    return_checksum: bool = False
 
     def run(self) -> Outcome:
         sample = self.sample and self.sample.in_memory(self.box)
@@ -99,7 +102,14 @@ class Block:
             checkpoint(size)
         if local is not None and not isinstance(self.out, np.ndarray):
             self.out[:, *self.out_box] = local
-        return Outcome(moments, guards, scales)
+        return Outcome(moments, guards, scales, self._checksum(subjects))
+
+    def _checksum(self, subjects: Source) -> int:
+        if not self.return_checksum:
+            return 0
+        part = read(subjects.values, (slice(None), *within(self.box, subjects.held)))
+        shape = (len(part), *subjects.grid, *part.shape[1 + len(self.box) :])
+        return checksum(part, (slice(0, len(part)), *self.box), shape)
 
     def _steps(self, sample: Source | None, subjects: Source, count: int) -> Iterator[Box]:
         points = max(8, _VALUES_PER_STEP // (count * subjects.channels))

@@ -119,9 +119,17 @@ def _handle(values: Any) -> Any:
         assert root.base is mapping_of(values)
         offset = root.offset + values.ctypes.data - root.ctypes.data
         path = os.path.abspath(values.filename)
-        return _MappedArray(values.shape, values.dtype, path, offset, values.strides)
+        handle = _MappedArray(values.shape, values.dtype, path, offset, values.strides)
+        return handle if _is_same_file(handle, values) else None
     in_memory = type(getattr(values, "store", None)).__name__ == "MemoryStore"
     return None if in_memory else values
+
+
+def _is_same_file(handle: _MappedArray, values: np.memmap) -> bool:
+    """A map outlives its name: a .dow that was saved over itself is another file by now."""
+    middle = (slice(None, None, max(1, len(values) // 8)), *(n // 2 for n in values.shape[1:]))
+    same_size = os.path.getsize(handle.path) == mapping_of(values).size()
+    return same_size and handle[middle].tobytes() == values[middle].tobytes()
 
 
 @dataclass

@@ -12,6 +12,7 @@ from ..compute._moments import WEIGHT, moments_of
 from ..compute._options import Options
 from ..compute._samples import fit_rows, sample_rows
 from ..compute.scales._guards import CONSTANT, MASKED, MISSING, UNUSABLE, ZERO_SCALE
+from ..data._checksum import checksum
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import read
 from ..prepare._ties import raised
@@ -112,6 +113,8 @@ def _run_plain(data: Dataset, source: Source, options: Options, resources: Resou
 def _plain_findings(data: Dataset, field: Field, values: np.ndarray) -> Findings:
     field.kept = values = np.minimum(values, LARGEST_DO)
     values.flags.writeable = False
+    rows = (slice(0, len(data)),)
+    field.checksum = checksum(read(data.values, rows), rows, data.values.shape)
     moments = moments_of(values[:, None].copy(), np.ones(1), np.zeros(1, int))
     return Findings(data, field, None, moments)
 

@@ -17,6 +17,7 @@ from ..compute._moments import merge, moments_of, no_moments
 from ..compute._options import Options
 from ..compute.scales._guards import MASKED
 from ..data._boxes import Box, extent, flat_indices, point_count, tile_shape, tiles, whole, within
+from ..data._checksum import MODULUS
 from ..data._lazy_arrays import read
 from ..data._scratch import allocate, write
 from ._blocks import Block
@@ -51,6 +52,7 @@ class Field:
         self.source = subjects or model.sample
         self.kept: np.ndarray | None = None
         self.store: LocalStore | None = None
+        self.checksum: int | None = None  # of the values as they were analysed
         self._cache: dict[Any, np.ndarray] = {}
 
     def compute(self, weights: np.ndarray | None, store: Path | None = None) -> np.ndarray:
@@ -69,14 +71,16 @@ class Field:
                 out, self.store = stack.enter_context(writing_store(store, shape, tile))
             elif not resources.on_cluster and 4 * math.prod(shape) <= resources.budget // 2:
                 out = self.kept = np.empty(shape, np.float32)
+            wanted = {"return_scales": scales is not None, "return_checksum": True}
             blocks = [
-                self._block(box, weights, out=out, out_box=box, return_scales=scales is not None)
+                self._block(box, weights, out=out, out_box=box, **wanted)
                 for box in tiles(whole(grid), tile)
             ]
-            moments = no_moments(shape[0])
+            moments, self.checksum = no_moments(shape[0]), 0
             with resources.running(blocks, math.prod(grid), "Analysing") as outcomes:
                 for block, outcome in zip(blocks, outcomes, strict=True):
                     merge(moments, outcome.moments)
+                    self.checksum = (self.checksum + outcome.checksum) % MODULUS
                     guards[block.box] = outcome.guards
                     if scales is not None:
                         write(scales, (slice(None), *block.box), outcome.scales)

@@ -2,14 +2,18 @@
 
 import os
 import re
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from .._atomic import replacing
+from ..analysis._record import input_paths
 from ..analysis._result import Analysis
 from ._arguments import chosen_quantile
 
 # A spreadsheet runs a cell that starts like this, even inside quotes or after blanks.
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_TABLE_STARTS = (b"label,fdo,", b"label,outlyingness,")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -21,8 +25,24 @@ def csv(result: Analysis, path: str | os.PathLike[str], *, quantile: float | Non
     been removed or ranges ignored, the table is that of `to_frame(record=True)`.
     """
     text = csv_text(result, quantile)
-    with replacing(path) as temporary:
+    with replacing(path, apart_from_own_table(input_paths(result), path)) as temporary:
         temporary.write_bytes(text.encode("utf-8-sig", "backslashreplace"))
+
+
+def is_own_table(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(32).removeprefix(b"\xef\xbb\xbf").startswith(_TABLE_STARTS)
+
+
+def apart_from_own_table(inputs: Sequence[Path], path: str | os.PathLike[str]) -> Sequence[Path]:
+    """An earlier run's table in a folder of spectra is found with them, but is none of them."""
+    target = Path(path).expanduser()
+    if not is_own_table(target):
+        return inputs
+    others = [source for source in inputs if source.resolve() != target.resolve()]
+    return others if any(source.parent == target.absolute().parent for source in others) else inputs
 
 
 def csv_text(result: Analysis, quantile: float | None = None) -> str:

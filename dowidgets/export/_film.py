@@ -18,6 +18,7 @@ from .._atomic import replacing
 from .._optional import require
 from .._palette import LIGHT, MISSING
 from .._workers import checkpoint, watched
+from ..analysis._record import input_paths
 from ..analysis._result import Analysis
 from ..scene._levels import by_rank
 from ..scene._titles import function_name
@@ -103,7 +104,10 @@ def film(
             yield stage.picture(index, *slices_of(result, index, **where))
             checkpoint(1)
 
-    with watched(len(chosen), progress, "Filming"), replacing(path) as temporary:
+    with (
+        watched(len(chosen), progress, "Filming"),
+        replacing(path, input_paths(result)) as temporary,
+    ):
         (_write_gif if suffix == ".gif" else _write_mp4)(temporary, pictures(), fps)
 
 

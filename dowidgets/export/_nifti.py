@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._atomic import replacing
+from .._atomic import replacing, require_apart
 from .._workers import checkpoint, watched
+from ..analysis._record import input_paths
 from ..analysis._result import Analysis
 from ..data._dataset import Dataset
 from ..prepare._alignment import on_source_grid
@@ -54,13 +55,15 @@ def nifti(
     target = Path(path).expanduser()
     if not target.is_dir() and not target.name.lower().endswith((".nii", ".nii.gz")):
         raise ValueError(f"{path} must end in .nii or .nii.gz, or be a folder that exists.")
+    files = [target / name for name in _file_names(result, chosen)] if target.is_dir() else [target]
+    require_apart(files, input_paths(result))
     with watched(len(chosen), progress, "Writing"):
         maps = _maps(result, chosen)
         if not target.is_dir():
             _write(target, result, chosen, maps)
             return
-        for index, name in zip(chosen, _file_names(result, chosen), strict=True):
-            _write(target / name, result, [index], maps)
+        for index, file in zip(chosen, files, strict=True):
+            _write(file, result, [index], maps)
 
 
 def _maps(result: Analysis, chosen: list[int]) -> Iterator[np.ndarray]:
@@ -74,6 +77,8 @@ def _maps(result: Analysis, chosen: list[int]) -> Iterator[np.ndarray]:
 
 def _file_names(result: Analysis, chosen: list[int]) -> list[str]:
     stems = [re.sub(r"[^\w.+-]+", "_", result.labels[i]).lstrip(".")[-50:] for i in chosen]
+    # To Windows, "aux.1" is the device AUX whatever follows the dot.
+    stems = [re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)\.", r"\1_", stem) for stem in stems]
     if len({stem.casefold() for stem in stems}) < len(stems):
         stems = [f"{index}_{stem}" for index, stem in zip(chosen, stems, strict=True)]
     return [f"{stem}_{measure_name(result).lower()}.nii.gz" for stem in stems]

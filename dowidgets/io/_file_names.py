@@ -4,6 +4,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..data._origin import short_names
+
 _COMPRESSED = (".gz", ".bz2")
 
 
@@ -26,7 +28,7 @@ def file_labels(paths: Sequence[Path]) -> list[str]:
     try:
         root = Path(os.path.commonpath([path.parent for path in absolute]))
     except ValueError:  # on different drives
-        return [str(path) for path in absolute]
+        return list(short_names(absolute))
     relative = [path.relative_to(root) for path in absolute]
     short = [(path.parent / stem).as_posix() for path, stem in zip(relative, stems, strict=True)]
     return short if len(set(short)) == len(set(absolute)) else [p.as_posix() for p in relative]

@@ -16,7 +16,7 @@ from ..._bundled import script, stylesheet
 from ..._palette import LIGHT, MISSING, RAMP
 from ..._text import counted
 from ..._version import __version__
-from ...analysis._record import reading_options
+from ...analysis._record import input_paths, reading_options
 from ...analysis._result import Analysis
 from ...data._dataset import NOUNS
 from ...data._origin import ranges_text
@@ -66,7 +66,7 @@ def report(
     cap = chosen_cap(result, cap)
     if not max_megabytes > 0:
         raise ValueError(f"max_megabytes must be positive, not {max_megabytes!r}.")
-    with replacing(path) as temporary:
+    with replacing(path, input_paths(result)) as temporary:
         page = _page(result, quantile, str(title), cap, max_megabytes * 1e6)
         temporary.write_bytes(page.encode("utf-8", "backslashreplace"))
 

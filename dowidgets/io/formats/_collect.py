@@ -3,7 +3,6 @@
 import errno
 import math
 import shutil
-import tempfile
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from typing import Any
@@ -13,7 +12,7 @@ import numpy as np
 from ..._text import byte_size, shape_text
 from ..._workers import checkpoint, in_order, thread_count, watched
 from ...data._memory import memory_budget
-from ...data._scratch import DISK_RESERVE, scratch_folder
+from ...data._scratch import DISK_RESERVE, map_scratch, scratch_file, scratch_folder
 
 Frames = Generator[np.ndarray, None, None]
 
@@ -80,7 +79,7 @@ def _spill(
         )
     try:
         # The file has no name, so the system reclaims it however this process ends.
-        with tempfile.TemporaryFile(prefix="dowidgets-", dir=folder) as file:
+        with scratch_file(folder) as file:
             count = 0
             for frame in frames:
                 # Writing through a memory map would count every page as resident.
@@ -90,7 +89,7 @@ def _spill(
             file.flush()
             if count == 0:
                 return np.empty((0, *shape[1:]), dtype)
-            return np.memmap(file, dtype, "r", shape=(count, *shape[1:]))
+            return map_scratch(file, dtype, "r", (count, *shape[1:]))
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise

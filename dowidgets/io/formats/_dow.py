@@ -6,8 +6,9 @@ import json
 import math
 import os
 import struct
+import sys
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,15 +18,19 @@ import numpy as np
 from ..._atomic import replacing
 from ..._version import __version__
 from ..._workers import checkpoint, watched
-from ...data._boxes import tiles, whole
+from ...data._boxes import extent, tiles, whole
+from ...data._checksum import MODULUS, checksum
 from ...data._dataset import Dataset
 from ...data._lazy_arrays import read
 from ...data._memory import memory_budget
 from ...data._origin import Origin
+from ...data._scratch import allocate, write
 
 FORMAT, VERSION = "dowidgets analysis", 1
 MANIFEST = "manifest.json"
 _BYTES_AT_ONCE = 32 << 20
+# Windows can neither replace nor move a file while it is mapped.
+_MAPPING_LOCKS = sys.platform == "win32"
 _DATASET_TEXTS = (
     "labels",
     "kind",
@@ -38,6 +43,11 @@ _DATASET_TEXTS = (
 )
 _DATASET_ARRAYS = ("values", "axis", "affine", "times")
 _TEMPLATES = "templates/"
+
+_CHANGED = (
+    "Nothing was saved, because the data has been moved or changed since it was analysed. "
+    "Put it back as it was and save again, or keep the verdicts with dowidgets.export.csv."
+)
 
 # A part's entry in the manifest, and its arrays by name.
 Contents = tuple[dict[str, Any], dict[str, Any]]
@@ -67,9 +77,13 @@ def dataset_contents(data: Dataset) -> Contents:
 
 
 def write_archive(
-    path: str | os.PathLike[str], parts: Sequence[Contents], progress: bool | str
+    path: str | os.PathLike[str],
+    parts: Sequence[Contents],
+    progress: bool | str,
+    inputs: Iterable[Path],
 ) -> None:
-    """Arrays that are None are left out."""
+    """Arrays that are None are left out. Values must still have the `checksum` of their part."""
+    checksums = {_member(k, "values"): part.get("checksum") for k, (part, _) in enumerate(parts)}
     arrays: dict[str, Any] = {}
     described = []
     for number, (description, own) in enumerate(parts):
@@ -81,11 +95,11 @@ def write_archive(
     total = sum(math.prod(array.shape) for array in arrays.values())
     with (
         watched(total, progress, "Saving"),
-        replacing(path) as temporary,
+        replacing(path, inputs) as temporary,
         zipfile.ZipFile(temporary, "w") as archive,
     ):
         for name, array in arrays.items():
-            _write_array(archive, name, array)
+            _write_array(archive, name, array, checksums.get(name))
         archive.writestr(MANIFEST, json.dumps(manifest))
 
 
@@ -96,18 +110,36 @@ def json_cell(cell: Any) -> Any:
     return cell if isinstance(cell, str | int | float) else str(cell)
 
 
-def _write_array(archive: zipfile.ZipFile, name: str, array: Any) -> None:
+def _write_array(archive: zipfile.ZipFile, name: str, array: Any, expected: str | None) -> None:
     shape, dtype = tuple(map(int, array.shape)), np.dtype(array.dtype)
     header = {"descr": np.lib.format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
     # A tile is cut along one axis and whole along the later ones, so tiles follow the file's order.
     most = max(1, _BYTES_AT_ONCE // max(1, dtype.itemsize))
     tile = [min(size, max(1, most // math.prod(shape[k + 1 :]))) for k, size in enumerate(shape)]
+    total = 0
     with archive.open(name, "w", force_zip64=True) as member:
         np.lib.format.write_array_header_1_0(member, header)
         for box in tiles(whole(shape), tile):
             part = array[box] if type(array) is np.ndarray else read(array, box)
+            if part.shape != extent(box):
+                raise ValueError(_CHANGED)
+            if expected is not None:
+                total += checksum(part, box, shape)
             member.write(np.asarray(part, dtype).tobytes())
             checkpoint(np.size(part))
+    if expected is not None and total % MODULUS != int(expected, 16):
+        raise ValueError(_CHANGED)
+
+
+def is_archive(path: Path) -> bool:
+    """Whether this is a saved analysis, which may have been given any name."""
+    if not path.is_file():
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return MANIFEST in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return path.suffix.lower() == ".dow"
 
 
 def read_dataset(path: Path) -> Dataset:
@@ -162,7 +194,7 @@ class Archive:
         self, path: Path, archive: zipfile.ZipFile, parts: list[dict[str, Any]], budget: int
     ) -> None:
         self.parts = parts
-        self._path, self._archive = path, archive
+        self.path, self._archive = path, archive
         self._room = budget // 2
 
     def dataset(self, part: int) -> Dataset:
@@ -174,7 +206,7 @@ class Archive:
             for place, column in enumerate(description["metadata"])
         }
         arrays = {name: self.optional(part, name) for name in _DATASET_ARRAYS}
-        origin = Origin.from_json(description.get("origin", {}), self._path)
+        origin = Origin.from_json(description.get("origin", {}), self.path)
         templates = {
             name.removeprefix(_TEMPLATES): self.array(part, name)
             for name in description["arrays"]
@@ -199,23 +231,27 @@ class Archive:
             start, size = member.tell(), math.prod(shape) * dtype.itemsize
             if dtype.hasobject or fortran_order or start + size != entry.file_size:
                 raise ValueError(f"{name} is not a plain array")
-            if entry.file_size > self._path.stat().st_size:
+            if entry.file_size > self.path.stat().st_size:
                 raise ValueError(f"{name} is cut short")
             mapped = size > max(self._room, _BYTES_AT_ONCE // 32) and dtype.kind in "biuf"
-            content = np.empty(0 if mapped else size, np.uint8)
+            content = None if mapped else np.empty(size, np.uint8)
+            if mapped and _MAPPING_LOCKS:
+                content = allocate((size,), np.dtype(np.uint8), 0)
             # Reading to the end verifies the checksum, also of an array that stays on disk.
             for at in range(0, size, _BYTES_AT_ONCE):
                 piece = member.read(_BYTES_AT_ONCE)
-                if not mapped:
-                    content[at : at + _BYTES_AT_ONCE] = np.frombuffer(piece, np.uint8)
+                if content is not None:
+                    write(
+                        content, (slice(at, at + _BYTES_AT_ONCE),), np.frombuffer(piece, np.uint8)
+                    )
                 checkpoint(len(piece))
-        if mapped:
-            return np.memmap(self._path, dtype, "r", self._offset(entry) + start, shape)
-        self._room -= size
+        if content is None:
+            return np.memmap(self.path, dtype, "r", self._offset(entry) + start, shape)
+        self._room -= 0 if mapped else size
         return content.view(dtype).reshape(shape)
 
     def _offset(self, entry: zipfile.ZipInfo) -> int:
         """A member's content follows a 30-byte header that ends in two lengths, name and extra."""
-        with self._path.open("rb") as file:
+        with self.path.open("rb") as file:
             file.seek(entry.header_offset + 26)
             return entry.header_offset + 30 + sum(struct.unpack("<HH", file.read(4)))

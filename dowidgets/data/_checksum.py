@@ -1,0 +1,29 @@
+"""A checksum of values that adds up over boxes, so that it comes free with any pass over them.
+
+It tells whether data is still what was analysed. Saved files hold it: see docs/saving.md.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._boxes import Box, flat_indices, whole
+
+MODULUS = 1 << 64
+
+
+def checksum(part: np.ndarray, box: Box, shape: Sequence[int]) -> int:
+    """The share of a box in the checksum of an array. Trailing axes may be left out of `box`."""
+    rows, *sides = (*box, *whole(shape)[len(box) :])
+    if part.dtype.itemsize > 8:  # a long double is padded with arbitrary bytes
+        part = part.astype(np.float64)
+    bits = part.view(np.dtype(f"u{part.dtype.itemsize}").newbyteorder(part.dtype.byteorder))
+    sums = bits.sum(axis=tuple(range(1, bits.ndim)), dtype=np.uint64)
+    total = _weighted(sums, np.arange(rows.start, rows.stop))
+    if rows.start == 0:  # sums alone would not notice a grid that was turned round
+        total += _weighted(bits[0].ravel(), flat_indices(tuple(sides), shape[1:]))
+    return total % MODULUS
+
+
+def _weighted(numbers: np.ndarray, places: np.ndarray) -> int:
+    return int((numbers * (2 * places + 1).astype(np.uint64)).sum())
