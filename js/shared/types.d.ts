@@ -5,6 +5,8 @@ interface Model {
   save_changes(): void;
   on(event: string, callback: (...args: any[]) => void): void;
   send(content: unknown): void;
+  /** `kernel` is the connection of @jupyterlab/services, in hosts that have one. */
+  widget_manager?: { kernel?: any };
 }
 
 interface RenderContext {

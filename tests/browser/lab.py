@@ -62,6 +62,9 @@ _DRAWN = """() => [...document.querySelectorAll(".dow-plot")].every((plot) => {
     return !shown || Math.abs(a.width - b.width) + Math.abs(a.height - b.height) < 3;
 }) && [...document.querySelectorAll(".dow-panel")].every((panel) =>
     panel.querySelector(":scope > .dow-chrome > .dow-head"))"""
+_BLOCK = "import os, time\nwhile os.path.exists('busy'): time.sleep(0.01)"
+_ANSWERED = """() => Object.getOwnPropertySymbols(window).every((key) =>
+    !key.description?.startsWith("dowidgets line") || !window[key].actions)"""
 # Values come back as Python literals; NumPy's become lists and numbers.
 _PRELUDE = """
 import numpy as np
@@ -118,6 +121,21 @@ class Lab:
     def finish(self):
         for error in self.page.evaluate(_FINISH_CELL):
             raise KernelError("\n".join(error["traceback"]))
+
+    @contextmanager
+    def busy(self):
+        """Keep the kernel in a cell for the length of the block."""
+        (flag := self.folder / "busy").touch()
+        self.page.evaluate(f"(code) => void {KERNEL}.requestExecute({{ code }})", _BLOCK)
+        try:
+            yield
+        finally:
+            flag.unlink()
+        self.answered()
+
+    def answered(self):
+        """Wait until the kernel has answered every gesture."""
+        self.page.wait_for_function(_ANSWERED)
 
     def run(self, code):
         """Run code in the kernel, outside any cell."""

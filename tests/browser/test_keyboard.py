@@ -1,6 +1,9 @@
+from contextlib import nullcontext
+
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.reading import current_row, explore_planted
+from tests.browser.reading import current_row, explore_planted, slider
 
 
 def test_keys_reach_the_explorer_after_a_click_on_anything_in_it(lab):
@@ -41,3 +44,61 @@ def test_a_note_typed_ahead_of_a_slow_kernel_goes_to_the_function_stepped_to(lab
     (lab.folder / "typed").touch()
     lab.until("e.state.verdicts")
     assert lab.value("e.state.verdicts") == ((3, "", "redo"),)
+
+
+def test_the_hint_names_the_keys_that_work(lab):
+    output = explore_planted(lab)
+    hint, keys = output.locator(".dow-keys > :visible"), lab.page.keyboard
+    expect(hint).to_have_text("Click here to use the keys")
+    hint.click()
+    expect(hint).to_have_text("↑ ↓ step · K keep · R reject")
+    keys.press("n")
+    expect(hint).to_contain_text("Enter to finish")
+    keys.press("Escape")
+
+    # Reached by keys, a slider keeps its arrows.
+    slider(output).focus()
+    expect(hint).to_have_text("K keep · R reject")
+    keys.press("ArrowDown")
+    keys.press("r")
+    lab.until("e.state.verdicts")
+    assert lab.value("e.state.quantile < 0.995 and e.state.verdicts") == ((7, "reject", ""),)
+    lab.page.locator(".cm-content").first.click()
+    expect(hint).to_have_text("Click here to use the keys")
+
+
+@pytest.mark.parametrize("control", ["Quantile of the cutoff", "Colour by"])
+def test_the_keys_step_and_judge_after_the_mouse_has_used_a_control(lab, control):
+    output = explore_planted(lab)
+    output.get_by_label(control).click()
+    keys, settings = lab.page.keyboard, "(e.state.quantile, e.fom.color_by)"
+    if control == "Colour by":  # the open menu has the keys
+        keys.press("ArrowDown")
+        keys.press("Enter")
+    lab.until(f"{settings} != (0.995, None)")
+    chosen = lab.value(settings)
+    expect(output.locator(".dow-keys > :visible")).to_contain_text("step")
+    for key in ("k", "ArrowDown", "r"):
+        keys.press(key)
+    lab.until("e.state.verdicts == ((3, 'reject', ''), (7, 'keep', ''))")
+    assert lab.value(settings) == chosen
+
+
+@pytest.mark.parametrize("busy", [False, True])
+def test_a_note_for_a_selection_joins_the_notes_of_its_members(lab, busy):
+    output = explore_planted(lab)
+    lab.run("e.state.judge(7, 'reject', note='cracked')")
+    note = output.get_by_label("Note", exact=True)
+    expect(note).to_have_value("cracked")
+    with lab.busy() if busy else nullcontext():
+        current_row(output).click()
+        lab.page.keyboard.press("Shift+ArrowDown")
+        if not busy:
+            expect(note).to_have_attribute("placeholder", "Add to their notes (N)")
+        note.click()
+        lab.page.keyboard.type("lot 4\n")
+    lab.answered()
+    assert lab.value("e.state.verdicts") == ((3, "", "lot 4"), (7, "reject", "cracked; lot 4"))
+    expect(note).to_have_value("")
+    lab.page.keyboard.press("u")
+    lab.until("e.state.verdicts == ((7, 'reject', 'cracked'),)")

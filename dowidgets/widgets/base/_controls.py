@@ -25,6 +25,8 @@ class Chrome(FrontEnd):
     title = t.Unicode().tag(sync=True)
     status = t.Unicode().tag(sync=True)
     hint = t.Unicode().tag(sync=True)
+    # Shown in a banner, with the buttons that were added with `answers=True`.
+    question = t.Unicode().tag(sync=True)
     error = t.Unicode().tag(sync=True)
     notes: Any = t.List().tag(sync=True)
     legend: Any = t.List().tag(sync=True)
@@ -38,8 +40,12 @@ class Chrome(FrontEnd):
         self._bound: list[tuple[t.HasTraits, str]] = []
 
     def add_button(self, label: str, action: Callable[[], object], **look: Any) -> None:
-        """`look` may hold tip, icon (a name in icons.js), disabled and hidden."""
+        """`look` may hold tip, icon (a name in icons.js), disabled, hidden and more: see Spec."""
         self._add(label, lambda _: action(), kind="button", label=label, **look)
+
+    def add_mark(self, label: str, **look: Any) -> None:
+        """A dot and a word or two among the controls."""
+        self._add(label, lambda _: None, kind="mark", label=label, **look)
 
     def add_toggle(self, owner: Any, name: str, label: str, **look: Any) -> None:
         self._bind(owner, name, kind="toggle", label=label, **look)

@@ -1,32 +1,42 @@
 """The kernel's half of a module in js/."""
 
+import secrets
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import anywidget
 import ipywidgets
+import traitlets as t
 
 from ._batching import batch
 
 Event = dict[str, Any]
+_KERNEL = secrets.token_hex(8)
 
 
 class FrontEnd(anywidget.AnyWidget):
     """An anywidget whose script sends events through `sender` of events.js.
 
-    Each event is answered once its redraws are sent, and the page holds the next one back until
-    then. So a drag runs as fast as the kernel can follow, and never builds a backlog.
+    Each event is answered once its redraws are sent, and the page holds back the next one, of
+    any widget, until then. So events keep their order, and a drag runs as fast as the kernel can
+    follow. The page repeats an event that goes unanswered.
     """
+
+    _kernel = t.Unicode(_KERNEL).tag(sync=True)
 
     def __init__(self, on_event: Callable[[Event], None], **traits: Any) -> None:
         super().__init__(**traits)
         self._on_event = on_event
+        self._tickets: deque[float] = deque(maxlen=64)
         self.on_msg(self._receive)
 
     def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         try:
             with batch():
-                self._on_event(message["event"])
+                if message["ticket"] not in self._tickets:
+                    self._tickets.append(message["ticket"])
+                    self._on_event(message["event"])
         finally:
             self.send({"answered": message["ticket"]})
 

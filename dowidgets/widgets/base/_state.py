@@ -146,8 +146,7 @@ class ViewState(t.HasTraits):
     ) -> None:
         """Mark functions "keep", "reject" or "", or give them a note. None leaves that as it is."""
         with batch():
-            before = self.verdicts
-            known = {index: entry for index, *entry in before}
+            known = {index: entry for index, *entry in self.verdicts}
             chosen = _indices(self, indices if isinstance(indices, Iterable) else [indices])
             for index in chosen:
                 old_verdict, old_note = known.get(index, ("", ""))
@@ -155,9 +154,7 @@ class ViewState(t.HasTraits):
                     old_verdict if verdict is None else verdict,
                     old_note if note is None else note,
                 ]
-            self.verdicts = [(index, *entry) for index, entry in known.items()]
-            if self.verdicts != before:
-                self._earlier_verdicts.append(before)
+            self._revise([(index, *entry) for index, entry in known.items()])
 
     def undo_verdict(self) -> None:
         """Take back the last `judge`, whether it came from Python, a key or a button."""
@@ -183,6 +180,25 @@ class ViewState(t.HasTraits):
         for source in self._sources() if proposal.value else ():
             edited_weights(source, proposal.value)
         return proposal.value
+
+    def _revise(self, verdicts: Iterable[Any]) -> None:
+        """Set the verdicts, as one step that can be undone."""
+        before, self.verdicts = self.verdicts, verdicts
+        if self.verdicts != before:
+            self._earlier_verdicts.append(before)
+
+    def _annotate(self, indices: Iterable[int], note: str) -> None:
+        """A typed note replaces the one that these functions share, and joins those that differ."""
+        known = {index: (verdict, own) for index, verdict, own in self.verdicts}
+        entries = [(index, *known.get(index, ("", ""))) for index in indices]
+        shared = len({own for _, _, own in entries}) == 1
+
+        def joined(own: str) -> str:
+            if shared or not own:
+                return note
+            return own if not note or f"; {note}; " in f"; {own}; " else f"{own}; {note}"
+
+        self._revise([*self.verdicts, *((i, verdict, joined(own)) for i, verdict, own in entries)])
 
     def _pick(self, index: int, *, extend: bool = False) -> None:
         """A click on a function: it becomes the selection, or with shift joins or leaves it."""

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets
 import numpy as np
@@ -24,14 +24,8 @@ from ..base._view import View
 from ..samples._contour_plot import ContourPlot
 from ._layouts import panels_for
 from ._ranking import Ranking
-
-
-class _Round(NamedTuple):
-    """What was on show before a re-run."""
-
-    source: Analysis
-    verdicts: Verdicts
-    kept: np.ndarray
+from ._recovery import Recovery, Work
+from ._rounds import Rounds, rejected, run_again
 
 
 def _named_view(name: str, description: str) -> Any:
@@ -92,33 +86,49 @@ class Explorer(View):
         """The views by name. Which there are depends on the kind of data."""
         return MappingProxyType(self._views)
 
+    @property
+    def unsaved(self) -> bool:
+        """Whether the verdicts, notes or ranges differ from those last saved or opened."""
+        self._require_open()
+        return self._recovery.unsaved
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the analysis with its verdicts and settings. `explore(path)` reopens it."""
-        self.analysis.save(path)
-        self._path = Path(path).expanduser().absolute()
-        self._chrome.hint = f"Saved to {self._path}"
+        with batch():
+            analysis, work = self.analysis, self._work()
+        analysis.save(path)
+        with batch():
+            self._path = Path(path).expanduser().absolute()
+            self._recovery.mark_saved(work, self.state.quantile)
+            self._refresh("saved")
+
+    def restore(self) -> None:
+        """Take up the unsaved work that an earlier explorer of this data left behind."""
+        with batch():
+            self._require_open()
+            state, recovery = self.state, self._recovery
+            if (copy := recovery.offer()) is None:
+                raise ValueError("No unsaved work on this data was found, so none is restored.")
+            work = recovery.restored(copy)
+            state.update(ranges=work.ranges, quantile=copy.quantile)
+            state._revise(self._rounds.as_shown(work.verdicts))
+            recovery.follow(self._work(), state.quantile)
+            recovery.take_over(copy)
+            self._refresh("copies")
 
     def rerun(self) -> None:
         """Analyse again without the rejected, and show that. Labels and other verdicts stay."""
         with batch():
-            self._require_open()
-            source, verdicts, rejected = self._source, self.state.verdicts, self._rejected()
-            shown = self.analysis
-        if not rejected:
-            raise ValueError("Nothing is rejected. Reject some with R, or with state.judge.")
-        rest = source._without(rejected, shown)
-        kept = np.delete(np.arange(len(source)), rejected)
-        places = {index: place for place, index in enumerate(kept.tolist())}
-        self._rounds.append(_Round(source, verdicts, kept))
-        self._replace(rest, [(places[i], *entry) for i, *entry in verdicts if i in places])
+            shown, source = self.analysis, self._source
+        rest, last = run_again(source, shown)
+        with batch():
+            self._replace(rest, self._rounds.advance(last, self.state.verdicts))
 
     def undo_rerun(self) -> None:
         """Bring back the functions that the last `rerun` left out. Later verdicts stay."""
-        if not self._rounds:
-            raise ValueError("There is no re-run to undo.")
-        source, verdicts, kept = self._rounds.pop()
-        rejected = [entry for entry in verdicts if entry[1] == "reject"]
-        self._replace(source, rejected + [(kept[i], *entry) for i, *entry in self.state.verdicts])
+        with batch():
+            self._require_open()
+            self._replace(*self._rounds.retreat(self.state.verdicts))
 
     def _build(self) -> list[ipywidgets.Widget]:
         self.add_class("dow-explorer")
@@ -126,10 +136,18 @@ class Explorer(View):
         if self._has_contours():
             chrome.add_toggle(self, "show_contours", "Contours", tip="Contours at the gridpoint")
         chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted")
-        chrome.add_button("Undo re-run", self.undo_rerun, tip="Bring the rejected back")
-        chrome.add_button("Re-run", self._rerun_visibly, tip="Analyse again without the rejected")
+        tip = "Bring the rejected back"
+        chrome.add_button("Undo re-run", self.undo_rerun, tip=tip, replaces=True)
+        tip = "Analyse again without the rejected"
+        chrome.add_button("Re-run", self._rerun_visibly, tip=tip, replaces=True)
+        chrome.add_mark("Unsaved")
         chrome.add_button("Save", self._save_here, tip="Save the analysis and the verdicts")
-        self._rounds: list[_Round] = []
+        chrome.add_button("Restore", self.restore, tip="Add it to what is here", answers=True)
+        chrome.add_button("Discard", self._discard, tip="Delete it for good", answers=True)
+        self._rounds = Rounds()
+        # Verdicts that came with a given state, and not with the analysis, are in no file.
+        resumed = self.state.verdicts == self._source.review.verdicts
+        self._recovery = Recovery(self._source, self._work() if resumed else Work())
         self._views: dict[str, View] = {}
         return [self._lay_out(self._source.review.view.get("options", {}))]
 
@@ -170,10 +188,14 @@ class Explorer(View):
         if "show_contours" in changed and self._has_contours():
             self._arrange_contours()
         if "verdicts" in changed:
-            count = len(self._rejected())
+            count = len(rejected(self.state.verdicts))
             chrome.change("Re-run", text=f"Re-run without {count:,} rejected", hidden=not count)
         if changed & {"verdicts", "quantile", "analysis"}:
             chrome.hint = ""  # "Saved" no longer holds
+        if changed & {"verdicts", "ranges", "saved", "copies"}:
+            self._draw_recovery()
+        if "saved" in changed and not self._recovery.unsaved:
+            chrome.hint = f"Saved to {self._path}"
 
     def _has_contours(self) -> bool:
         return bool(self._source.grid) and len(self._source.channels) > 1
@@ -206,10 +228,25 @@ class Explorer(View):
         named = f"{len(flagged):,} flagged: {label_runs(flagged)}".rstrip(": ")
         add_heading(holder, self._chrome.title, self._chrome.status, named)
 
-    def _rejected(self) -> list[int]:
-        return [index for index, verdict, _ in self.state.verdicts if verdict == "reject"]
+    def _work(self) -> Work:
+        return Work(self._rounds.as_opened(self.state.verdicts), self.state.ranges)
 
-    def _replace(self, source: Analysis, verdicts: list[Any]) -> None:
+    def _draw_recovery(self) -> None:
+        chrome, recovery = self._chrome, self._recovery
+        recovery.follow(self._work(), self.state.quantile)
+        text, tip = "Unsaved", "Until you save, a recovery copy is kept for this data"
+        if recovery.failure:
+            text, tip = "Unsaved, no recovery copy", recovery.failure
+        chrome.change("Unsaved", text=text, tip=tip, hidden=not recovery.unsaved)
+        copy = recovery.offer()
+        chrome.question = "" if copy is None else recovery.describe(copy)
+
+    def _discard(self) -> None:
+        if (copy := self._recovery.offer()) is not None:
+            self._recovery.discard(copy)
+        self._refresh("copies")
+
+    def _replace(self, source: Analysis, verdicts: Verdicts) -> None:
         with batch():
             options = self.analysis.review.view["options"]
             body = self.children[-1]
@@ -242,5 +279,5 @@ class Explorer(View):
         self.save(self._path or next(path for path in names if not path.exists()))
 
     def _release(self) -> None:
-        self._rounds, self._views = [], {}
+        self._views = {}
         super()._release()

@@ -30,7 +30,8 @@ class _List(FrontEnd):
     # The place of the focused function in the ranking, or −1.
     current = t.Int(-1).tag(sync=True)
     rows: Any = t.List().tag(sync=True)
-    # What a verdict would apply to: its text, index (if it is one function), verdict and note.
+    # What a verdict would apply to: its text, index (if it is one function), verdict and note,
+    # and whether the notes are mixed.
     subject = t.Dict().tag(sync=True)
 
 
@@ -39,7 +40,6 @@ class Ranking(View):
 
     def _build(self) -> list[_List]:
         self.add_class("dow-ranking")
-        self._chrome.hint = "↑ ↓ step · K keep · R reject"
         self._names = ShortLabels(self._source.labels)
         self._first = 0
         self._letters = 13
@@ -114,6 +114,7 @@ class Ranking(View):
             if one is None
             else self._names.fitted(one, self._letters + 3),
             "verdict": kinds.pop() if len(kinds) == 1 else "",
+            "mixed": len(notes) > 1,
             "note": notes.pop() if len(notes) == 1 else "",
             "undoable": bool(self.state._earlier_verdicts),
         }
@@ -135,18 +136,20 @@ class Ranking(View):
                 case "step":
                     self._step(event["by"], extend=event["shift"])
                 case "verdict":
-                    again = self._list.subject["verdict"] == event["verdict"]
+                    given = {i for i, verdict, _ in state.verdicts if verdict == event["verdict"]}
+                    again = given.issuperset(self._targets())
                     state.judge(self._targets(), "" if again else event["verdict"])
                 case "note":
-                    targets = self._targets() if event["index"] is None else event["index"]
-                    state.judge(targets, note=event["note"])
+                    targets = self._targets() if event["index"] is None else (event["index"],)
+                    state._annotate(targets, event["note"])
                 case "undo":
                     state.undo_verdict()
 
     def _step(self, by: int, *, extend: bool) -> None:
-        start = self._list.current
+        start = -1 if self.state.focus is None else int(self._places[self.state.focus])
         end = int(np.clip(start + by, 0, len(self._order) - 1))
         passed = self._order[max(min(start, end), 0) : max(start, end) + 1].tolist()
+        passed = passed if by > 0 else passed[::-1]
         index = int(self._order[end])
         self.state.update(
             selected=(*self.state.selected, *passed) if extend else (index,), focus=index

@@ -1,11 +1,12 @@
 import { element, ownKeys, passFocus, watch } from "../../shared/dom.js";
 import { latest, sender } from "./events.js";
 import { icon } from "./icons.js";
+import { freeze, kernelNotices, pictures } from "./kernel.js";
 
 /**
  * @typedef {object} Spec A control as Chrome declares it.
  * @property {string} name
- * @property {"button" | "toggle" | "segments" | "menu" | "slider"} kind
+ * @property {"button" | "toggle" | "segments" | "menu" | "slider" | "mark"} kind
  * @property {string} label
  * @property {any} value
  * @property {[any, string][]} options
@@ -16,6 +17,8 @@ import { icon } from "./icons.js";
  * @property {string[]} [icons]
  * @property {boolean} [disabled]
  * @property {boolean} [hidden]
+ * @property {boolean} [answers] It stands beside the question.
+ * @property {boolean} [replaces] It replaces the pictures, so a gesture on those would be lost.
  *
  * @typedef {(value?: unknown, merge?: typeof latest) => void} Emit
  * @typedef {{ node: HTMLElement, update: (spec: Spec, settled: boolean) => void }} Control
@@ -41,13 +44,17 @@ function caption(node, text, iconName) {
  */
 function button(first, emit) {
   const node = element("button", { class: "dow-button" });
-  node.onclick = () => emit(node.ariaPressed !== "true");
+  node.onclick = () => {
+    const pressed = node.ariaPressed !== "true";
+    if (first.kind === "toggle") node.ariaPressed = String(pressed);
+    emit(pressed);
+  };
   return {
     node,
-    update(spec) {
+    update(spec, settled) {
       caption(node, spec.text ?? spec.label, spec.icon);
       node.disabled = Boolean(spec.disabled);
-      if (first.kind === "toggle") node.ariaPressed = String(spec.value);
+      if (first.kind === "toggle" && settled) node.ariaPressed = String(spec.value);
     },
   };
 }
@@ -118,13 +125,19 @@ function slider(first, emit) {
   };
 }
 
-const MAKERS = { button, toggle: button, segments, menu, slider };
+/** @returns {Control} */
+function mark() {
+  const node = element("span", { class: "dow-mark" });
+  return { node, update: (spec) => (node.textContent = spec.text ?? spec.label) };
+}
+
+const MAKERS = { button, toggle: button, segments, menu, slider, mark };
 
 /** @param {[string, string, string]} entry */
 function legendEntry([glyph, colour, text]) {
-  const mark = element("i", { class: `dow-glyph dow-glyph-${glyph}` });
-  mark.style.color = colour;
-  return element("span", { class: "dow-key", title: text }, mark, element("bdi", {}, text));
+  const sign = element("i", { class: `dow-glyph dow-glyph-${glyph}` });
+  sign.style.color = colour;
+  return element("span", { class: "dow-key", title: text }, sign, element("bdi", {}, text));
 }
 
 /**
@@ -156,8 +169,9 @@ function focusOnClick(chrome, signal) {
 }
 
 /** @param {RenderContext} context */
-function render({ model, el, signal }) {
-  const send = sender(model, drawControls);
+function render(context) {
+  const { model, el, signal } = context;
+  const send = sender(context, onIdle);
   const title = element("span", { class: "dow-title" });
   const status = element("div");
   const tools = element("span", { class: "dow-tools" });
@@ -169,7 +183,10 @@ function render({ model, el, signal }) {
   const head = element("div", { class: "dow-head" }, title, aside("status", status), tools);
   const foot = element("div", { class: "dow-foot" }, legend, aside("hint", hint));
   const notes = element("ul", { class: "dow-notes" });
-  el.append(head, error, notes, foot);
+  const question = element("span");
+  const answers = element("span", { class: "dow-tools" });
+  const banner = element("div", { class: "dow-banner", role: "status" }, question, answers);
+  el.append(head, ...kernelNotices(context, [tools, banner, error]), error, notes, banner, foot);
   ownKeys(el);
   focusOnClick(el, signal);
   dismiss.onclick = () => send({ type: "dismiss" });
@@ -177,6 +194,26 @@ function render({ model, el, signal }) {
   /** @type {Control[]} */
   let controls = [];
   let built = "";
+  /** @type {Element[]} */
+  let outgoing = [];
+
+  /**
+   * @param {Spec} spec
+   * @returns {Emit}
+   */
+  const emitter = (spec) => (value, merge) => {
+    if (spec.replaces && outgoing.length) return; // the second half of a double click
+    if (spec.replaces) outgoing = pictures(el);
+    for (const part of outgoing) freeze(part, true);
+    send({ type: spec.name, value }, merge);
+  };
+
+  function onIdle() {
+    if (!el.querySelector(".dow-gone:not(:empty)")) {
+      for (const part of outgoing.splice(0)) freeze(part, false);
+    }
+    drawControls();
+  }
 
   function drawControls() {
     /** @type {Spec[]} */
@@ -185,11 +222,12 @@ function render({ model, el, signal }) {
     const fresh = structure !== built;
     if (fresh) {
       built = structure;
-      controls = specs.map((spec) =>
-        MAKERS[spec.kind](spec, (value, merge) => send({ type: spec.name, value }, merge)),
-      );
-      passFocus(tools);
-      tools.replaceChildren(...controls.map(({ node }) => node));
+      controls = specs.map((spec) => MAKERS[spec.kind](spec, emitter(spec)));
+      for (const holder of [tools, answers]) {
+        passFocus(holder);
+        holder.replaceChildren();
+      }
+      controls.forEach(({ node }, index) => (specs[index].answers ? answers : tools).append(node));
     }
     controls.forEach(({ node, update }, index) => {
       const spec = specs[index];
@@ -207,9 +245,13 @@ function render({ model, el, signal }) {
     notes.replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
   });
   watch(model, ["legend"], () => legend.replaceChildren(...model.get("legend").map(legendEntry)));
-  for (const [name, node] of Object.entries({ title, status, hint, error: message })) {
+  for (const [name, node] of Object.entries({ title, status, hint, question, error: message })) {
     watch(model, [name], () => (node.textContent = node.title = model.get(name)));
   }
+  watch(model, ["question"], () => {
+    if (!model.get("question")) passFocus(banner);
+    banner.hidden = !model.get("question");
+  });
   watch(model, ["title", "status", "hint", "error", "legend", "controls"], () => {
     if (!model.get("error")) passFocus(error);
     error.hidden = !model.get("error");

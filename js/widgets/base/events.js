@@ -1,69 +1,48 @@
-// An answer can be lost with the connection, and the widget must not stay deaf after that.
-const PATIENCE_MS = 5000;
-// One event can bring a dozen updates, and Jupyter drops messages past 1,000 a second.
-const LEAST_GAP_MS = 20;
+import { lineTo } from "./line.js";
+
+/** @typedef {ReturnType<typeof sender>} Send */
 
 /**
- * A line to a FrontEnd in the kernel, with one event under way at a time.
+ * Sends events to a FrontEnd in the kernel, in order with those of all other widgets.
  *
- * `send(event)` always arrives. `send(event, latest)` replaces a waiting event of its type,
- * which suits drags; any other function given there merges the two.
- * @param {Model} model
+ * `send(event)` always arrives. `send(event, latest)` replaces an event of its type that is last
+ * in line, which suits drags; any other function given there merges the two, or declines by null.
+ * @param {RenderContext} context
  * @param {() => void} [onIdle] Called when the kernel has answered all that was sent.
  * @param {string} [overlapping] Two events of this type may be under way, so that the kernel works
  *   on one while the page draws the other.
  */
-export function sender(model, onIdle, overlapping) {
-  /** @type {KernelEvent[]} */
-  const waiting = [];
-  /** @type {Map<number, number>} The timer of each ticket that awaits its answer. */
-  const underWay = new Map();
-  let last = { type: "", time: 0 };
-  let pause = 0;
-  const busy = () => waiting.length + underWay.size > 0;
-
-  function next() {
-    clearTimeout(pause);
-    if (!waiting.length || underWay.size > (waiting[0].type === overlapping ? 1 : 0)) return;
-    const early = last.time + LEAST_GAP_MS - performance.now();
-    if (early > 0 && waiting[0].type === last.type) {
-      pause = setTimeout(next, early);
-      return;
-    }
-    const [event] = waiting.splice(0, 1);
-    // Random, because every view of the model hears every answer.
-    const ticket = Math.random();
-    underWay.set(ticket, setTimeout(answered, PATIENCE_MS, ticket));
-    last = { type: event.type, time: performance.now() };
-    try {
-      model.send({ event, ticket });
-    } catch {
-      // The kernel was restarted or shut down. The widget stays on the page as a picture.
-      waiting.length = 0;
-    }
-  }
-
-  /** @param {number} ticket */
-  function answered(ticket) {
-    clearTimeout(underWay.get(ticket));
-    if (!underWay.delete(ticket)) return;
-    next();
-    if (!busy()) onIdle?.();
-  }
-
-  model.on("msg:custom", (message) => answered(message.answered));
+export function sender({ model, el, signal }, onIdle, overlapping) {
+  const line = lineTo(model);
+  const origin = {
+    overlapping,
+    onIdle: () => signal.aborted || onIdle?.(),
+    /** @param {object} message */
+    post(message) {
+      try {
+        model.send(message);
+      } catch {
+        el.dispatchEvent(new Event("dow-kernel-gone", { bubbles: true }));
+        return false;
+      }
+      // What was done in a view that has left the page still counts, but it hears no answers.
+      return !signal.aborted;
+    },
+  };
+  model.on("msg:custom", (message) => line.answered(message.answered));
+  signal.addEventListener("abort", () => line.abandon(origin));
 
   /**
    * @param {KernelEvent} event
-   * @param {(earlier: KernelEvent, later: KernelEvent) => KernelEvent} [merge]
+   * @param {import("./line.js").Merge} [merge]
    */
-  function send(event, merge) {
-    const newest = waiting.at(-1);
-    if (merge && newest?.type === event.type) waiting[waiting.length - 1] = merge(newest, event);
-    else waiting.push(event);
-    next();
-  }
-  return Object.assign(send, { busy });
+  const send = (event, merge) => line.add(origin, event, merge);
+  return Object.assign(send, {
+    /** Whether any of this sender's events is unanswered. */
+    busy: () => line.holds(origin),
+    /** Whether the page has yet to show the effect of something done anywhere in it. */
+    behind: () => line.actions > 0,
+  });
 }
 
 /**
@@ -72,4 +51,19 @@ export function sender(model, onIdle, overlapping) {
  */
 export function latest(_earlier, later) {
   return later;
+}
+
+/**
+ * The steps of a held key add up, where a queue of them would run on after the release. Steps
+ * in different directions do not, since the first may have been stopped by an end.
+ * @param {KernelEvent} earlier `by` is a number, or one for each axis.
+ * @param {KernelEvent} later
+ */
+export function summed(earlier, later) {
+  /** @type {number[][]} */
+  const [first, second] = [[earlier.by].flat(), [later.by].flat()];
+  const turns = first.some((step, axis) => Math.sign(step) !== Math.sign(second[axis]));
+  if (turns || earlier.shift !== later.shift) return null;
+  const sums = first.map((step, axis) => step + second[axis]);
+  return { ...later, by: Array.isArray(later.by) ? sums : sums[0] };
 }

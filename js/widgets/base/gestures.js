@@ -51,8 +51,9 @@ function shapeElement({ kind, text, symbol, colour, style }) {
  * Cover a plot's area with an element that reports gestures, and shows tooltip and shapes.
  * @param {RenderContext} context
  */
-export function plotSurface({ model, el, signal }) {
-  const send = sender(model, undefined, "drag");
+export function plotSurface(context) {
+  const { model, el, signal } = context;
+  const send = sender(context, undefined, "drag");
   const shapes = element("div", { class: "dow-shapes" });
   const outline = drawing("", "dow-outline");
   const tooltip = element("div", { class: "dow-tooltip", role: "tooltip", hidden: true });

@@ -21,8 +21,9 @@ function stopOf(quantile) {
 }
 
 /** @param {RenderContext} context */
-function render({ model, el }) {
-  const send = sender(model, follow, "quantile");
+function render(context) {
+  const { model, el } = context;
+  const send = sender(context, follow, "quantile");
   const input = element("input", {
     type: "range",
     class: "dow-range",

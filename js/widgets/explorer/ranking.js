@@ -1,5 +1,6 @@
 import { element, ownKeys, watch } from "../../shared/dom.js";
 import { latest, sender } from "../base/events.js";
+import { explorerKeys } from "./keys.js";
 import { verdictForm } from "./verdicts.js";
 
 /**
@@ -18,14 +19,6 @@ import { verdictForm } from "./verdicts.js";
 
 const ROW_HEIGHT = 22;
 const SIGNS = { keep: "✓", reject: "✕", "": "" };
-/** @type {Record<string, number>} */
-const STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10, Home: -1e9, End: 1e9 };
-/** @type {Record<string, KernelEvent>} */
-const SHORTCUTS = {
-  k: { type: "verdict", verdict: "keep" },
-  r: { type: "verdict", verdict: "reject" },
-  u: { type: "undo" },
-};
 
 /**
  * @param {HTMLElement} node
@@ -50,18 +43,10 @@ function fill(node, row, flagged, current) {
   );
 }
 
-/**
- * Held-down arrow keys add up, where a queue of them would run on after the release.
- * @param {KernelEvent} earlier
- * @param {KernelEvent} later
- */
-function added(earlier, later) {
-  return { ...later, by: earlier.by + later.by };
-}
-
 /** @param {RenderContext} context */
-function render({ model, el, signal }) {
-  const send = sender(model);
+function render(context) {
+  const { model, el, signal } = context;
+  const send = sender(context, () => form.draw());
   const name = `dow-${Math.random().toString(36).slice(2)}`;
   const line = element("div", { class: "dow-cutoff-line" });
   const sheet = element("div", {}, line);
@@ -70,7 +55,8 @@ function render({ model, el, signal }) {
   const form = verdictForm(model, send, list);
   const title = element("span", { class: "dow-title" });
   const order = element("span", {}, `by ${model.get("score")}`);
-  el.append(element("div", { class: "dow-head" }, title, order), list, form.node);
+  const hint = explorerKeys(context, send, list, form.note);
+  el.append(element("div", { class: "dow-head" }, title, order), list, form.node, hint);
   ownKeys(el);
 
   /** @type {Map<number, HTMLElement>} */
@@ -138,22 +124,6 @@ function render({ model, el, signal }) {
     const shift = event.shiftKey || event.ctrlKey || event.metaKey;
     if (index !== null && event.button === 0) send({ type: "pick", index, shift });
   };
-
-  /** @param {KeyboardEvent} event */
-  function onKey(event) {
-    const target = /** @type {HTMLElement} */ (event.target);
-    if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (!el.closest(".dow-explorer")?.contains(target)) return;
-    if (target.matches("select, input:not([type=range])")) return;
-    const key = event.key.toLowerCase();
-    if (key === "n") form.note.select();
-    else if (key in SHORTCUTS && !event.repeat) send(SHORTCUTS[key]);
-    else if (event.key in STEPS && !target.matches("input")) {
-      send({ type: "step", by: STEPS[event.key], shift: event.shiftKey }, added);
-    } else return;
-    event.preventDefault();
-  }
-  document.addEventListener("keydown", onKey, { signal });
 }
 
 export default { render };

@@ -1,10 +1,10 @@
-import { element, passFocus, watch } from "../../shared/dom.js";
+import { element, watch } from "../../shared/dom.js";
 import { icon } from "../base/icons.js";
 
 /**
  * The buttons and note field under the ranked list.
  * @param {Model} model
- * @param {((event: KernelEvent) => void) & { busy: () => boolean }} send
+ * @param {import("../base/events.js").Send} send
  * @param {HTMLElement} list Takes the keyboard back after a note.
  */
 export function verdictForm(model, send, list) {
@@ -19,13 +19,15 @@ export function verdictForm(model, send, list) {
   const undoLabel = { title: "Undo verdict (U)", "aria-label": "Undo verdict" };
   const undo = element("button", { class: "dow-button", ...undoLabel }, icon("undo"));
   undo.onclick = () => send({ type: "undo" });
-  const note = element("input", { class: "dow-field", placeholder: "Note (N)", "aria-label": "Note" });
+  const note = element("input", { class: "dow-field", "aria-label": "Note" });
 
-  // A click elsewhere both ends the note and moves the focus, so the note names its function.
-  // While steps are still under way the one on show is out of date, and the kernel decides.
+  // A film or a cell can move the focus during the typing, so the note names its function.
+  // While gestures are still under way the one on show is out of date, and the kernel decides.
   /** @type {{ index: number | null } | null} */
   let draft = null;
-  note.oninput = () => (draft = { index: send.busy() ? null : model.get("subject").index });
+  note.oninput = () => (draft ??= { index: send.behind() ? null : model.get("subject").index });
+  // The note on show may then be another function's, and must not be carried over.
+  note.onfocus = () => send.behind() && !draft && (note.value = "");
   note.onblur = () => {
     if (draft) send({ type: "note", index: draft.index, note: note.value });
     draft = null;
@@ -39,19 +41,22 @@ export function verdictForm(model, send, list) {
     list.focus();
   };
 
-  watch(model, ["subject"], () => {
-    const { count, text, verdict, note: saved, undoable } = model.get("subject");
+  function draw() {
+    const { count, text, verdict, note: saved, mixed, undoable } = model.get("subject");
     subject.textContent = text;
     for (const button of buttons) {
       button.ariaPressed = String(button.dataset.verdict === verdict);
-      button.disabled = !count;
     }
-    if (!undoable) passFocus(undo);
-    undo.disabled = !undoable;
-    note.disabled = !count;
-    if (!draft) note.value = saved;
-  });
+    // They only look disabled, since gestures still under way may give them something to do.
+    for (const control of [...buttons, note]) control.ariaDisabled = String(!count);
+    undo.ariaDisabled = String(!undoable);
+    note.placeholder = mixed ? "Add to their notes (N)" : "Note (N)";
+    if (draft || note.value === saved) return;
+    note.value = saved;
+    if (document.activeElement === note) note.select();
+  }
+  watch(model, ["subject"], draw);
 
   const row = element("div", {}, ...buttons, undo);
-  return { node: element("div", { class: "dow-verdicts" }, subject, row, note), note };
+  return { node: element("div", { class: "dow-verdicts" }, subject, row, note), note, draw };
 }

@@ -1,6 +1,6 @@
 import { putBitmap } from "./bitmap.js";
 import { element, watch } from "../../shared/dom.js";
-import { sender } from "../base/events.js";
+import { sender, summed } from "../base/events.js";
 import { plotSurface } from "../base/gestures.js";
 
 /**
@@ -29,18 +29,10 @@ function place(node, [left, top, width, height]) {
   for (const [side, length] of pixels) node.style.setProperty(side, `${length}px`);
 }
 
-/**
- * @param {KernelEvent} earlier
- * @param {{ type: string, by?: number[] }} later
- */
-function summed(earlier, later) {
-  return { type: "step", by: later.by?.map((step, axis) => step + earlier.by[axis]) };
-}
-
 /** @param {RenderContext} context */
 function render(context) {
   const { model, el } = context;
-  const send = sender(model);
+  const send = sender(context);
   const area = plotSurface(context);
   const panes = element("div", { class: "dow-panes" });
   area.prepend(panes);

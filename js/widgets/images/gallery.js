@@ -16,8 +16,9 @@ import { icon } from "../base/icons.js";
 const LABEL_HEIGHT = 18;
 
 /** @param {RenderContext} context */
-function render({ model, el, signal }) {
-  const send = sender(model);
+function render(context) {
+  const { model, el, signal } = context;
+  const send = sender(context);
   const caption = element("span");
   const turners = ["Previous", "Next"].map((name, side) => {
     const attributes = { class: "dow-button", "aria-label": `${name} thumbnails` };

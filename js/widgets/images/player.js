@@ -1,5 +1,5 @@
 import { element, ownKeys, watch } from "../../shared/dom.js";
-import { latest, sender } from "../base/events.js";
+import { latest, sender, summed } from "../base/events.js";
 import { plotSurface } from "../base/gestures.js";
 import { icon } from "../base/icons.js";
 
@@ -7,18 +7,10 @@ const REPORT_MS = 300;
 /** @type {Record<string, number>} */
 const STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -1e12, End: 1e12 };
 
-/**
- * @param {KernelEvent} earlier
- * @param {KernelEvent} later
- */
-function summed(earlier, later) {
-  return { type: "step", by: earlier.by + later.by };
-}
-
 /** @param {RenderContext} context */
 function render(context) {
   const { model, el, signal } = context;
-  const send = sender(model);
+  const send = sender(context);
   const area = plotSurface(context);
 
   /**
@@ -33,7 +25,11 @@ function render(context) {
 
   /** @param {number} by */
   const step = (by) => send({ type: "step", by }, summed);
-  const toggle = () => send({ type: "play", value: !model.get("playing") });
+  let wanted = false;
+  function toggle() {
+    wanted = !(send.behind() ? wanted : model.get("playing"));
+    send({ type: "play", value: wanted });
+  }
   const play = button("play", "Play", toggle);
   const rate = element("select", { class: "dow-menu", "aria-label": "Frames a second" });
   const back = button("previous", "Previous frame", () => step(-1));
@@ -56,7 +52,7 @@ function render(context) {
   const report = () => send({ type: "kept up" }, latest);
 
   watch(model, ["playing", "fps"], () => {
-    const playing = model.get("playing");
+    const playing = (wanted = model.get("playing"));
     play.replaceChildren(icon(playing ? "pause" : "play"));
     play.title = play.ariaLabel = playing ? "Pause" : "Play";
     clearInterval(timer);

@@ -135,6 +135,19 @@ def test_a_rerun_keeps_labels_and_verdicts_and_can_be_undone(result):
     ]
 
 
+def test_a_rerun_puts_the_present_notes_and_ranges_on_record_until_it_is_undone(result):
+    explorer = dw.explore(result)
+    explorer.state.ranges = ranges = (("ignore", 1040, 1048),)
+    explorer.state.judge(7, "reject", note="cracked")
+    explorer.rerun()
+    (removed,) = explorer.analysis.removed
+    assert (removed.label, removed.note, removed.ranges) == ("s7", "cracked", ranges)
+    assert explorer.analysis.ranges == ranges
+    explorer.undo_rerun()
+    assert explorer.analysis.removed == ()
+    assert explorer.state.verdicts == ((7, "reject", "cracked"),)
+
+
 def test_a_rerun_that_fails_changes_nothing(result):
     explorer = dw.explore(result)
     explorer.state.judge(range(59), "reject")

@@ -1,0 +1,195 @@
+"""Copies of unsaved reviews in the user's data folder, found again by the data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import os
+import secrets
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import platformdirs
+
+from ..._atomic import replacing
+from ..._text import counted
+from ...analysis._result import Analysis
+from ...analysis._review import checked_review
+from ...data._dataset import Dataset
+from ...data._lazy_arrays import read
+from ..base._ranges import Ranges, edited_weights
+from ..base._state import Verdicts, ViewState
+
+_MOST_READ_WHOLE = 2_000_000
+_SAMPLED_FUNCTIONS, _SAMPLED_VALUES = 8, 16_384
+_KEPT_SECONDS = 90 * 24 * 3600
+_log = logging.getLogger("dowidgets")
+
+
+class Work(NamedTuple):
+    """What a person would have to do again. Verdicts go by the indices before any re-run."""
+
+    verdicts: Verdicts = ()
+    ranges: Ranges = ()
+
+
+class Copy(NamedTuple):
+    """Unsaved work from an earlier explorer. A blank verdict is a saved one that was cleared."""
+
+    path: Path
+    time: float
+    work: Work
+    quantile: float
+
+
+def fingerprint(data: Dataset) -> str:
+    """The same for the same data, wherever it is stored. Of large data only a sample is read."""
+    shape = [int(size) for size in data.values.shape]
+    digest = hashlib.sha256(f"{shape}{chr(0).join(data.labels)}".encode(errors="replace"))
+    boxes: list[tuple[slice, ...]] = [(slice(None),)]
+    if np.prod(shape, dtype=float) > _MOST_READ_WHOLE:
+        # The middle of the grid, since the edges of scans and images are often blank.
+        reach = int(_SAMPLED_VALUES ** (1 / max(len(data.grid), 1))) // 2
+        middle = [slice(max(size // 2 - reach, 0), size // 2 + reach) for size in data.grid]
+        rows = np.unique(np.linspace(0, len(data) - 1, _SAMPLED_FUNCTIONS).astype(int))
+        boxes = [(slice(row, row + 1), *middle) for row in rows.tolist()]
+    for box in boxes:
+        values = read(data.values, box).astype(float)
+        digest.update(np.where(np.isnan(values), np.nan, values).tobytes())
+    return digest.hexdigest()[:32]
+
+
+def _folder() -> Path:
+    if chosen := os.environ.get("DOWIDGETS_RECOVERY_DIR"):
+        return Path(chosen).expanduser().absolute()
+    return platformdirs.user_data_path("dowidgets", appauthor=False) / "recovery"
+
+
+class Recovery:
+    """Knows whether an explorer's work is saved, and keeps a copy for as long as it is not.
+
+    Each explorer has its own file, so new work never overwrites a copy that is still on offer.
+    Trouble with the folder or with a copy is logged, and never raised.
+    """
+
+    def __init__(self, source: Analysis, saved: Work) -> None:
+        self._opened = self._saved = self._work = saved
+        self._path: Path | None = None
+        self._copies: list[Copy] = []
+        self.failure = ""
+        try:
+            folder, key = _folder(), fingerprint(source.data)
+            self._path = folder / f"{key}-{secrets.token_hex(4)}.json"
+            found = (_opened(path, source) for path in folder.glob(f"{key}-*.json"))
+            self._copies = sorted(filter(None, found), key=lambda copy: -copy.time)
+        except Exception as error:  # a stored array may raise anything
+            self._fail(error)
+
+    @property
+    def unsaved(self) -> bool:
+        return self._work != self._saved
+
+    def follow(self, work: Work, quantile: float) -> None:
+        """Take note of the work as it now stands."""
+        if work != self._work:
+            self._work = work
+            self._write(quantile)
+
+    def mark_saved(self, work: Work, quantile: float) -> None:
+        self._saved = work
+        self._write(quantile)
+        for copy in self._copies[:]:
+            if _overlaid(work, copy.work) == work:
+                self.discard(copy)
+
+    def offer(self) -> Copy | None:
+        """The newest copy that has something to add."""
+        return next((copy for copy in self._copies if self.restored(copy) != self._work), None)
+
+    def restored(self, copy: Copy) -> Work:
+        """The present work with the copy's. What was changed since opening stays as it is."""
+        return _overlaid(_overlaid(self._work, copy.work), _changes(self._opened, self._work))
+
+    def describe(self, copy: Copy) -> str:
+        restored = self.restored(copy)
+        count, parts = len(_changes(self._work, restored).verdicts), []
+        if count:
+            parts.append(counted(count, "verdict or note", "verdicts or notes"))
+        if restored.ranges != self._work.ranges:
+            parts.append(counted(len(restored.ranges), "range"))
+        when = time.strftime("%d %b at %H:%M", time.localtime(copy.time)).lstrip("0")
+        return f"Unsaved work on this data was left on {when}: {' and '.join(parts)}."
+
+    def take_over(self, copy: Copy) -> None:
+        """Stop offering a restored copy. Its file stays if no new one could be written."""
+        self.discard(copy, delete=not self.failure)
+
+    def discard(self, copy: Copy, *, delete: bool = True) -> None:
+        """Drop a copy, and its twins, which a notebook that is run again and again leaves."""
+        for twin in [other for other in self._copies if other.work == copy.work]:
+            self._copies.remove(twin)
+            if delete:
+                with suppress(OSError):
+                    twin.path.unlink()
+
+    def _write(self, quantile: float) -> None:
+        if self._path is None:
+            return
+        try:
+            if self.unsaved:
+                verdicts = {*self._work.verdicts, *_changes(self._saved, self._work).verdicts}
+                content = {"verdicts": sorted(verdicts), "ranges": self._work.ranges}
+                if not self._path.exists():
+                    _prepare(self._path.parent)
+                with replacing(self._path) as temporary:
+                    temporary.write_text(json.dumps(content | {"quantile": quantile}), "ascii")
+            else:
+                self._path.unlink(missing_ok=True)
+            self.failure = ""
+        except OSError as error:
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        _log.warning("No recovery copy of the review can be kept", exc_info=error)
+        self.failure = str(error) or type(error).__name__
+
+
+def _prepare(folder: Path) -> None:
+    """Make the folder, and clear out old copies. It may hold other files, which stay."""
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    for path in folder.glob(f"{'[0-9a-f]' * 32}-{'[0-9a-f]' * 8}.json"):
+        with suppress(OSError):
+            if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                path.unlink()
+
+
+def _opened(path: Path, source: Analysis) -> Copy | None:
+    try:
+        content = json.loads(path.read_bytes())
+        quantile = checked_review(len(source), content["verdicts"], content["quantile"]).quantile
+        verdicts = tuple(
+            (index, verdict, str(note)) for index, verdict, note in content["verdicts"]
+        )
+        if ranges := ViewState(ranges=content["ranges"]).ranges:
+            edited_weights(source, ranges)
+        return Copy(path, path.stat().st_mtime, Work(verdicts, ranges), quantile)
+    except Exception:
+        _log.warning("The recovery copy %s cannot be used", path, exc_info=True)
+        return None
+
+
+def _changes(earlier: Work, later: Work) -> Work:
+    """What turns `earlier` into `later`, in the form of a copy."""
+    cleared = {entry[0] for entry in earlier.verdicts} - {entry[0] for entry in later.verdicts}
+    verdicts = {*later.verdicts} - {*earlier.verdicts} | {(index, "", "") for index in cleared}
+    return Work(tuple(sorted(verdicts)), () if later.ranges == earlier.ranges else later.ranges)
+
+
+def _overlaid(under: Work, over: Work) -> Work:
+    latest = {entry[0]: entry for entry in (*under.verdicts, *over.verdicts)}
+    verdicts = tuple(entry for entry in sorted(latest.values()) if entry[1] or entry[2])
+    return Work(verdicts, over.ranges or under.ranges)

@@ -1,0 +1,158 @@
+"""Gestures take effect in the order made, however long the kernel takes."""
+
+import random
+from contextlib import contextmanager, nullcontext
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import reading
+from tests.browser.reading import current_row, explore_planted, slider
+
+KEYS = ["ArrowDown", "ArrowDown", "ArrowUp", "Shift+ArrowDown", "Home", "r", "r", "r", "k", "u"]
+# Some widgets take far longer than others to get to their event.
+UNEVEN = """
+import random, time
+from ipywidgets.widgets.widget import _instances
+for part in _instances.values():
+    if hasattr(part, "_on_event"):
+        part._msg_callbacks.callbacks.insert(0, lambda *_: time.sleep(random.choice([0, 0, 0.06])))
+"""
+OUTCOME = """(e.state.verdicts, e.state._earlier_verdicts, e.state.selected, e.state.focus,
+    e.state.quantile, e.cutoff.log, dw.open_analysis(e._path).review.verdicts)"""
+
+
+def gestures(lab, output, seed, count=36):
+    """Make random gestures, and yield after each."""
+    chance, keys, mouse = random.Random(seed), lab.page.keyboard, lab.page.mouse
+    points = [reading.fom(output).centre(index) for index in range(0, 60, 3)]
+    log = lab.point(reading.histogram(output).button("Log"), 0.5, 0.5)
+    track = [lab.point(slider(output), share, 0.5) for share in (0.2, 0.5, 0.8)]
+    mouse.click(*points[1])
+    for turn in range(count):
+        yield
+        match chance.choice(["key"] * 6 + ["map", "map", "row", "note", "slider", "log"]):
+            case _ if turn == count - 6:
+                output.get_by_role("button", name="Save").click()
+            case "key":
+                keys.press(chance.choice(KEYS))
+            case "map":
+                point = chance.choice(points)
+                mouse.move(*point, steps=2)
+                mouse.click(*point)
+            case "row":
+                row = output.get_by_role("option").filter(has=lab.page.locator("bdi"))
+                row.nth(chance.randrange(8)).click(modifiers=chance.choice([[], ["Shift"]]))
+            case "note":
+                keys.type(f"n{turn}\n")
+            case "slider":
+                mouse.click(*chance.choice(track))
+            case "log":
+                mouse.click(*log)
+
+
+@contextmanager
+def subshells(lab, mode):
+    choose = "(mode) => void (jupyterapp.serviceManager.kernels.commsOverSubshells = mode)"
+    lab.page.evaluate(choose, mode)
+    try:
+        yield
+    finally:
+        lab.clear()
+        lab.page.evaluate(choose, "disabled")
+
+
+def outcome(lab, seed, pace):
+    output = explore_planted(lab)
+    if pace == "uneven":
+        lab.run(UNEVEN)
+    with lab.busy() if pace == "busy" else nullcontext():
+        for _ in gestures(lab, output, seed):
+            if pace == "patient":
+                lab.answered()
+    lab.answered()
+    found = lab.value(OUTCOME)
+    lab.run("e._path.unlink()")
+    lab.clear()
+    return found
+
+
+@pytest.mark.parametrize("seed", [1])
+def test_hasty_gestures_on_a_slow_kernel_do_what_patient_ones_do(lab, seed):
+    expected = outcome(lab, seed, "patient")
+    assert len(expected[1]) >= 5
+    assert expected[-1]
+    assert outcome(lab, seed, "busy") == expected
+    with subshells(lab, "perCommTarget"):
+        assert outcome(lab, seed, "uneven") == expected
+
+
+def test_a_busy_kernel_is_shown_and_then_judges_and_saves_what_was_meant(lab):
+    output = explore_planted(lab)
+    keys, point = lab.page.keyboard, reading.fom(output).centre(3)
+    notice = output.locator(".dow-busy:visible")
+    with lab.busy():
+        lab.page.mouse.move(*point, steps=3)
+        expect(notice).to_have_text("Kernel busy")
+        lab.page.mouse.click(*point)
+        for key in ("r", "ArrowDown", "r", "ArrowDown", "r"):
+            keys.press(key)
+        output.get_by_role("button", name="Save").click()
+        expect(notice).to_have_text("Kernel busy · 7 actions waiting")
+    expect(notice).to_have_count(0)
+    saved = lab.value("[entry[0] for entry in dw.open_analysis(e._path).review.verdicts]")
+    lab.run("e._path.unlink()")
+    assert saved == lab.value("sorted(np.argsort(-result.cfo)[1:4])")
+    assert 3 in saved
+
+
+def test_a_lost_event_or_answer_neither_deafens_nor_doubles(lab):
+    output = explore_planted(lab)
+    lab.run(
+        "part = e._body.children[0]._list\n"
+        "def lose(name, method):\n"
+        "    def lossy(message, *rest):\n"
+        "        if part._tickets and e.state.verdicts or 'verdict' in str(message):\n"
+        "            return put(method)\n"
+        "        method(message, *rest)\n"
+        "    put = lambda new: setattr(part, name, new)\n"
+        "    put(lossy)\n"
+        "lose('_handle_custom_msg', part._handle_custom_msg); lose('send', part.send)"
+    )
+    current_row(output).click()
+    for key in ("r", "ArrowDown", "k"):
+        lab.page.keyboard.press(key)
+    lab.answered()
+    assert lab.value("e.state.verdicts") == ((3, "keep", ""), (7, "reject", ""))
+    assert lab.value("[vars(part)[name].__name__ for name in ('send', '_handle_custom_msg')]") == [
+        "send",
+        "_handle_custom_msg",
+    ]
+
+
+def test_pictures_that_a_rerun_will_replace_take_no_gestures(lab):
+    output = explore_planted(lab)
+    current_row(output).click()
+    lab.page.keyboard.press("r")
+    rerun = output.get_by_role("button", name="Re-run without 1")
+    rerun.wait_for()
+    with lab.busy():
+        rerun.dblclick()
+        expect(output.locator(".dow-body")).to_have_attribute("inert", "")
+        expect(output.get_by_text("R reject")).to_be_hidden()
+        lab.page.keyboard.press("r")
+    expect(output).to_contain_text("59 curves")
+    expect(current_row(output)).to_contain_text("s3")
+    lab.page.keyboard.press("k")
+    lab.until("e.state.verdicts == ((3, 'keep', ''),)")
+
+
+def test_gestures_outlive_their_view_and_do_not_hold_up_other_views(lab):
+    output = explore_planted(lab)
+    with lab.busy():
+        current_row(output).click()
+        lab.page.keyboard.press("r")
+        lab.command("notebook:clear-all-cell-outputs")
+    lab.until("e.state.verdicts == ((7, 'reject', ''),)")
+    lab.show("e").locator('[data-index="3"]').click()
+    lab.until("e.state.focus == 3")

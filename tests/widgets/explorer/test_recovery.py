@@ -1,0 +1,167 @@
+import json
+import os
+
+import numpy as np
+import pytest
+
+import dowidgets as dw
+from dowidgets.widgets.explorer._recovery import fingerprint
+from tests.widgets import awkward
+
+
+@pytest.fixture(scope="module")
+def result():
+    return dw.analyze(awkward.planted())
+
+
+@pytest.fixture
+def explore(result):
+    """Opens an explorer, by default of `result`."""
+    made = []
+
+    def opened(data=result, **options):
+        made.append(dw.explore(data, **options))
+        return made[-1]
+
+    yield opened
+    assert not any(explorer.error for explorer in made)
+    for explorer in made:
+        explorer.close()
+
+
+def offered(explorer):
+    return explorer._chrome.question.rpartition(": ")[2]
+
+
+def test_work_is_unsaved_until_it_is_saved_or_undone(explore, tmp_path, recovery_folder):
+    explorer = explore()
+    explorer.state.update(focus=4, quantile=0.9)
+    assert not explorer.unsaved
+    assert not recovery_folder.exists()
+    explorer.state.judge(3, "keep")
+    assert explorer.unsaved
+    explorer.state.undo_verdict()
+    assert not explorer.unsaved
+    explorer.state.ranges = [("ignore", 1040, 1048)]
+    with pytest.raises(FileNotFoundError):
+        explorer.save(tmp_path / "nowhere" / "a.dow")
+    assert explorer.unsaved
+    explorer.save(tmp_path / "a.dow")
+    assert not explorer.unsaved
+    assert not explore(tmp_path / "a.dow").unsaved
+    assert not list(recovery_folder.iterdir())
+
+
+def test_it_is_offered_for_the_same_data_and_applied_only_when_asked(explore):
+    first = explore()
+    first.state.update(quantile=0.9, ranges=[("only", 1000, np.inf)])
+    first.state.judge([3, 7], "reject", note="λ <b>")
+    other = awkward.planted()
+    other.values[41, 5] += 1e-9
+    assert not offered(explore(other))
+    second = explore(awkward.planted(), measure="sdo")
+    assert offered(second) == "2 verdicts or notes and 1 range."
+    assert (second.state.verdicts, second.state.ranges, second.unsaved) == ((), (), False)
+    second.restore()
+    for name in ("verdicts", "ranges", "quantile"):
+        assert getattr(second.state, name) == getattr(first.state, name)
+    assert offered(explore()) == "2 verdicts or notes and 1 range."
+    with pytest.raises(ValueError, match="No unsaved work"):
+        second.restore()
+    second.state.undo_verdict()
+    assert second.state.verdicts == ()
+
+
+def test_new_work_neither_overwrites_the_copy_nor_is_overwritten_by_it(explore, tmp_path):
+    explore().state.judge([3, 7], "reject")
+    second = explore()
+    second.state.judge([7, 9], "keep")
+    second.save(tmp_path / "second.dow")
+    assert offered(explore()) == "2 verdicts or notes."
+    second.restore()
+    assert second.state.verdicts == ((3, "reject", ""), (7, "keep", ""), (9, "keep", ""))
+
+
+def test_changes_to_a_saved_review_come_back_over_it(explore, result, tmp_path):
+    result.with_review(verdicts=[(1, "reject"), (2, "reject"), (4, "keep")]).save(
+        tmp_path / "a.dow"
+    )
+    first = explore(tmp_path / "a.dow")
+    first.state.judge(1, "")
+    first.state.judge(2, "keep")
+    second = explore(tmp_path / "a.dow")
+    second.restore()
+    assert second.state.verdicts == ((2, "keep", ""), (4, "keep", ""))
+
+
+def test_the_copy_holds_all_rounds_of_reruns(explore):
+    first = explore()
+    for index, note in ((3, "first"), (6, "second")):
+        first.state.judge(index, "reject", note=note)
+        first.rerun()
+    first.state.judge(15, "keep")
+    assert first.unsaved
+    second, third = explore(), explore()
+    second.restore()
+    assert second.state.verdicts == (
+        (3, "reject", "first"),
+        (7, "reject", "second"),
+        (17, "keep", ""),
+    )
+    third.state.judge(0, "reject")
+    third.rerun()
+    third.restore()
+    assert [third.analysis.labels[i] for i, *_ in third.state.verdicts] == ["s3", "s7", "s17"]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text[:20],
+        lambda text: "[]",
+        lambda text: text.replace("[3,", "[60,"),
+        lambda text: text.replace("reject", "perhaps"),
+        lambda text: json.dumps(json.loads(text) | {"ranges": [["ignore", 0, 1e9]]}),
+    ],
+)
+def test_a_damaged_copy_is_passed_over(explore, recovery_folder, damage):
+    explore().state.judge(3, "reject")
+    (path,) = recovery_folder.iterdir()
+    path.write_text(damage(path.read_text()))
+    assert not offered(explore())
+
+
+def test_an_unusable_folder_is_said_and_stops_nothing(explore, recovery_folder, tmp_path):
+    recovery_folder.write_text("a file in its place")
+    explorer = explore()
+    explorer.state.judge(3, "reject")
+    assert "Unsaved, no recovery copy" in [c.get("text") for c in explorer._chrome.controls]
+    explorer.save(tmp_path / "a.dow")
+    assert not explorer.unsaved
+
+
+def test_old_copies_are_cleared_out_and_other_files_stay(explore, recovery_folder):
+    explore().state.judge(3, "reject")
+    (old,) = recovery_folder.iterdir()
+    (other := recovery_folder / "my-own.json").touch()
+    for path in (old, other):
+        os.utime(path, (0, 0))
+    explore(awkward.curves()).state.judge(1, "keep")
+    assert (old.exists(), other.exists()) == (False, True)
+
+
+def test_large_data_is_known_by_a_small_sample_wherever_it_is_stored():
+    class Stored:
+        shape, dtype, read = (500, 400, 400, 400), np.dtype("f4"), 0
+
+        def __getitem__(self, box):
+            part = np.broadcast_to(np.float32(1), self.shape)[box]
+            self.read += part.size
+            return part
+
+    stored = Stored()
+    in_memory = np.broadcast_to(np.float32(1), stored.shape)
+    assert fingerprint(dw.Dataset(stored)) == fingerprint(dw.Dataset(in_memory))
+    assert 0 < stored.read < 200_000
+    values = np.random.default_rng(0).normal(size=(2, 3000, 1000))
+    assert fingerprint(dw.Dataset(values[0])) != fingerprint(dw.Dataset(values[1]))
