@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy
 
 from .._workers import checkpoint, in_order, watched
 from ..data._boxes import Box, point_count, tile_shape, tiles, whole
@@ -11,7 +12,9 @@ from ..data._lazy_arrays import chunk_shape, read
 from ._blockwise import Passes
 
 _VALUES_PER_LOOK = 1 << 23
-_BRIGHT_BORDER = 0.75
+_BRIGHT_BORDER, _AIRLESS = 0.75, 0.99
+# Cutting one class in two explains 64% of a normal variance, and 75% of a uniform one.
+TWO_CLASSES = 0.8
 
 
 def foreground(
@@ -56,20 +59,44 @@ def border(image: np.ndarray) -> np.ndarray:
     return np.concatenate([image.take([0, -1], axis).ravel() for axis in axes])
 
 
+def separation(image: np.ndarray, inside: np.ndarray) -> float:
+    """The share of the variance that lies between the inside and the rest."""
+    share = inside.mean()
+    if not 0 < share < 1 or not (variance := image.var(dtype=float)):
+        return 0.0
+    return float(share * (1 - share) * (image[inside].mean() - image[~inside].mean()) ** 2 / variance)
+
+
 def object_side(image: np.ndarray) -> np.ndarray:
     """Above Otsu's threshold; or below it, in an image whose border is bright."""
     known = np.isfinite(image)
     if not known.any():
         return known
-    bright = image > otsu(image[known])
+    bright = known & (image > otsu(image[known]))
+    if not bright.any():
+        return known
+    dim, lit = image[known & ~bright].mean(), image[bright].mean()
+    if dim > lit / 2 > 0 and separation(image[known], bright[known]) < TWO_CLASSES:
+        return known & (image > dim / 2)  # it is all object, which Otsu would cut in two
     if image.ndim > 1 and border(bright).mean() > _BRIGHT_BORDER:
         return known & ~bright
-    return bright if bright.any() else known
+    return bright
 
 
 def object_of(median: np.ndarray) -> np.ndarray:
-    """The foreground of a median function (*grid, channels)."""
-    return object_side(median.mean(axis=-1))
+    """The foreground of a median function (*grid, channels), with its holes and without its rim.
+
+    A gridpoint on the rim is object in some functions and air in others, and swamps the rest.
+    """
+    image = median.mean(axis=-1)
+    found = object_side(image)
+    if image.ndim == 1:
+        return found
+    found |= scipy.ndimage.binary_fill_holes(found) & (np.nan_to_num(image) != 0)
+    if found.mean() > _AIRLESS:
+        return found
+    inner = scipy.ndimage.binary_erosion(found, border_value=1)
+    return inner if 2 * inner.sum() > found.sum() else found
 
 
 def with_foreground(data: Dataset, passes: Passes) -> Dataset:

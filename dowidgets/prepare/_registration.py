@@ -11,6 +11,9 @@ SHORTEST_AXIS = 8
 _REACH = 0.25  # of each axis
 _COARSE_POINTS = 1 << 14
 _LEVEL_RATIO = 8
+_BLUR = 1.5
+# A misfit of this share of the template's amplitude halves a point's weight.
+_LARGE_MISFIT = 0.5
 _FITTED_POINTS = 3000
 _MOST_STEPS, _SETTLED = 15, 0.005
 # Among equal matches, as in stripes or a lattice, the nearest wins.
@@ -105,7 +108,7 @@ class _Edges:
         self._axes = axes = [axis for axis in axes if template.shape[axis] > 2]
         self._ends = np.array(template.shape)[:, None] - 1
         # Slopes of the smoothed template weigh the residuals, so its noise does not bias the fit.
-        smooth = scipy.ndimage.gaussian_filter(template, 1, mode="nearest", radius=2)
+        smooth = scipy.ndimage.gaussian_filter(template, _BLUR, mode="nearest", truncate=2.5)
         if np.isnan(smooth).any():
             smooth = np.where(np.isnan(smooth), template, smooth)
         slopes = [np.gradient(smooth, axis=axis).ravel() for axis in axes]
@@ -148,7 +151,7 @@ class _Edges:
                 break
             # Cauchy weights keep a defect from pulling, but not the edges from being met.
             misfit = np.abs(seen - fit @ self._terms) / fit[0]
-            weights = 1 / (1 + (misfit / max(4 * np.median(misfit[inside]), 0.2)) ** 2)
+            weights = 1 / (1 + (misfit / max(4 * np.median(misfit[inside]), _LARGE_MISFIT)) ** 2)
         return shift if np.abs(shift - start).max() < _LEVEL_RATIO / 2 else start
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import read
 from ._blockwise import finite_median, spread_rows
-from ._record import Step, was_applied
+from ._record import Step
 
 _SAMPLED_FUNCTIONS, _SAMPLED_POINTS = 24, 4096
-_SHARE_OF_RANGE = 0.05
+_SHARE_OF_RANGE, _SHARE_TIED = 0.05, 0.1
 
 
 def scattered_sample(data: Dataset) -> np.ndarray:
@@ -23,20 +23,24 @@ def scattered_sample(data: Dataset) -> np.ndarray:
 
 
 def floors_after(raw: Dataset, data: Dataset, step: Step) -> dict[str, np.ndarray]:
-    """The template "floors", one per channel, if `min_scale="auto"` would now come out too low."""
-    floors = np.zeros(len(data.channels or ("",)))
-    if not step.keys() & {"snv", "savgol"} and step.keys() & {"align", "gain", "detrend"}:
-        gaps = np.diff(np.sort(scattered_sample(raw), axis=0), axis=0)
-        steps = np.where(gaps > 0, gaps, np.inf).min(axis=(0, 1), initial=np.inf)
-        floors = np.maximum(np.nan_to_num(steps / 2, posinf=0), raw.templates.get("floors", 0))
-    if "align" in step or was_applied(raw, "align"):
+    """The template "floors", one per channel, if `min_scale="auto"` would now come out too low.
+
+    Half the resolution of the raw values still holds. And beside a flat background, what is left
+    of aligned edges would count without bound, so the floor rises towards a share of the range.
+    """
+    if step.keys() & {"snv", "savgol"} or not step.keys() & {"align", "gain", "detrend"}:
+        return {}
+    gaps = np.diff(np.sort(scattered_sample(raw), axis=0), axis=0)
+    resolution = np.where(gaps > 0, gaps, np.inf).min(axis=(0, 1), initial=np.inf)
+    floors = np.maximum(np.nan_to_num(resolution / 2, posinf=0), raw.templates.get("floors", 0))
+    if "align" in step and len(data.grid) > 1:
         sample = scattered_sample(data)
         median = finite_median(sample)
-        scales = np.nan_to_num(1.4826 * finite_median(np.abs(sample - median)))
+        deviations = finite_median(np.abs(sample - median))
         extent = np.nan_to_num(np.fmax.reduce(median) - np.fmin.reduce(median))
-        floors = np.maximum(
-            floors, np.minimum(_SHARE_OF_RANGE * extent, np.sqrt((scales**2).mean(0)))
-        )
+        if np.mean(deviations <= np.maximum(2 * floors, 1e-5 * extent)) > _SHARE_TIED:
+            usual = 1.4826 * np.sqrt(np.mean(np.nan_to_num(deviations) ** 2, axis=0))
+            floors = np.maximum(floors, np.minimum(_SHARE_OF_RANGE * extent, usual))
     return {"floors": floors} if floors.any() else {}
 
 
