@@ -64,7 +64,9 @@ def separation(image: np.ndarray, inside: np.ndarray) -> float:
     share = inside.mean()
     if not 0 < share < 1 or not (variance := image.var(dtype=float)):
         return 0.0
-    return float(share * (1 - share) * (image[inside].mean() - image[~inside].mean()) ** 2 / variance)
+    return float(
+        share * (1 - share) * (image[inside].mean() - image[~inside].mean()) ** 2 / variance
+    )
 
 
 def object_side(image: np.ndarray) -> np.ndarray:
@@ -106,4 +108,8 @@ def with_foreground(data: Dataset, passes: Passes) -> Dataset:
         f"Kept the foreground, {mask.sum():,} of {mask.size:,} gridpoints, by Otsu's threshold on "
         "the median. Ghosts and anything else in the air or on the rim are not seen."
     )
-    return data.replace(templates=data.templates | {"mask": mask}, notes=[*data.notes, note])
+    return data.replace(
+        templates=data.templates | {"mask": mask},
+        notes=[*data.notes, note],
+        origin=data.origin.with_options({"mask": "foreground"}),
+    )

@@ -4,31 +4,38 @@ from __future__ import annotations
 
 import itertools
 import math
-from functools import cached_property
 
 import numpy as np
 
 from ..data._dataset import Dataset
-from ..data._lazy_arrays import chunk_shape, read
+from ..data._lazy_arrays import chunk_shape, is_stored, read
 from ._alignment import most_typical
 from ._blockwise import finite_median, spread_rows
-from ._foreground import object_side
+from ._drift import resistant_slope
+from ._foreground import TWO_CLASSES, border, object_side, separation
 from ._gain import gain_points, gains
 from ._registration import Registration, bin_sizes, binned, movable_axes
 from ._resampling import taps
 
-FEWEST_FUNCTIONS = 8
+_FEWEST_FUNCTIONS = 8
 _MOST_FUNCTIONS, _MOST_REGISTERED = 24, 10
 _POINTS = 2048
 _MOST_VALUES_READ = 1 << 25
-_BASELINE_TERMS = 3
+_PEAKS_OVER_NOISE = 4
+# Air is below this share of the object's level.
+_DARK = 0.2
 
 
-def affordable_rows(data: Dataset) -> np.ndarray:
-    """Evenly spaced functions, within a bound on what has to be read or decoded for them."""
-    together = (chunk_shape(data.values) or (1,))[0]
-    most = _MOST_VALUES_READ // (together * math.prod(data.values.shape[1:]))
-    return spread_rows(len(data), min(_MOST_FUNCTIONS, most))
+def affordable_rows(data: Dataset, budget: int) -> np.ndarray:
+    """Evenly spaced functions; none if even a few would cost much beside the analysis itself."""
+    size = math.prod(data.values.shape[1:])
+    decoded = size * (chunk_shape(data.values) or (1,))[0]
+    count = min(_MOST_FUNCTIONS, max(_MOST_VALUES_READ // decoded, _FEWEST_FUNCTIONS))
+    if is_stored(data.values):
+        count = min(count, budget // (2 * size * data.values.dtype.itemsize))
+        if count * decoded > max(_MOST_VALUES_READ, len(data) * size // 4):
+            count = 0
+    return spread_rows(len(data), count if min(count, len(data)) >= _FEWEST_FUNCTIONS else 0)
 
 
 def _differences(values: np.ndarray) -> np.ndarray:
@@ -70,9 +77,26 @@ class Glance:
         """With few gridpoints, any free parameter explains much."""
         return len(self._points) >= 16 and bool(self._deviations.any())
 
-    @cached_property
-    def object(self) -> np.ndarray:
-        return object_side(self.median.mean(axis=-1))
+    def air(self) -> float:
+        """The share of the gridpoints in use that are air around an object, if it is not zero."""
+        image = np.nan_to_num(self.median.mean(axis=-1))
+        inside = object_side(image)
+        if separation(image, inside) < TWO_CLASSES or border(inside).mean() > _DARK / 2:
+            return 0.0
+        if abs(image[~inside].mean()) > _DARK * image[inside].mean():
+            return 0.0
+        air = ~inside & self.in_use
+        return (
+            air.sum() / self.in_use.sum() if 2 * np.count_nonzero(image[air]) > air.sum() else 0.0
+        )
+
+    def touches_air(self, point: tuple[int, ...]) -> bool:
+        """Whether the median is dark at or beside this gridpoint, next to that of the object."""
+        around = tuple(slice(max(0, at - 1), at + 2) for at in point)
+        near = finite_median(np.array([function[around] for function in self._functions]))
+        image, near = np.nan_to_num(self.median.mean(axis=-1)), np.nan_to_num(near.mean(axis=-1))
+        level = image[object_side(image)].mean()
+        return bool(np.abs(near).min() < _DARK * level < near.max())
 
     def gain(self) -> float:
         points = gain_points(np.where(self.in_use[..., None], self.median, np.nan))
@@ -81,18 +105,30 @@ class Glance:
         return _removed(self._used, self._used / np.nan_to_num(found, nan=1)[:, None, None])
 
     def drift(self) -> float:
-        """Adjusted for the one degree of freedom that a line takes from any series."""
         times = self._rows if self._data.times is None else self._data.times[self._rows]
-        n, flat = len(times), self._deviations.reshape(len(times), -1)
-        rest = _unexplained(flat, np.column_stack([np.ones(n), times - times.mean()]))
-        return _removed(flat, rest * math.sqrt((n - 1) / (n - 2)))
+        order = np.argsort(times, kind="stable")
+        slope = resistant_slope(self._used[order], times[order])
+        return _removed(self._used, self._used - np.multiply.outer(times - times.mean(), slope))
 
-    def baseline(self, with_gain: bool = False) -> float:
-        """By a parabola; `with_gain`, by an offset and a gain. Only the first channel counts."""
-        place = self._points[:, 0] / self._data.grid[0]
-        terms, centre = np.vander(place, _BASELINE_TERMS), np.nan_to_num(self._centre[:, 0])
-        if with_gain:
-            terms = np.column_stack([terms[:, -1], centre / (np.abs(centre).max() or 1)])
+    def has_peaks(self) -> bool:
+        """Whether the median has a shape of its own, beside which a baseline is a nuisance."""
+        shape = _unexplained(np.nan_to_num(self._centre[:, 0]), self._parabola)
+        rest = _unexplained(self._deviations[..., 0].T, self._parabola).T
+        return bool(np.mean(shape**2) > _PEAKS_OVER_NOISE**2 * _differences(rest))
+
+    def baseline(self) -> float:
+        return self._fitted(self._parabola)
+
+    def scatter(self) -> float:
+        centre = np.nan_to_num(self._centre[:, 0])
+        return self._fitted(np.vander(centre / (np.abs(centre).max() or 1), 2))
+
+    @property
+    def _parabola(self) -> np.ndarray:
+        return np.vander(self._points[:, 0] / self._data.grid[0], 3)
+
+    def _fitted(self, terms: np.ndarray) -> float:
+        """Only the first channel of curves counts."""
         deviations = self._deviations[..., 0]
         return _removed(deviations, _unexplained(deviations.T, terms).T)
 
