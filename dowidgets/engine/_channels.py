@@ -122,7 +122,9 @@ class Source:
             batch = self._with_derivatives(raw, outer, (slice(start, stop), *box)).reshape(shape)
             batch = batch if isinstance(chosen, slice) else batch.take(chosen, axis=1)
         if not complete and self.channels > 1:
-            batch[np.isnan(batch).any(axis=2)] = np.nan
+            # Many times quicker than `any` along so short an axis.
+            points = batch.reshape(-1, self.channels)
+            points[np.flatnonzero(np.isnan(batch)) // self.channels] = np.nan
         return batch
 
     def _with_derivatives(self, raw: np.ndarray, outer: Box, wanted: Box) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._text import shape_text
 from .._workers import run_tasks
+from ..data._boxes import Box
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import read
 from ..data._scratch import write
@@ -26,6 +27,12 @@ def most_typical(functions: np.ndarray) -> int:
     flat -= flat.mean(axis=1, keepdims=True)
     flat /= np.maximum(np.linalg.norm(flat, axis=1, keepdims=True), np.finfo(float).tiny)
     return int(np.argmax(np.median(flat @ flat.T, axis=1) + flat.any(axis=1)))
+
+
+def _standardised(image: np.ndarray, shared: Box) -> np.ndarray:
+    """Else a median of unequal brightness would have a false edge where each function ends."""
+    known = image[shared][~np.isnan(image[shared])]
+    return (image - known.mean()) / (known.std() or np.nan) if known.size else image * np.nan
 
 
 class Alignment(Stage):
@@ -61,15 +68,18 @@ class Alignment(Stage):
         for _ in range(2):
             registration = Registration(template)
             found = [registration.shift(sampled(place)[..., None]) for place in places]
-            matched = [shift for shift in found if shift is not None]
-            centre = np.median(matched, axis=0) if matched else np.zeros(len(data.grid))
-            for place, shift in enumerate(found):
-                image = moved(
-                    sampled(place), 0 * centre if shift is None else shift - centre, axes, dtype
-                )
+            matched = {place: shift for place, shift in enumerate(found) if shift is not None}
+            if not matched:
+                break
+            shifts = np.array(list(matched.values()))
+            shifts -= np.median(shifts, axis=0)
+            margins = np.ceil(np.abs(shifts).max(axis=0)).astype(int)
+            shared = tuple(slice(m, size - m) for m, size in zip(margins, data.grid, strict=True))
+            for place, shift in zip(matched, shifts, strict=True):
+                image = _standardised(moved(sampled(place), shift, axes, dtype), shared)
                 write(aligned, (slice(place, place + 1),), image)
-            template = passes.across(aligned, np.array(places), finite_median)
-        return {"median": template}
+            template = passes.across(aligned, np.array(list(matched)), finite_median)
+        return {"median": np.array(template)}
 
     def begin(self, templates: Templates) -> None:
         self._registration = Registration(np.asarray(templates["median"]))

@@ -57,6 +57,17 @@ def _centred(image: np.ndarray) -> np.ndarray:
     return image / np.abs(image).max()
 
 
+def _summits(match: np.ndarray) -> np.ndarray:
+    """With each peak as high as it is between the gridpoints, so that peaks compare fairly."""
+    raised = match.copy()
+    for axis in range(match.ndim):
+        line = np.moveaxis(match, axis, 0)
+        left, right = line[1:-1] - line[:-2], line[1:-1] - line[2:]
+        rise = (left - right) ** 2 / np.maximum(8 * (left + right), 1e-9)
+        np.moveaxis(raised, axis, 0)[1:-1] += np.where((left >= 0) & (right >= 0), rise, 0)
+    return raised
+
+
 class _Correlation:
     """Normalised over the overlap at each shift, so that edges, gain and offset do not count."""
 
@@ -95,7 +106,7 @@ class _Correlation:
         spread = self._variation(self._sums(squares, self._known), total)
         match = self._sums(values, self._values) - total * self._total / self._count
         match /= np.sqrt(spread * self._spread)
-        at = np.unravel_index(np.argmax(match * self._penalty), match.shape)
+        at = np.unravel_index(np.argmax(_summits(match) * self._penalty), match.shape)
         if match[at] < min(_HIGH, _SIGNIFICANT / math.sqrt(self._count[at])):
             return None
         return (at - self._reach).astype(float)

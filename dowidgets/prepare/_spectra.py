@@ -8,8 +8,8 @@ from ..data._dataset import Dataset
 from ._savitzky_golay import savitzky_golay
 from ._stage import Stage, Templates, is_flat
 
-# The penalty on a baseline's curvature at 1,000 points. It bends over about a fifth of the axis.
-_STIFFNESS = 1e6
+# The penalty on a baseline's curvature at 1,000 points. It bends over about a tenth of the axis.
+_STIFFNESS = 1e5
 _FEWEST_FOR_BASELINE = 8
 
 
@@ -55,7 +55,7 @@ class Baseline(_OfSpectra):
 
         result, places = block.astype(float), np.arange(block.shape[1])
         fitter = Fitter(check_finite=False)
-        # Past some 10,000 points the banded system would lose all precision, so those are thinned.
+        # The stiffness of a very long spectrum would exceed the precision, so that is thinned.
         stride = -(-len(places) // 4000)
         stiffness = _STIFFNESS * (len(places[::stride]) / 1000) ** 4
         for row, channels in enumerate(np.moveaxis(result, 1, -1), rows.start):

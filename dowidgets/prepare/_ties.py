@@ -37,7 +37,7 @@ def floors_after(raw: Dataset, data: Dataset, step: Step) -> dict[str, np.ndarra
         sample = scattered_sample(data)
         median = finite_median(sample)
         deviations = finite_median(np.abs(sample - median))
-        extent = np.nan_to_num(np.fmax.reduce(median) - np.fmin.reduce(median))
+        extent = np.nan_to_num(np.fmax.reduce(median, None) - np.fmin.reduce(median, None))
         if np.mean(deviations <= np.maximum(2 * floors, 1e-5 * extent)) > _SHARE_TIED:
             usual = 1.4826 * np.sqrt(np.mean(np.nan_to_num(deviations) ** 2, axis=0))
             floors = np.maximum(floors, np.minimum(_SHARE_OF_RANGE * extent, usual))
