@@ -40,9 +40,10 @@ def screening_notes(data: Dataset) -> list[str]:
         )
     most_alike = max(Counter(first for _, first in copies).values(), default=0) + 1
     if 4 * max(len(zero), len(copies), most_alike * bool(copies)) > len(data) > 4:
+        what = "all zero" if 4 * len(zero) > len(data) else "duplicates of one another"
         notes.append(
-            f"{CAUTION} such ties make up over a quarter of the batch and can break the method "
-            "down: consider leaving them out."
+            f"{CAUTION} over a quarter of the spectra are {what}, "
+            "which can break the method down. Consider leaving them out."
         )
     steps = np.diff([] if data.axis is None else data.axis)
     if not ((steps > 0).all() or (steps < 0).all()):

@@ -10,6 +10,7 @@ from ..analysis._result import Analysis
 
 # Past this many cutoffs, everything regular would share a few pixels of a linear axis.
 _FAR = 20
+_NEARLY_ZERO = 1e-12  # a cutoff is the difference of two numbers near 0.1
 
 
 def positions(analysis: Analysis) -> np.ndarray:
@@ -53,4 +54,6 @@ def automatic_cap(analysis: Analysis) -> float:
 
 def needs_log(analysis: Analysis, quantile: float) -> bool:
     """Whether an outlier is so far out that a linear axis would show nothing else."""
-    return bool((analysis.cfo > _FAR * analysis.cutoff(quantile)).any())
+    # With a cutoff of 0 most scores are 0 too, and those are what a linear axis shows best.
+    cutoff = analysis.cutoff(quantile)
+    return bool(cutoff > _NEARLY_ZERO and (analysis.cfo > _FAR * cutoff).any())

@@ -182,5 +182,7 @@ def test_duplicate_and_zero_spectra_are_pointed_out():
     data = dw.load(pd.DataFrame(values, index=NAMES))
     assert has_note(data, "Duplicates", "3 of 8", "s5 = s0")
     assert has_note(data, "All zero", "s3")
-    assert has_note(data, "over a quarter")
+    assert has_note(data, "Caution: over a quarter of the spectra are duplicates")
+    values[:3] = 0
+    assert has_note(dw.load(values), "Caution: over a quarter of the spectra are all zero")
     assert dw.load(SPECTRA).notes == ()

@@ -39,7 +39,7 @@ def act(view, kind, *points, shift=False):
     low, high = np.transpose([plot.limits["x"], plot.limits["y"]])
     shares = ((np.reshape(points, (-1, 2)) - low) / (high - low)).tolist()
     event = {"type": kind, "points": shares, "shift": shift}
-    plot.surface._receive(None, {"event": event, "ticket": 1}, None)
+    plot.surface._receive(None, {"event": event, "ticket": object()}, None)
 
 
 def drawn(mark):
