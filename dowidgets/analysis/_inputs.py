@@ -11,6 +11,7 @@ from ..compute._validation import numeric_array
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored, library_of, read
 from ..engine._resources import Resources
+from ..io._arrays import with_shape_cautions
 from ..prepare._foreground import foreground
 
 
@@ -20,6 +21,7 @@ def as_dataset(
     """Arrays and lists of numbers are wrapped as they are; all else is for `load` to read."""
     if is_bare(data):
         data = Dataset(data, kind=kind, channel_axis=channel_axis)
+        data = data if {"layout", "axis"} & reading.keys() else with_shape_cautions(data)
         kind, channel_axis = None, "auto"
     reshaped = kind is not None or channel_axis != "auto"
     if isinstance(data, Dataset) and not reshaped and not affects_values(reading):

@@ -1,11 +1,12 @@
 """Making sure that new functions can be compared with a reference, point for point."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._text import listed
+from .._text import CAUTION, listed
 from ..compute._validation import numeric_array
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored
@@ -14,6 +15,8 @@ from ..prepare._blockwise import Passes
 from ..prepare._preprocessing import preprocess
 from ..prepare._record import PREPROCESSING, Step, before_crop, shares_templates, step_of
 from ._inputs import affects_values, as_dataset, is_bare
+
+_UNNAMED = re.compile(r"(variable|channel|column) \d+")
 
 
 def like_reference(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dataset:
@@ -42,7 +45,7 @@ def _on_same_grid(new: Any, reference: Dataset, reading: dict[str, Any]) -> Data
     _require_shape(data.values, shape)
     if data.grid != reference.grid:
         data = data.replace(kind=reference.kind, channels=reference.channels, channel_axis="auto")
-    _require_same_channels(data, reference)
+    data = _with_same_channels(data, reference)
     _require_same_axis(data, reference)
     _require_same_space(data, reference)
     return data
@@ -108,13 +111,31 @@ def _require_shape(values: Any, wanted: tuple[int, ...]) -> None:
         )
 
 
-def _require_same_channels(data: Dataset, reference: Dataset) -> None:
+def _with_same_channels(data: Dataset, reference: Dataset) -> Dataset:
+    """Columns are compared by position, which is in doubt if their names differ."""
     ours, theirs = reference.channels or (), data.channels or ()
-    if any(name in ours and name != own for name, own in zip(theirs, ours, strict=True)):
+    known = list(map(_gist, ours))
+    differing = [
+        (name, own) for name, own in zip(theirs, ours, strict=True) if _gist(name) != _gist(own)
+    ]
+    if any(_gist(name) in known for name, _ in differing):
         raise ValueError(
             f"The new data has its columns in another order. Put them as in the reference: "
             f"{listed(ours)}."
         )
+    pairs = [" as ".join(pair) for pair in differing if not any(map(_UNNAMED.fullmatch, pair))]
+    if not pairs:
+        return data
+    caution = (
+        f"{CAUTION} the columns are not named as in the reference, and were matched by position: "
+        f"{listed(pairs, 4)}. Check their order."
+    )
+    return data.replace(notes=[*data.notes, caution])
+
+
+def _gist(name: str) -> str:
+    """A name without what differs between exports: case, spaces and brackets."""
+    return re.sub(r"[\s_()\[\]]", "", name.casefold())
 
 
 def _require_same_axis(data: Dataset, reference: Dataset) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._atomic import replacing
-from .._text import printable, shortened
+from .._text import CAUTION, printable, shortened
 from .._version import __version__
 from ._options import ANALYSIS, READING, RESOURCES, given, is_saved_analysis
 from ._outputs import STDOUT, check_outputs
@@ -32,7 +32,10 @@ def scan(arguments: argparse.Namespace) -> int:
         result = result.with_review(quantile=arguments.quantile)
     say = (lambda _: None) if arguments.quiet else tell
     for note in result.notes:
-        say(f"note: {with_flags(note)}")
+        if note.startswith(CAUTION):
+            tell(with_flags(note))
+        else:
+            say(f"note: {with_flags(note)}")
     for name, path in outputs.items():
         _write(result, name, path, arguments.paths)
         if path != STDOUT:

@@ -133,10 +133,10 @@ def _turn_to_source(data: Dataset, index: int, affine: np.ndarray) -> np.ndarray
     """The flips and swaps that undo those made on reading; none if the data came as an array."""
     from nibabel import orientations
 
+    from ..io.formats.imaging._nifti import axis_directions
+
     column = data.metadata.get("orientation")
     codes = "" if column is None or data.affine is None else str(column[index])
     if sorted("LRPAIS".find(code) // 2 for code in codes) != [0, 1, 2]:
         return orientations.axcodes2ornt("RAS")
-    return orientations.ornt_transform(
-        orientations.io_orientation(affine), orientations.axcodes2ornt(codes)
-    )
+    return orientations.ornt_transform(axis_directions(affine), orientations.axcodes2ornt(codes))

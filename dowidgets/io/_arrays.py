@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._text import shape_text
+from .._text import CAUTION, shape_text
 from ..data._dataset import Dataset
+from ..data._lazy_arrays import is_stored
 from ._options import Options
-from .tables._heuristics import FEW_VARIABLES
+from .tables._heuristics import FEW_VARIABLES, axis_at_edge, is_smooth, smooth_direction
+
+_MOST_LOOKED_AT = 4000
 
 
 def from_array(values: Any, options: Options, *, curves: bool = False) -> Dataset:
@@ -27,7 +30,28 @@ def from_array(values: Any, options: Options, *, curves: bool = False) -> Datase
         return Dataset(data.values, kind="sample", notes=[note])
     if guessing and len(shape) > 2 and data.channels is not None:
         return data.replace(notes=["The last axis was taken as channels (channel_axis=)."])
-    return data
+    return data if curves or "axis" in options else with_shape_cautions(data)
+
+
+def with_shape_cautions(data: Dataset) -> Dataset:
+    """Bare curves, with a caution if they seem to lie the other way or to include their axis."""
+    values = data.values
+    if data.kind != "curves" or is_stored(values) or values.ndim != 2:
+        return data
+    values = values[:_MOST_LOOKED_AT, :_MOST_LOOKED_AT]
+    edge = axis_at_edge(values)
+    if edge == "row":
+        doubt = "the first row looks like an axis. If it is, pass values[1:] with axis=values[0]."
+    elif edge == "column":
+        doubt = "the first column looks like an axis or an index, but is analysed. Leave it out."
+    elif smooth_direction(values) == "columns" and is_smooth(values.T, clearly=True):
+        doubt = (
+            "the array is smooth down its columns and not along its rows, so it may be "
+            "transposed. If each column is a curve, pass layout='columns'."
+        )
+    else:
+        return data
+    return data.replace(notes=[*data.notes, f"{CAUTION} {doubt}"])
 
 
 def _transposed(values: Any) -> Any:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..data._dataset import Dataset
+from ._arrays import from_array
+from ._merge import merge_curves
 from ._options import Options
 from .layouts._detection import interpret
 from .tables._cells import Spelling, spelled, tidied
 from .tables._table import Table, heading
 
 _FRAME = "The DataFrame"
+# Whole numbers from here on lose digits as floats.
+_FIRST_ROUNDED = 1e15
 
 
 def from_frame(frame: Any, options: Options) -> Dataset:
@@ -21,7 +26,7 @@ def from_frame(frame: Any, options: Options) -> Dataset:
     if type(frame).__module__.startswith("polars"):
         frame = frame.collect() if hasattr(frame, "collect") else frame
         columns = frame.get_columns() if hasattr(frame, "get_columns") else [frame]
-        frame = {column.name: column.to_numpy() for column in columns}
+        frame = {column.name: _from_polars(column) for column in columns}
     if isinstance(frame, pd.Series | pd.Index):
         frame = pd.Series(frame).to_frame("value" if frame.name is None else frame.name)
     try:
@@ -36,6 +41,34 @@ def from_frame(frame: Any, options: Options) -> Dataset:
     return data
 
 
+def _from_polars(column: Any) -> Any:
+    """Whole numbers with a gap would come as floats."""
+    if column.dtype.is_integer() and column.null_count():
+        return pd.array(column.to_list())
+    return column.to_numpy()
+
+
+def from_series(items: Sequence[pd.Series], options: Options) -> Dataset:
+    """A function for each Series, matched by their indexes and not by position."""
+    items = [pd.Series(item) for item in items]
+    labels = [place if item.name is None else item.name for place, item in enumerate(items)]
+    if all(item.index.equals(pd.RangeIndex(len(item))) for item in items):
+        data = from_array(list(items), options)
+        return data if "layout" in options else data.replace(labels=labels)
+    if not all(item.index.dtype.kind in "iuf" and item.dtype.kind in "biuf" for item in items):
+        return from_frame(pd.DataFrame(list(items), index=labels), options)
+    parts = [
+        Dataset(
+            item.to_numpy(float, na_value=np.nan)[None],
+            axis=item.index.to_numpy(float),
+            axis_name=str(item.index.name or ""),
+            labels=[label],
+        )
+        for item, label in zip(items, labels, strict=True)
+    ]
+    return merge_curves(parts, [f"Series {label!r}" for label in labels], options)
+
+
 def _table(frame: pd.DataFrame) -> Table:
     index = frame.index
     plain_index = index.name is None and index.equals(pd.RangeIndex(len(index)))
@@ -45,6 +78,8 @@ def _table(frame: pd.DataFrame) -> Table:
     table.index_columns = len(levels)
     real = np.array([dtype.kind in "iuf" for dtype in frame.dtypes])
     numbers[:, len(levels) :][:, real] = frame.loc[:, real].to_numpy(float, na_value=np.nan)
+    for k in np.flatnonzero([dtype.kind in "iu" for dtype in frame.dtypes]):
+        real[k] = not (numbers[:, len(levels) + k] >= _FIRST_ROUNDED).any()
     others = {len(levels) + int(k): frame.iloc[:, k] for k in np.flatnonzero(~real)}
     for column, cells in (dict(enumerate(levels)) | others).items():
         _fill(table, column, pd.Series(cells))
@@ -63,8 +98,7 @@ def _header(frame: pd.DataFrame, levels: list[pd.Index]) -> list[list[str]]:
 def _name(name: Any) -> str:
     if isinstance(name, float):
         return repr(float(name)).removesuffix(".0") if name == name else ""
-    # "Unnamed: 0" is what pandas calls a column that had no heading.
-    return "" if name is None or str(name).startswith("Unnamed: ") else heading(str(name))
+    return "" if name is None else heading(str(name))
 
 
 def _fill(table: Table, column: int, cells: pd.Series) -> None:

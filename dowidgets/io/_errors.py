@@ -17,6 +17,10 @@ class NoDataError(ValueError):
     """A file or sheet holds no table to speak of. Among others it is a stray, and is skipped."""
 
 
+class UnreadFormatError(NoDataError):
+    """A sound file in a format that is known by name, but not read."""
+
+
 class EmptyError(NoDataError):
     """A blank sheet, which is not worth a note."""
 

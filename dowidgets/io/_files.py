@@ -7,16 +7,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from .._text import CAUTION, counted, listed
 from ..data._dataset import Dataset
-from ..data._origin import Origin
 from ..prepare._record import PREPROCESSING
 from ._errors import limit_bytes
 from ._file_names import file_labels
 from ._options import Options
-from ._parts import Member, Part, combine, gather
+from ._parts import Member, Part, combine, gather, without_references
 from ._sources import Sources
+from .folders._descriptions import with_descriptions
 from .formats._format import Format
-from .formats._registry import family, format_of, format_of_all
+from .formats._registry import format_of, format_of_all
 from .tables._encoding import binary_file_error
 
 # Options that some families take and others do not.
@@ -26,55 +27,90 @@ _AFTERWARDS = ("axis", *PREPROCESSING)
 
 
 def read_files(sources: Sources, options: Options) -> Dataset:
-    form = format_of_all(sources.paths)
+    paths, encoding = sources.paths, options.peek("encoding")
+    # A file of no known format may be text on the caller's word, or may not be readable.
+    forms = [sources.forms[path] or format_of(path, encoding) for path in paths]
+    form = format_of_all(forms)
+    unused: list[Path] = []
     if form is None or form.read_all is None:
-        data = _read_each(sources, options)
+        data, unused = _read_each(sources, forms, options)
     elif form.family is None:
-        data = form.read_all(sources.paths, options)
+        data = form.read_all(paths, options)
     else:
-        _check_family(form, sources.paths, options)
-        data = form.read_all(sources.paths, options)
+        _check_family(form, paths, forms, options)
+        data = form.read_all(paths, options)
         data = data if options.kind in (None, data.kind) else data.replace(kind=options.kind)
-    origin = Origin.of_files(sources.paths)
-    if len(sources.paths) == 1 and data.origin.paths:  # a saved analysis knows its own origin
-        origin = data.origin
-    return data.replace(notes=[*data.notes, *sources.notes], origin=origin)
+    others = {path.absolute(): path for path in [*sources.above, *sources.skipped, *unused]}
+    data, used = with_descriptions(data, paths, list(others.values()))
+    notes = [*data.notes, *sources.notes]
+    if skipped := [path.name for path in sources.skipped if path not in used]:
+        count = counted(len(skipped), "hidden or stray item")
+        notes.append(f"Skipped {count}: {listed(skipped, 4)}.")
+    return data.replace(notes=[*notes, *_unread_caution(sources, unused, len(data))])
 
 
-def _check_family(form: Format, paths: Sequence[Path], options: Options) -> None:
+def _unread_caution(sources: Sources, unused: list[Path], count: int) -> list[str]:
+    """Measurements in a format that is not read must not pass for strays."""
+    stems = {path.with_suffix("") for path in set(sources.paths) - set(unused)}
+    seen = [path for path in [*sources.skipped, *unused] if path in sources.forms]
+    unread = [p for p in seen if sources.forms.is_refused(p) and p.with_suffix("") not in stems]
+    form = sources.forms[unread[0]] if unread else None
+    if form is None or (not form.family and len(unread) <= count and len(stems) < 2):
+        return []
+    names = listed([path.name for path in unread], 3)
+    return [f"{CAUTION} left out {names}, since {form.name} is not read. {form.remedy}"]
+
+
+def _check_family(
+    form: Format, paths: Sequence[Path], forms: Sequence[Format | None], options: Options
+) -> None:
     """Reading these takes long, so a stray file or option is refused beforehand."""
-    first = paths[0].name
+    first = paths[forms.index(form)].name
     options.mark_used("channel_axis", *_OF_FAMILIES)
     options.refuse_unused(first, but=(*_AFTERWARDS, *form.options))
-    if family(paths[0]) is None:
-        raise ValueError(f"{first} is not named like an image, a scan, a video or a store.")
-    if odd := next((path for path in paths if family(path) != form.family), None):
-        raise ValueError(f"{odd.name} is a different type of file from {first}. Load one.")
+    for path, own in zip(paths, forms, strict=True):
+        if own is not None and own.remedy:
+            raise own.refusal(path)
+        if own is None or own.family != form.family:
+            raise ValueError(f"{path.name} is a different type of file from {first}. Load one.")
     for option in _OF_FAMILIES:
         if option in options and option not in form.options:
             raise ValueError(f"{option}= does not apply to {first}. Leave it out.")
 
 
-def _read_each(sources: Sources, options: Options) -> Dataset:
+def _read_each(
+    sources: Sources, forms: Sequence[Format | None], options: Options
+) -> tuple[Dataset, list[Path]]:
+    """The data, and the files that held something else."""
     paths = sources.paths
     members = [
         Member(
             path.name if label == path.stem else label,
             label,
-            partial(_read_file, path, options),
+            partial(_read_file, path, form, options),
             required=len(paths) == 1 or path in sources.named,
+            path=path,
         )
-        for path, label in zip(paths, file_labels(paths), strict=True)
+        for path, label, form in zip(paths, file_labels(paths), forms, strict=True)
     ]
-    parts, skipped = gather(members, options.progress)
-    return combine(parts, [member.name for member in skipped], options, "file").data
+    parts, skipped, notes = gather(members, options.progress)
+    unused = [member.path for member in skipped if member.path]
+    unread = [(path, form) for path in unused if (form := sources.forms[path]) and form.remedy]
+    if len(unread) > len(parts) and parts[0].data.kind == "sample":
+        # A table among an instrument's files describes them, and is no substitute.
+        raise unread[0][1].refusal(unread[0][0])
+    if not sources.named:
+        parts = without_references(parts, notes)
+    data = combine(parts, [member.name for member in skipped], options, "file").data
+    return data.replace(notes=[*data.notes, *notes]), unused
 
 
-def _read_file(path: Path, options: Options) -> Part:
-    form = format_of(path, options.peek("encoding"))
-    if form is None or form.size_limit:
-        limit_bytes(path.stat().st_size, path.name)
+def _read_file(path: Path, form: Format | None, options: Options) -> Part:
+    if form is not None and form.remedy:
+        raise form.refusal(path)
     if form is None or form.read is None:
         raise binary_file_error(path.name)
+    if form.size_limit:
+        limit_bytes(path.stat().st_size, path.name)
     part = form.read(path, options)
     return replace(part, settings={"folder": path.absolute().parent.name} | part.settings)

@@ -203,6 +203,10 @@ def _read(source: Any, options: Options) -> Dataset:
         from .formats.imaging._scan_series import read_scans
 
         return restated(read_scans(items, options), options)
+    if items is source and all("pandas" in _libraries(i) and hasattr(i, "to_frame") for i in items):
+        from ._dataframes import from_series
+
+        return from_series(items, options)
     if items is source and all(isinstance(i, Dataset) or hasattr(i, "columns") for i in items):
         names = [f"item {index}" for index in range(len(items))]
         parts = [_read(item, options) for item in items]

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._text import shape_text
 from ..data._dataset import Dataset
-from .formats._registry import format_by_name
+from .formats._registry import format_of
 
 
 def load_mask(path: str | os.PathLike[str], data: Dataset) -> np.ndarray:
@@ -17,7 +17,9 @@ def load_mask(path: str | os.PathLike[str], data: Dataset) -> np.ndarray:
     path = Path(path).expanduser()
     if not path.is_file():
         raise FileNotFoundError(f"The mask {path} is not a file. Check the path.")
-    form = format_by_name(path)
+    form = format_of(path)
+    if form is not None and form.remedy:
+        raise form.refusal(path)
     if form is None or form.read_mask is None:
         raise ValueError(f"The mask {path.name} must be a scan, an image or a .npy file.")
     values = form.read_mask(path, data)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -11,22 +12,26 @@ import numpy as np
 from .._text import counted, listed
 from ..data._dataset import Dataset
 from ._options import Options
+from .tables._cells import CODE, spelled
 
 _LEAST_OVERLAP = 0.9
 _MOST_STEP_RATIO = 1.25
 _SAME_POSITION = 1e-6  # Of a step.
+# Python would read 1_2 and 1E3 as numbers.
+_LIKE_A_LOT = re.compile(r"_|^\d+E\d+$")
 
 
 def typed(cells: Sequence[Any]) -> np.ndarray:
     """Metadata as numbers if every entry is one, otherwise as text. None is missing."""
     try:
-        if any("_" in cell for cell in cells if isinstance(cell, str)):
+        if any(CODE.fullmatch(text) or _LIKE_A_LOT.search(text) for text in map(str, cells)):
             raise ValueError
         return np.array(
             [np.nan if cell in (None, "") else float(str(cell).replace(",", ".")) for cell in cells]
         )
     except ValueError:
-        return np.array(["" if cell is None else str(cell) for cell in cells], dtype=object)
+        written = (spelled(c) if isinstance(c, float) else "" if c is None else c for c in cells)
+        return np.array(list(map(str, written)), dtype=object)
 
 
 def stack(parts: Sequence[Dataset], values: Sequence[np.ndarray], **changes: Any) -> Dataset:

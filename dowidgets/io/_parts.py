@@ -6,18 +6,23 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from .._text import counted, listed
+from .._text import CAUTION, counted, listed
 from .._workers import run_tasks
 from ..data._dataset import Dataset
-from ._errors import EmptyError, NoDataError
+from ._errors import EmptyError, NoDataError, UnreadFormatError
 from ._merge import merge_curves, stack, typed
 from ._options import Options
-from .tables._heuristics import FEW_VARIABLES, find_series
+from ._value_columns import spectra_among
+from .tables._quantities import without_calibrations
 from .tables._vocabulary import pattern_of
+
+_FEWEST_PEERS = 2
+_MOST_CAUTIONS = 3
 
 
 @dataclass
@@ -44,41 +49,101 @@ class Member(NamedTuple):
     label: str
     read: Callable[[], Part]
     required: bool
+    path: Path | None = None
 
 
-def gather(members: Sequence[Member], progress: bool | str) -> tuple[list[Part], list[Member]]:
-    """What the members hold, and those that hold something else or no data."""
+class Gathered(NamedTuple):
+    parts: list[Part]
+    # The members that hold something else or no data, and cautions about doubtful ones.
+    skipped: list[Member]
+    notes: list[str]
 
-    def attempt(member: Member) -> Part | NoDataError:
+
+def gather(members: Sequence[Member], progress: bool | str) -> Gathered:
+    """What the members hold."""
+
+    def attempt(member: Member) -> Part | ValueError:
         try:
             return replace(member.read(), name=member.name, label=member.label)
-        except NoDataError as error:
-            if member.required:
+        except ValueError as error:
+            if member.required or not (member.path or isinstance(error, NoDataError)):
                 raise
-            return error
+            return error.with_traceback(None)  # which would keep the file's table in memory
 
     results = run_tasks(attempt, members, n_jobs=1, progress=progress, description="Reading")
-    if not any(isinstance(result, Part) for result in results):
-        errors = [result for result in results if isinstance(result, NoDataError)]
-        raise min(errors, key=lambda error: isinstance(error, EmptyError))
     parts = [result for result in results if isinstance(result, Part)]
+    if not parts:
+        raise min((result for result in results if isinstance(result, ValueError)), key=_vagueness)
     _recover_spectra(parts)
+    model = _usual_part(parts)
+    outcomes = list(zip(members, results, strict=True))
+    peers = [m.path for m, r in outcomes if m.path and isinstance(r, Part) and _fits(r, model)]
+    found = Gathered([], [], [])
+    for member, result in outcomes:
+        if isinstance(result, NoDataError):
+            found.skipped.extend([] if isinstance(result, EmptyError) else [member])
+        elif isinstance(result, Part) and result.data.kind != model.data.kind:
+            if member.required:
+                raise ValueError(
+                    f"{member.name} holds {result.data.description}, unlike the others. "
+                    "Leave it out, or say what all of them hold with layout=."
+                )
+            found.skipped.append(member)
+        elif isinstance(result, Part) and (_fits(result, model) or not _is_stray(member, peers)):
+            found.parts.append(result)
+        elif _is_stray(member, peers):
+            cause = f"It holds {result.data.description}." if isinstance(result, Part) else result
+            found.skipped.append(member)
+            found.notes.append(f"{CAUTION} left out {member.name} as unlike the rest. {cause}")
+        else:
+            raise cast(ValueError, result)
+    del found.notes[_MOST_CAUTIONS:]
+    return found
+
+
+def _vagueness(error: ValueError) -> int:
+    """Of the reasons why nothing was read, the one that says most comes first."""
+    if not isinstance(error, NoDataError):
+        return 0
+    return 1 if isinstance(error, UnreadFormatError) else 3 if isinstance(error, EmptyError) else 2
+
+
+def _usual_part(parts: Sequence[Part]) -> Part:
+    """One of the kind that most of the numbers are in, unless most of the parts are spectra."""
     sizes: Counter[str] = Counter()
     for part in parts:
         sizes[part.data.kind] += math.prod(part.data.values.shape)
-    usual = sizes.most_common(1)[0][0]
-    kept, skipped = [], []
-    for member, result in zip(members, results, strict=True):
-        if isinstance(result, Part) and result.data.kind == usual:
-            kept.append(result)
-        elif isinstance(result, Part) and member.required:
-            raise ValueError(
-                f"{member.name} holds {result.data.description}, unlike the others. "
-                "Leave it out, or say what all of them hold with layout=."
-            )
-        elif not isinstance(result, EmptyError):
-            skipped.append(member)
-    return kept, skipped
+    spectra = sum(part.data.axis is not None for part in parts)
+    kind = "curves" if 2 * spectra > len(parts) else sizes.most_common(1)[0][0]
+    alike = [part for part in parts if part.data.kind == kind]
+    shapes = [(part.data.values.shape[1:], part.data.axis is None) for part in alike]
+    return alike[shapes.index(Counter(shapes).most_common(1)[0][0])]
+
+
+def _fits(part: Part, model: Part) -> bool:
+    """Whether the two could be joined, if only by interpolation."""
+    ours, theirs = part.data.axis, model.data.axis
+    if ours is None or theirs is None:
+        return ours is theirs and part.data.values.shape[1:] == model.data.values.shape[1:]
+    return bool(min(ours.max(), theirs.max()) > max(ours.min(), theirs.min()))
+
+
+def _is_stray(member: Member, peers: Sequence[Path]) -> bool:
+    """A damaged spectrum has a name, or else a suffix and a size, like those of the sound ones."""
+    path = member.path
+    if path is None or member.required or len(peers) < _FEWEST_PEERS:
+        return False
+    if any(pattern_of(peer.name) == pattern_of(path.name) for peer in peers):
+        return False
+    sizes = [p.stat().st_size for p in peers if pattern_of(p.suffix) == pattern_of(path.suffix)]
+    return not sizes or not min(sizes) / 2 <= path.stat().st_size <= 2 * max(sizes)
+
+
+def without_references(parts: list[Part], notes: list[str]) -> list[Part]:
+    """A folder's files, other than the odd dark or white reference."""
+    choice = without_calibrations([part.label.rpartition("/")[2] for part in parts])
+    notes += choice.notes([part.name for part in parts], "list the files to keep them")
+    return [parts[place] for place in choice.kept]
 
 
 def _recover_spectra(parts: Sequence[Part]) -> None:
@@ -95,6 +160,11 @@ def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: s
     if skipped:
         count, option = counted(len(skipped), noun), " (sheet=)" * (noun == "sheet")
         notes.append(f"Skipped {count} holding something else: {listed(skipped, 4)}{option}.")
+    if _have_value_columns(parts, options, noun):
+        kept, choice = spectra_among([part.data for part in parts], parts[0].name)
+        notes += choice
+        if len(kept) < len(parts[0].data):
+            parts = [replace(part, data=part.data.take(kept)) for part in parts]
     first = parts[0]
     if len(parts) == 1:
         labels = [first.label] if first.is_one_spectrum else first.data.labels
@@ -103,12 +173,6 @@ def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: s
     if options.kind is None and all(map(_is_one_column, parts)):
         notes.append(f"Each {noun} is one spectrum, with no axis (kind=).")
         parts = [replace(part, data=Dataset(part.data.values.reshape(1, -1))) for part in parts]
-    elif "column" not in options and _have_value_columns(parts):
-        notes.append(
-            f"Only the first of the {len(first.data)} value columns of each {noun} was kept "
-            "(column=; 'all' keeps each as a spectrum)."
-        )
-        parts = [replace(part, data=part.data.take([0])) for part in parts]
     data = join(_labelled(parts, noun), [part.name for part in parts], options)
     return Part(data.replace(notes=[*_condensed(data.notes), *notes]))
 
@@ -128,14 +192,14 @@ def _is_one_column(part: Part) -> bool:
     return part.data.kind == "sample" and part.data.values.shape[1:] in ((), (1,))
 
 
-def _have_value_columns(parts: Sequence[Part]) -> bool:
-    """Whether all have the same few columns, such as a value and its error, and not replicates."""
+def _have_value_columns(parts: Sequence[Part], options: Options, noun: str) -> bool:
+    """Whether all have the same columns, which no option has spoken for."""
     labels = parts[0].data.labels
-    if any(part.layout != "columns" or part.data.labels != labels for part in parts):
+    if "column" in options or any(p.layout != "columns" or p.data.labels != labels for p in parts):
         return False
-    series = find_series(dict(enumerate(labels)))
-    replicates = series is not None and len(series.columns) == len(labels) and labels[0] != "0"
-    return 1 < len(labels) <= FEW_VARIABLES and not replicates
+    # A lone sheet is judged later, in the company of the other workbooks.
+    is_open = noun == "file" and parts[0].data.axis is not None and "layout" not in options
+    return len(parts) > 1 or is_open
 
 
 def _labelled(parts: Sequence[Part], noun: str) -> list[Dataset]:

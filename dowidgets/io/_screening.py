@@ -10,6 +10,9 @@ from .._text import CAUTION, counted, listed
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored
 
+_VERY_UNEVEN = 5
+_FEWEST_STEPS = 10
+
 
 def screening_notes(data: Dataset) -> list[str]:
     """Point out what ties or distorts the spectra. Stored arrays are not read for this."""
@@ -48,4 +51,17 @@ def screening_notes(data: Dataset) -> list[str]:
     steps = np.diff([] if data.axis is None else data.axis)
     if not ((steps > 0).all() or (steps < 0).all()):
         notes.append("The axis repeats a position or turns back. Its order was kept.")
+    elif (ratio := _unevenness(np.abs(steps))) > _VERY_UNEVEN:
+        notes.append(
+            f"The axis is very uneven: its steps are {ratio:,.0f} times as wide in one part as in "
+            "another. Gridpoints weigh equally, so the dense part counts for more (weights=)."
+        )
     return notes
+
+
+def _unevenness(steps: np.ndarray) -> float:
+    """Wide steps over narrow ones. A few gaps, such as bands that were cut out, do not count."""
+    if len(steps) < _FEWEST_STEPS:
+        return 1.0
+    narrow, wide = np.quantile(steps, [0.1, 0.9], method="nearest")
+    return float(wide / narrow)

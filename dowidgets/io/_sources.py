@@ -6,14 +6,16 @@ import difflib
 import glob
 import os
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
-from .._text import counted, listed
+from .._text import listed
 from ._file_names import suffix_of
-from .formats._registry import PREFERRED_SUFFIXES, family
+from .folders._bids import bids_files, one_modality, participants
+from .folders._choice import Forms, choose_files, describe_others
+from .folders._segmentations import mixed_masks_caution, without_masks
 
 _SYSTEM_FILES = re.compile(r"\.|~\$|__MACOSX$|__pycache__$|(thumbs\.db|desktop\.ini)$", re.I)
 _DOCUMENTS = re.compile(
@@ -21,13 +23,19 @@ _DOCUMENTS = re.compile(
     r"cfg|log|py|ipynb|r|m|sh|bak|tmp|lnk|zip|tar|tgz|7z|dow|svg|bval|bvec)",
     re.IGNORECASE,
 )
+_MOST_FILES_LOOKED_AHEAD = 60
 
 
-class Sources(NamedTuple):
-    paths: list[Path]
+@dataclass
+class Sources:
+    paths: list[Path] = field(default_factory=list)
     # Files that were asked for by name, and are therefore never skipped.
-    named: set[Path]
-    notes: list[str]
+    named: set[Path] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    # What else was found, and tables further up. Some of these may describe the data.
+    skipped: list[Path] = field(default_factory=list)
+    above: list[Path] = field(default_factory=list)
+    forms: Forms = field(default_factory=Forms)
 
 
 def natural_key(path: Path) -> tuple[list[list[str | int]], str]:
@@ -40,23 +48,26 @@ def natural_key(path: Path) -> tuple[list[list[str | int]], str]:
 
 def find_sources(items: Sequence[str | os.PathLike[str]]) -> Sources:
     """Files keep the order in which they are listed; a pattern or a folder is sorted naturally."""
-    sources = Sources([], set(), [])
+    sources = Sources()
     for item in items:
         text = os.fspath(item)
         if not text or re.match(r"\w{2,}://", text):
             raise ValueError(f"{text!r} is not a path on this computer. Give a local file's path.")
         path = Path(os.path.expanduser(text))
-        if _is_one_source(path):
+        if _is_one_source(path, sources.forms):
             sources.paths.append(path)
             sources.named.add(path)
         else:
             found = [path] if os.path.isdir(path) else _matches(path)
-            sources.paths.extend(_data_files(found, text, sources.notes))
+            sources.paths.extend(_data_files(found, text, sources))
+    sources.notes += mixed_masks_caution(sorted(sources.named), sources.forms)
+    sources.above = participants(sources.paths)
     return sources
 
 
-def _is_one_source(path: Path) -> bool:
-    return os.path.exists(path) and (not path.is_dir() or family(path) == "stores")
+def _is_one_source(path: Path, forms: Forms) -> bool:
+    """Whether this is a file, or a folder that is a store."""
+    return os.path.exists(path) and (not path.is_dir() or forms[path] is not None)
 
 
 def _matches(pattern: Path) -> list[Path]:
@@ -78,19 +89,34 @@ def _is_hidden(name: str) -> bool:
     return _SYSTEM_FILES.match(name) is not None
 
 
-def _data_files(found: list[Path], asked: str, notes: list[str]) -> list[Path]:
-    """The files of the commonest type. Folders are entered until data is found."""
+def _data_files(found: list[Path], asked: str, sources: Sources) -> list[Path]:
+    """The files that hold the measurements, in natural order."""
+    forms = sources.forms
+    is_folder = len(found) == 1 and found[0].is_dir()
+    if is_folder and (scans := bids_files(found[0], forms)):
+        data = scans
+        skipped = [path for path in found[0].iterdir() if not path.name.startswith("sub-")]
+    else:
+        data, skipped = _search(found, asked, sources)
+    sources.skipped += sorted(skipped, key=natural_key)
+    data = without_masks(sorted(data, key=natural_key), forms, sources.notes)
+    return one_modality(data, forms, sources.notes)
+
+
+def _search(found: list[Path], asked: str, sources: Sources) -> tuple[list[Path], list[Path]]:
+    """The data and what was passed over. Folders are entered until data is found."""
+    forms = sources.forms
     skipped: list[Path] = []
     entered: set[Path] = set()
     given = len(found) == 1 and found[0].is_dir()
     while True:
         visible = [path for path in found if given or not _is_hidden(path.name)]
         skipped += set(found) - set(visible)
-        folders = [path for path in visible if path.is_dir() and family(path) != "stores"]
-        files = [path for path in visible if _is_one_source(path)]
-        data = _commonest([path for path in files if not _DOCUMENTS.fullmatch(path.name)])
-        # A table beside several folders usually describes them.
-        if data and not (len(data) == 1 < len(folders) and all(map(_is_full, folders))):
+        files = sorted((path for path in visible if _is_one_source(path, forms)), key=natural_key)
+        folders = sorted(path for path in set(visible) - set(files) if path.is_dir())
+        data, notes = choose_files([p for p in files if not _DOCUMENTS.fullmatch(p.name)], forms)
+        if data and not _describe_folders(data, folders, forms):
+            sources.notes += notes
             break
         folders = [folder for folder in folders if folder.resolve() not in entered]
         if not folders:
@@ -103,32 +129,24 @@ def _data_files(found: list[Path], asked: str, notes: list[str]) -> list[Path]:
         skipped += files
         found, given = [child for folder in folders for child in folder.iterdir()], False
     skipped += set(visible) - set(data) - {parent for path in data for parent in path.parents}
-    if skipped:
-        names = [path.name for path in sorted(skipped, key=natural_key)]
-        notes.append(f"Skipped {counted(len(names), 'hidden or stray item')}: {listed(names, 4)}.")
-    return sorted(data, key=natural_key)
+    return data, skipped
+
+
+def _describe_folders(files: list[Path], folders: list[Path], forms: Forms) -> bool:
+    """Whether the data is in the folders beside these files, as it usually is beside one table."""
+    if len(files) == 1 < len(folders) and all(map(_is_full, folders)):
+        return True
+    below = list(islice(_files_below(folders), _MOST_FILES_LOOKED_AHEAD))
+    return describe_others(files, below, forms)
 
 
 def _is_full(folder: Path) -> bool:
     return sum(not _is_hidden(child.name) for child in folder.iterdir()) > 1
 
 
-def _commonest(files: list[Path]) -> list[Path]:
-    """One family, and of each measurement saved in several formats, one copy."""
-    readable = {path.with_suffix("") for path in files if suffix_of(path) in PREFERRED_SUFFIXES}
-    suffixes = Counter(map(suffix_of, files))
-    copies: dict[Path, Path] = {}
-    for path in sorted(files, key=lambda path: _preference(suffix_of(path), suffixes)):
-        # A preview or the instrument's own file, beside the exported spectrum.
-        is_copy = path.with_suffix("") in readable and family(path) in (None, "images")
-        copies.setdefault(path.with_suffix("") if is_copy else path, path)
-    families = Counter(map(family, copies.values()))
-    # On a tie, the .mat beside each scan is its sidecar.
-    usual = max(
-        families, key=lambda name: (families[name], name == "scans", not name), default=None
-    )
-    return [path for path in copies.values() if family(path) == usual]
-
-
-def _preference(suffix: str, counts: Counter[str]) -> tuple[bool, int, str]:
-    return suffix not in PREFERRED_SUFFIXES, -counts[suffix], suffix
+def _files_below(folders: list[Path]) -> Iterator[Path]:
+    for folder in folders:
+        for parent, inner, names in os.walk(folder):
+            inner[:] = sorted(name for name in inner if not _is_hidden(name))
+            wanted = (n for n in sorted(names) if not (_is_hidden(n) or _DOCUMENTS.fullmatch(n)))
+            yield from (Path(parent, name) for name in wanted)

@@ -14,7 +14,7 @@ import numpy as np
 from ..._atomic import replacing
 from ..._bundled import script, stylesheet
 from ..._palette import LIGHT, MISSING, RAMP
-from ..._text import counted
+from ..._text import CAUTION, counted
 from ..._version import __version__
 from ...analysis._record import input_paths, reading_options
 from ...analysis._result import Analysis
@@ -185,7 +185,8 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
         "quantile": f"{quantile:g}",
         "method": result.method_description,
         "settings": settings,
-        "notes": result.notes,
+        "cautions": [n.removeprefix(CAUTION) for n in result.notes if n.startswith(CAUTION)],
+        "notes": [note for note in result.notes if not note.startswith(CAUTION)],
         "guarded": any(result.guards.values()),
         "version": __version__,
         "date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),

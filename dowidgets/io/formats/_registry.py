@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import os
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,19 +11,21 @@ import numpy as np
 
 from ...data._dataset import Dataset
 from .._arrays import restated
-from .._errors import NoDataError
-from .._file_names import suffix_of
+from .._errors import NoDataError, decoding
 from .._options import Options
 from .._parts import Part
-from ._dow import read_dataset
+from ._dow import MANIFEST, read_dataset
 from ._format import Format, Head
-from .arrays._hdf5_zarr import read_store
+from ._unread import LOOKALIKES, OTHERS
+from .arrays._hdf5_zarr import is_hdf5, is_zarr, read_store
 from .arrays._matlab import is_mat, read_mat
 from .arrays._npy import is_npy, read_npy, read_npy_files, read_npy_mask
 from .arrays._npz import is_npz, read_npz
+from .imaging._signatures import is_image, is_scan, is_video
 from .imaging._video import read_videos
 from .spectra._csv import is_delimited, read_csv
 from .spectra._excel import is_workbook, read_workbook
+from .spectra._instrument_text import is_asp, is_emsa, is_sig, read_asp, read_emsa, read_sig
 from .spectra._jcamp import is_jcamp, read_jcamp
 
 
@@ -52,38 +54,59 @@ def _read_scan_mask(path: Path, data: Dataset) -> np.ndarray:
     return read_scan_mask(path, data)
 
 
+def _is_dow(head: Head) -> bool:
+    return head.is_zip and (head.suffix == ".dow" or {MANIFEST, "0/values.npy"} <= {*head.members})
+
+
 def _read_dow(paths: Sequence[Path], options: Options) -> Dataset:
     return restated(read_dataset(paths[0]), options)
 
 
 def _refuse_zip(path: Path, options: Options) -> Part:
+    with decoding(path, "a zip archive"):
+        zipfile.ZipFile(path).close()
     raise NoDataError(f"{path.name} is an archive. Unpack it and load the folder.")
 
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt")
 
+_IMAGES = (
+    ".png .apng .jpg .jpeg .jpe .jfif .mpo .jp2 .j2k .jpf .jpx .avif .webp .bmp .dib .gif .tif "
+    ".tiff .pbm .pgm .ppm .pnm .tga .pcx .qoi"
+)
+_VIDEOS = (
+    ".mp4 .m4v .mov .3gp .3g2 .avi .mkv .webm .mpg .mpeg .vob .wmv .asf .flv .ogv .mxf .y4m "
+    ".mts .m2ts .ts .h264 .h265 .hevc .mjpeg .mjpg"
+)
+# Time series are saved as text under this suffix too.
+_ALSO_TEXT = (".ts",)
+
 # The tests on content are tried from the top, so the less a test asks, the lower its row.
 FORMATS = (
-    Format("saved analysis", (".dow",), read_all=_read_dow, file_count=(1, 1)),
-    Format(
-        "image",
-        (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm"),
-        read_all=_read_images,
-        family="images",
-        options=("size", "frames"),
-        read_mask=_read_image_mask,
-    ),
+    *LOOKALIKES,
+    Format("saved analysis", (".dow",), _is_dow, read_all=_read_dow, file_count=(1, 1)),
     Format(
         "NIfTI, Analyze or MGH",
         (".nii", ".nii.gz", ".nii.bz2", ".hdr", ".hdr.gz", ".img", ".img.gz", ".mgh", ".mgz"),
+        is_scan,
         read_all=_read_scans,
         family="scans",
         options=("frames",),
         read_mask=_read_scan_mask,
     ),
     Format(
+        "image",
+        tuple(_IMAGES.split()),
+        is_image,
+        read_all=_read_images,
+        family="images",
+        options=("size", "frames"),
+        read_mask=_read_image_mask,
+    ),
+    Format(
         "video",
-        (".mp4", ".m4v", ".avi", ".mov", ".mkv", ".webm", ".mpg", ".mpeg", ".wmv", ".mts"),
+        tuple(_VIDEOS.split()),
+        is_video,
         extra="video",
         read_all=read_videos,
         family="video",
@@ -92,6 +115,7 @@ FORMATS = (
     Format(
         "zarr",
         (".zarr",),
+        is_zarr,
         extra="zarr",
         read_all=read_store,
         family="stores",
@@ -100,6 +124,7 @@ FORMATS = (
     Format(
         "HDF5",
         (".h5", ".hdf5", ".hdf", ".he5"),
+        is_hdf5,
         extra="hdf5",
         read_all=read_store,
         family="stores",
@@ -135,33 +160,39 @@ FORMATS = (
     Format(
         "JCAMP-DX", (".jdx", ".dx"), accepts=is_jcamp, read=read_jcamp, preferred=(".jdx", ".dx")
     ),
-    Format("delimited text", _TEXT, accepts=is_delimited, read=read_csv, preferred=_TEXT),
+    Format("EMSA/MAS", (".msa", ".emsa"), is_emsa, read=read_emsa),
+    Format("Agilent ASP", (".asp",), is_asp, read=read_asp),
+    Format("Spectra Vista", (".sig",), is_sig, read=read_sig),
+    *OTHERS,
+    Format("delimited text", _TEXT, is_delimited, read=read_csv, preferred=_TEXT),
 )
 PREFERRED_SUFFIXES = frozenset(suffix for form in FORMATS for suffix in form.preferred)
 _BY_SUFFIX = {suffix: form for form in FORMATS for suffix in form.suffixes}
 
 
-def format_by_name(path: Path) -> Format | None:
-    return _BY_SUFFIX.get(suffix_of(path))
+def format_of(path: Path, encoding: str | None = None) -> Format | None:
+    """The format that takes a file or a store; None for a folder or an unknown binary file.
+
+    Content decides, since instruments and people give files any extension. The name decides for
+    images, scans, video and stores without a signature, so that a damaged one is called that.
+    """
+    head = Head(path, encoding)
+    *signed, text = FORMATS
+    if form := next((form for form in signed if form.accepts(head)), None):
+        return form
+    named = _BY_SUFFIX.get(head.suffix)
+    if head.is_folder:
+        return named if head.suffix == ".zarr" else None
+    if named and named.read_all and not named.read:
+        return text if head.suffix in _ALSO_TEXT and not head.is_binary else named
+    return text if text.accepts(head) else None
 
 
-def family(path: str | os.PathLike[str]) -> str | None:
-    """'images', 'scans', 'video' or 'stores', going by the name; None for any other file."""
-    form = format_by_name(Path(path))
-    return form.family if form else None
-
-
-def format_of_all(paths: Sequence[Path]) -> Format | None:
-    """The format that reads these files in one go. With none, each goes to `format_of`."""
-    form = format_by_name(next(filter(family, paths), paths[0]))
+def format_of_all(forms: Sequence[Format | None]) -> Format | None:
+    """The format that reads files of these formats in one go. With none, they go one by one."""
+    form = next((form for form in forms if form and form.family and form.read_all), forms[0])
     if form is None or form.read_all is None:
         return None
     fewest, most = form.file_count
-    alike = form.family is not None or all(format_by_name(path) is form for path in paths)
-    return form if alike and fewest <= len(paths) <= most else None
-
-
-def format_of(path: Path, encoding: str | None = None) -> Format | None:
-    """By content, since instruments and people give files any extension."""
-    head = Head(path, encoding)
-    return next((form for form in FORMATS if form.accepts and form.accepts(head)), None)
+    alike = form.family is not None or all(other is form for other in forms)
+    return form if alike and fewest <= len(forms) <= most else None

@@ -28,7 +28,7 @@ class Roles:
     def is_index(self, table: Table, column: int) -> bool:
         """Whether a column of numbers names or counts the rows instead of measuring them."""
         values, title = table.numbers[:, column], table.title(column)
-        if column < (table.index_columns or 0):
+        if column < (table.index_columns or 0) or (title and column in table.coded):
             return True
         if not (values[~np.isnan(values)] % 1 == 0).all():
             return False

@@ -7,25 +7,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._text import counted
 from ...data._dataset import Dataset
 from .._errors import NoDataError
 from .._merge import merge_curves, typed
 from .._options import Options
-from ..tables._heuristics import FEW_VARIABLES, is_axis_like, is_counter, is_regular
+from ..tables._heuristics import FEW_VARIABLES, is_axis_like, is_constant, is_counter, is_regular
+from ..tables._quantities import (
+    DEAD,
+    MOST_QUANTITIES,
+    Choice,
+    choose_by_unit,
+    choose_spectra,
+    quantity_rank,
+    quantity_words,
+    without_calibrations,
+)
 from ..tables._table import Table, titled
 from ..tables._vocabulary import (
     SPECTRAL,
     axis_strength,
+    is_bare_unit,
     is_condition,
     is_error,
     is_summary,
     pattern_of,
-    quantity_rank,
-    quantity_words,
 )
 from ._column_roles import Roles
 
-_MOST_QUANTITIES = 8
 _AXIS_SETTING = re.compile(r"x.?(units?|axis|label)", re.IGNORECASE)
 _VALUE_SETTING = re.compile(r"y.?(units?|axis|label)", re.IGNORECASE)
 
@@ -42,7 +51,7 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
         return _from_pairs(table, options, pairs)
     notes = []
     if not roles.values:
-        spare = [c for c in columns[:_MOST_QUANTITIES] if _is_spare_axis(table, roles, c, axis)]
+        spare = [c for c in columns[:MOST_QUANTITIES] if _is_spare_axis(table, roles, c, axis)]
         spare += _companions(table, [column for column in columns if column not in spare])
         columns = [column for column in columns if column not in spare]
         counters = [column for column in spare if is_counter(table.numbers[:, column])]
@@ -53,12 +62,12 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
         if not columns:
             table.require_numbers([column for column in table.textual if column != axis])
             raise NoDataError(f"{table.name} has an axis but no values. Check the file.")
-        if "column" not in options and _are_quantities(table, columns):
-            columns = [choose_quantity(table, columns, notes)]
+        if "column" not in options:
+            columns = _without_other_quantities(table, axis, columns, notes)
     data = _spectra(table, axis, columns)
     subject = "Each column is a spectrum" if len(columns) > 1 else "One spectrum"
     along = "with no axis" if axis is None else f"along {table.called(axis)}"
-    return data.replace(notes=[f"{subject}, {along} (layout=, axis=).", *notes])
+    return data.replace(notes=[f"{subject}, {along} (layout=, axis=).", *notes, *data.notes])
 
 
 def _has_cells(table: Table, column: int) -> bool:
@@ -82,10 +91,13 @@ def _is_second_axis(table: Table, column: int) -> bool:
 
 def _companions(table: Table, columns: list[int]) -> list[int]:
     """Columns that accompany spectra: their mean, their errors, a steady temperature."""
-    if len(columns) < 3:
+    if len(columns) < 2:
         return []
-    ends = list(dict.fromkeys(columns[:_MOST_QUANTITIES] + columns[-_MOST_QUANTITIES:]))
+    ends = list(dict.fromkeys(columns[:MOST_QUANTITIES] + columns[-MOST_QUANTITIES:]))
     found = [c for c in ends if is_condition(table.title(c)) and _is_steady(table.numbers[:, c])]
+    # The wells of a plate that were not read. A few empty spectra among many keep their place.
+    if 2 * len(empty := [column for column in columns if not table.counts[column]]) > len(columns):
+        return found + [column for column in empty if column not in table.words]
     if len(columns) > FEW_VARIABLES:
         found += [column for column in ends if is_summary(table.title(column))]
         if any(is_error(table.title(column)) for column in ends):
@@ -96,22 +108,41 @@ def _companions(table: Table, columns: list[int]) -> list[int]:
 
 
 def _is_steady(values: np.ndarray) -> bool:
-    return bool(np.ptp(values) < 0.05 * abs(values[0]))
+    values = values[~np.isnan(values)]
+    return len(values) == 0 or bool(np.ptp(values) <= 0.05 * abs(values[0]))
 
 
-def _are_quantities(table: Table, columns: Sequence[int]) -> bool:
-    """'Dark, Reference, Absorbance' describe one measurement; 'Abs 1, Abs 2' are two."""
-    if not 1 < len(columns) <= _MOST_QUANTITIES:
-        return False
-    words = [quantity_words(table.title(column)) for column in columns]
-    return all(words) and len(set(words)) == len(words)
+def _without_other_quantities(
+    table: Table, axis: int | None, columns: list[int], notes: list[str]
+) -> list[int]:
+    if len(columns) < 2 or not table.header:
+        return columns
+    names = [table.called(column) for column in columns]
+    are_few = len(columns) <= MOST_QUANTITIES**2
+    dead = [k for k, c in enumerate(columns) if are_few and is_constant(table.numbers[:, c])]
+    choice = choose_spectra(names, dead=dead, of_columns=True)
+    if len(choice.kept) == len(columns) and axis is not None:
+        choice = _by_unit(table, axis, columns) or choice
+    notes += choice.notes(names, "column=")
+    return [columns[place] for place in choice.kept]
+
+
+def _by_unit(table: Table, axis: int, columns: Sequence[int]) -> Choice | None:
+    """A choice by the row of units below the names, if there is one."""
+    rows = [row for row in table.header[1:] if is_bare_unit(row[axis])]
+    return choose_by_unit([rows[0][column] for column in columns]) if rows else None
 
 
 def choose_quantity(table: Table, columns: Sequence[int], notes: list[str]) -> int:
-    best = min(columns, key=lambda column: quantity_rank(table.title(column)))
-    if others := [column for column in columns if column != best]:
-        notes.append(f"The values are {table.called(best)}, not {table.cited(others)} (column=).")
-    return best
+    """The best of several columns, of which only one can be the values."""
+    names = [table.called(column) for column in columns]
+    ranks = [
+        DEAD if is_constant(table.numbers[:, column]) else quantity_rank(table.title(column))
+        for column in columns
+    ]
+    best = ranks.index(min(ranks))
+    notes += Choice([best]).notes(names, "column=")
+    return columns[best]
 
 
 def _own_axes(table: Table, axis: int, columns: Sequence[int]) -> list[list[int]]:
@@ -137,9 +168,18 @@ def _from_pairs(table: Table, options: Options, groups: list[list[int]]) -> Data
     notes = ["Each spectrum has its own axis column (layout=, column=)."]
     parts = []
     for axis, *columns in groups:
-        if "column" not in options and _are_quantities(table, columns):
-            columns = [choose_quantity(table, columns, notes)]
+        if "column" not in options:
+            columns = _without_other_quantities(table, axis, columns, notes)
         parts.append((axis, columns))
+    if "column" not in options and all(len(columns) == 1 for _, columns in parts):
+        axes, values = [axis for axis, _ in parts], [columns[0] for _, columns in parts]
+        names = _names(table, values, axes)
+        # A name of its own over each pair says that they are different samples, in whatever units.
+        is_titled = len(table.header) > 1 and not all(map(quantity_words, names))
+        choice = _by_unit(table, axes[0], values)
+        choice = choice or (without_calibrations(names) if is_titled else choose_spectra(names))
+        notes += choice.notes(names, "column=")
+        parts = [parts[place] for place in choice.kept]
     # A spectrum's name stands over either of its columns.
     names = _names(table, [c for _, columns in parts for c in columns], [a for a, _ in parts])
     labels = iter(names)
@@ -159,7 +199,13 @@ def _names(table: Table, columns: Sequence[int], axes: Sequence[int] = ()) -> li
     # Of equally good rows, the one in which the axis has its name holds the spectra's names too.
     beside_axis = [any(axis_strength(cell) == SPECTRAL for cell in row[:3]) for row in table.header]
     ranks = [
-        (len(set(row) - {""}), index < len(beside_axis) and beside_axis[index], -index)
+        (
+            len(set(row) - {""}),
+            # One name for all the spectra says more than their one quantity does.
+            len(set(row)) > 1 or not (quantity_words(row[0]) or axis_strength(row[0])),
+            index < len(beside_axis) and beside_axis[index],
+            -index,
+        )
         for index, row in enumerate(rows)
     ]
     names = rows[ranks.index(max(ranks))] if rows else [""] * len(columns)
@@ -167,11 +213,17 @@ def _names(table: Table, columns: Sequence[int], axes: Sequence[int] = ()) -> li
 
 
 def _spectra(table: Table, axis: int | None, columns: Sequence[int]) -> Dataset:
-    values, positions = table.values(columns), None
+    values, positions, notes = table.values(columns), None, []
     if axis is not None:
         positions = table.values([axis])[:, 0]
         placed = ~np.isnan(positions)
-        require_axis(table, axis, ~placed & ~np.isnan(values).all(axis=1))
+        unplaced = ~placed & ~np.isnan(values).all(axis=1)
+        # The pixels at a detector's ends lie outside its calibration.
+        inside = np.maximum.accumulate(placed) & np.maximum.accumulate(placed[::-1])[::-1]
+        require_axis(table, axis, unplaced & inside if placed.sum() > 1 else unplaced)
+        if unplaced.any():
+            rows = counted(int(unplaced.sum()), "row")
+            notes.append(f"Left out {rows} at the ends, where the axis is blank (axis=).")
         if not placed.all():
             values, positions = values[placed], positions[placed]
     if len(values) < 2:
@@ -195,6 +247,7 @@ def _spectra(table: Table, axis: int | None, columns: Sequence[int]) -> Dataset:
         axis=positions,
         labels=labels,
         metadata=metadata,
+        notes=notes,
         axis_name=titled(named)
         or _setting(table, _AXIS_SETTING)
         or "".join(axis_headings * (len(axis_headings) == 1)),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._text import CAUTION
 from ...data._dataset import Dataset
 from .._errors import NoDataError
 from .._options import Options, as_list
@@ -23,6 +24,7 @@ from ..tables._heuristics import (
     is_smooth,
     smooth_direction,
 )
+from ..tables._quantities import quantity_words
 from ..tables._table import Table
 from ..tables._vocabulary import (
     SPECTRAL,
@@ -30,19 +32,20 @@ from ..tables._vocabulary import (
     is_identifier,
     names_points,
     names_samples,
-    quantity_words,
 )
 from ._column_roles import Roles, assign_roles
 from ._columns import from_columns
 from ._long import from_long
-from ._numeric_headings import read_worded_axis, settle_header
+from ._numeric_headings import read_worded_axis, settle_header, without_thousands_marks
 from ._rows import from_rows, from_sample, heading_series
+from ._stated_axis import along_stated_axis
 
 _MOST_NAMED_VARIABLES = 20
 _AXIS_COLUMNS_SEARCHED = 8
 
 # How surely a row or a column is the axis.
 _NO, _MAYBE, _PLAUSIBLE, _LIKELY, _STATED = 0.0, 1.0, 1.5, 2.0, 3.0
+_TIE_BREAK = 0.1
 
 
 class Reading(NamedTuple):
@@ -61,6 +64,7 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
     if table.index_columns is None:
         table = settle_header(table, options)
         _clear_missing(table, options)
+    table = without_thousands_marks(table)
     roles = assign_roles(table, options)
     if not roles.free and not roles.values:
         raise NoDataError(f"{table.name} has no column of numbers to analyse. Check the options.")
@@ -138,9 +142,11 @@ def _axis_column(table: Table, roles: Roles, points: list[int], *, forced: bool)
         # A column without a name for an axis counts only at the front, after any row counter.
         if (strength or first) and column not in points:
             score = _column_score(table, column, values, strength)
+            # Raman software lists the wavelength too, but spectra are compared by their shift.
+            score += _TIE_BREAK * (score >= _STATED and "raman" in table.title(column).lower())
             if score > best.score and (forced or strength or column < roles.free[-1]):
                 best = _AxisColumn(score, column)
-        first = first and is_counter(values)
+        first = first and (is_counter(values) or not table.counts[column])
     return best
 
 
@@ -207,6 +213,12 @@ def _choose(
     if across >= _PLAUSIBLE and down.score >= _PLAUSIBLE and abs(across - down.score) < _MAYBE:
         longer = "rows" if len(others) > table.height else "columns"
         favoured = "rows" if across > down.score else "columns" if across < down.score else None
+        if any(name.startswith("AxisType") for name in table.settings):
+            return "rows"  # Horiba's LabSpec writes a series so.
+        # Of two equally good axes, the one that starts at zero is the time.
+        from_zero = (table.numbers[0, down.column] == 0, series and series.numbers[0] == 0)
+        if favoured is None and from_zero[0] != from_zero[1] and len(others) != table.height:
+            favoured = "rows" if from_zero[0] else "columns"
         agreed = favoured if favoured == longer else None
         return _when_both(table, matrix, "rows" if in_index else agreed)
     smooth = smooth_direction(matrix)
@@ -258,6 +270,8 @@ def _without_axis(
             return "rows"
         if smooth is None and down.column is not None and table.height > count:
             raise _ambiguous(table, "nothing in it names an axis")
+        if smooth is None and min(matrix.shape) > FEW_VARIABLES and not is_smooth(matrix):
+            table.notes.append(_guessed("rows"))
         return smooth or "rows"
     if not table.textual and smooth != "rows":
         of_samples = numbered and series is not None and names_samples(series.prefix)
@@ -274,9 +288,17 @@ def _without_axis(
 
 
 def _when_both(table: Table, matrix: np.ndarray, fallback: str | None) -> str:
-    if layout := smooth_direction(matrix) or fallback:
+    if layout := smooth_direction(matrix):
         return layout
-    raise _ambiguous(table, "both its headings and its first column could be the axis")
+    if fallback is None:
+        raise _ambiguous(table, "both its headings and its first column could be the axis")
+    if table.index_columns is None:
+        table.notes.append(_guessed(fallback))
+    return fallback
+
+
+def _guessed(layout: str) -> str:
+    return f"{CAUTION} the values do not show that the spectra are in {layout}, as taken (layout=)."
 
 
 def _ambiguous(table: Table, reason: str) -> ValueError:
@@ -289,6 +311,9 @@ def _ambiguous(table: Table, reason: str) -> ValueError:
 def from_table(table: Table, options: Options) -> Part:
     """The table as one of several files or sheets, whose company may yet change its layout."""
     part = Part(*interpret(table, options), table.settings)
+    is_guess = part.layout == "sample" and options.kind is None and "axis" not in options
+    if is_guess and (spectrum := along_stated_axis(part.data, table.settings)):
+        return Part(spectrum, "columns", table.settings)
     if part.layout == "sample" and not table.textual and "layout" not in options:
         part.as_spectrum = lambda: Part(*interpret(table, options, "columns"), table.settings)
     return part

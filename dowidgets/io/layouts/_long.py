@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,15 +10,17 @@ import pandas as pd
 
 from ...data._dataset import Dataset
 from .._errors import limit_cells
-from .._merge import distinct, merge_curves
+from .._merge import distinct, merge_curves, typed
 from .._options import Options
 from ..tables._heuristics import is_axis_like, is_counter, is_regular, is_smooth
+from ..tables._quantities import quantity_words
 from ..tables._table import Table
-from ..tables._vocabulary import GENERIC, SPECTRAL, axis_strength, is_identifier, quantity_words
+from ..tables._vocabulary import GENERIC, SPECTRAL, axis_strength, is_identifier
 from ._column_roles import Roles, joined_labels
 from ._columns import choose_quantity, require_axis
 
 _MOST_COLUMNS = 40
+_TITLE = re.compile(r"title|name|(sample|spectrum).?(name|id)?", re.IGNORECASE)
 _FEWEST_POINTS = {SPECTRAL: 3, GENERIC: 5, 0: 8}
 
 
@@ -62,7 +65,7 @@ def _axis_candidates(table: Table, roles: Roles, required: bool) -> list[tuple[i
 
 def _codes(table: Table, column: int) -> tuple[np.ndarray, int]:
     cells = table.numbers[:, column]
-    if column in table.words:
+    if column in table.words or column in table.coded:
         cells = table.text[column]
         if table.counts[column]:
             cells = np.array(table.strings(column), dtype=object)
@@ -139,7 +142,8 @@ def _is_constant(
 ) -> bool:
     """Whether these columns hold one value for each spectrum, if only in its first row."""
     for column in columns:
-        cells = table.text[column] if column in table.textual else table.numbers[:, column]
+        is_text = column in table.textual or column in table.coded
+        cells = table.text[column] if is_text else table.numbers[:, column]
         # Most columns that vary show it in their first rows.
         for rows in (slice(1000), slice(None)):
             others = cells[rows][cells[rows] != cells[first][groups[rows]]]
@@ -183,12 +187,25 @@ def _spectra(
     data = _equal_passes(table, positions, values, groups, columns)
     data = data or _pivoted(table, options, axis, values, groups, columns, labels)
     names = distinct([table.called(column) for column in sides])
+    metadata = {name: table.side_values(c, first) for name, c in zip(names, sides, strict=True)}
+    settings = _varying_settings(table, first)
+    if not keys and (title := next(filter(_TITLE.fullmatch, settings), None)):
+        labels = [name or label for name, label in zip(settings.pop(title), labels, strict=True)]
     return data.replace(
         labels=labels,
-        metadata={name: table.side_values(c, first) for name, c in zip(names, sides, strict=True)},
+        metadata={name: typed(cells) for name, cells in settings.items()} | metadata,
         axis_name=table.title(axis),
         notes=[*notes, *data.notes],
     )
+
+
+def _varying_settings(table: Table, first: np.ndarray) -> dict[str, list[str | None]]:
+    """What differs between the settings that stand above each spectrum."""
+    if not table.sections:
+        return {}
+    sections = [table.sections.get(line, {}) for line in table.lines[first].tolist()]
+    columns = {name: [section.get(name) for section in sections] for name in table.settings}
+    return {name: cells for name, cells in columns.items() if len(set(cells) - {None}) > 1}
 
 
 def _equal_passes(

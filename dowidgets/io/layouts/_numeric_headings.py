@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from ..._text import CAUTION
 from .._options import Options
 from ..tables._cells import is_mistyped_number
 from ..tables._heuristics import (
@@ -15,11 +17,11 @@ from ..tables._heuristics import (
     continues,
     find_series,
     is_axis_like,
+    is_axis_row,
     is_counter,
-    is_even,
-    is_monotone,
     is_regular,
 )
+from ..tables._quantities import spelled_out
 from ..tables._table import Table, titled
 from ..tables._vocabulary import SPECTRAL, axis_strength, is_identifier
 
@@ -43,7 +45,32 @@ def settle_header(table: Table, options: Options) -> Table:
         table.notes.append(f"The numbers in row {first} are headings (header_rows=).")
     if len(table.header) > 1:
         table.notes.append(f"There are {len(table.header)} rows of headings (header_rows=).")
+    elif table.header and (meanings := spelled_out(table.header[0])):
+        table = replace(table, header=[*table.header, meanings])
     return table
+
+
+def without_thousands_marks(table: Table) -> Table:
+    """The table with headings such as '1,100' as 1100, if that is not its decimal mark."""
+    mark = "," if table.decimal == "." else "."
+    grouped = re.compile(rf"(?<![\d.,])([1-9]\d?)[{mark}'’ ](\d{{3}})(?!\d)")
+    other_use = re.compile(rf"\d[{mark}]\d")
+    header = []
+    for row in table.header:
+        plain = [grouped.sub(r"\1\2", cell) for cell in row]
+        series = find_series(dict(enumerate(plain))) if plain != row else None
+        if series is None or any(other_use.search(plain[column]) for column in series.columns):
+            header.append(row)
+            continue
+        numbered = set(series.columns)
+        header.append([plain[k] if k in numbered else cell for k, cell in enumerate(row)])
+        if mark == "." and series.numbers.min() >= 1000 and axis_strength(series.suffix) < SPECTRAL:
+            first = series.columns[0]
+            table.notes.append(
+                f"{CAUTION} the heading {row[first]} was read as {plain[first]}, since the values "
+                "have decimal commas (axis=)."
+            )
+    return table if header == table.header else replace(table, header=header)
 
 
 def _without_repeats(table: Table) -> Table:
@@ -109,7 +136,7 @@ def _starts_with_heading(table: Table) -> bool:
     ordered = len(numbers) >= 3 and is_axis_like(numbers)
     mistyped = words and is_mistyped_number(cells[words[0]])
     if mistyped and axis_strength(cells[words[0]]) < SPECTRAL:
-        return not table.header and _is_axis_row(numbers, below[:, present])
+        return not table.header and is_axis_row(numbers, below[:, present])
     over_an_axis = any(is_axis_like(below[-len(below) // 2 :, column]) for column in leading)
     if table.header:
         if ordered and any(axis_strength(label) == SPECTRAL for label in labels):
@@ -120,7 +147,7 @@ def _starts_with_heading(table: Table) -> bool:
         unlabelled = bool(table.textual) and not any(cells[c].strip() for c in table.textual)
         if over_an_axis and not table.textual:
             return not continues(row, below[:NEIGHBOURS])
-        return ordered and unlabelled and _is_axis_row(numbers, below[:, present])
+        return ordered and unlabelled and is_axis_row(numbers, below[:, present])
     damaged = over_an_axis and not ordered and continues(row, below[:NEIGHBOURS])
     if damaged and not any(map(axis_strength, labels)):
         return False
@@ -135,27 +162,8 @@ def _starts_with_heading(table: Table) -> bool:
     if (codes or announced) and not continues(row, below[:NEIGHBOURS]):
         return True
     # The corner above an axis is often filled with a zero.
-    return any(_is_axis_row(numbers[skip:], below[:, present[skip:]]) for skip in (0, 1))
+    return any(is_axis_row(numbers[skip:], below[:, present[skip:]]) for skip in (0, 1))
 
 
 def _names_its_column(label: str) -> bool:
     return not label or (is_identifier(label) and not any(map(str.isdigit, label)))
-
-
-def _is_axis_row(row: np.ndarray, below: np.ndarray) -> bool:
-    """Whether a row without a name is an axis. Spectra too can rise all the way."""
-    if len(row) < 3 or not is_axis_like(row):
-        return False
-    others = below[:: max(1, len(below) // 30)]
-    others = others[np.isfinite(others).any(axis=1)]
-    if len(others) == 0:
-        return False
-    others = np.where(np.isfinite(others), others, row)
-    centre = np.median(others, axis=0)
-    spread = np.median(np.abs(others - centre), axis=1).max()
-    apart = np.median(np.abs(row - centre)) > max(3 * spread, 0.5 * np.median(np.abs(centre)))
-    alone_even = is_even(row) and np.mean([is_even(other) for other in others]) < 0.5
-    unlike = alone_even or np.mean([is_monotone(other) for other in others]) < 0.5
-    if len(row) < 8:
-        return bool(alone_even and (is_counter(row) or apart))
-    return int(is_regular(row)) + int(apart) + int(unlike) >= 2

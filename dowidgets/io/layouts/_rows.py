@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..._text import shortened
+from ..._text import counted, shortened
 from ...data._dataset import Dataset
 from .._errors import NoDataError
 from .._merge import distinct
@@ -23,12 +23,21 @@ _JUMP = 20
 def heading_series(table: Table, roles: Roles) -> Series | None:
     """The numbered headings most like an axis, from whichever header row has them."""
     columns = [c for c in roles.values or roles.free if c >= (table.index_columns or 0)]
+    # Names such as 'tea 220' and 'tea 225' stand over the axis of each pair of x and y.
+    pairs = [c for c in columns if any(map(_names_the_axis, table.headings(c)))]
+    if 2 * len(pairs) <= len(columns) + 1:
+        columns = [column for column in columns if column not in pairs]
     found = [find_series({column: row[column] for column in columns}) for row in table.header]
     return max(
         (series for series in found if series and _is_substantial(series, len(columns))),
         key=lambda s: (is_monotone(s.numbers), not is_counter(s.numbers), len(s.columns)),
         default=None,
     )
+
+
+def _names_the_axis(heading: str) -> bool:
+    """'Wavenumber (cm-1)', but not 'wl1' or '400 nm'."""
+    return not re.search(r"(?<![-−^])\d(?!/cm)", heading) and axis_strength(heading) == SPECTRAL
 
 
 def _is_substantial(series: Series, columns: int) -> bool:
@@ -59,7 +68,12 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
             columns = _without_strangers(table, columns) if table.index_columns is None else columns
     if len(columns) < 2:
         raise NoDataError(f"{table.name} has too few columns of numbers for spectra in rows.")
-    labels, metadata, side_notes = side_columns(table, roles, _rest(table, columns))
+    rest = _rest(table, columns)
+    if axis is not None and not roles.values and (edges := _blank_edges(table, roles, columns)):
+        rest = [column for column in rest if column not in edges]
+        count = counted(len(edges), "column")
+        notes.append(f"Left out {count} at the ends, where the axis is blank (column=).")
+    labels, metadata, side_notes = side_columns(table, roles, rest)
     return Dataset(
         table.values(columns),
         kind="curves",
@@ -120,13 +134,28 @@ def _refuse_gap(table: Table, roles: Roles, columns: list[int]) -> None:
 
 
 def _has_lost_its_heading(table: Table, column: int, columns: list[int]) -> bool:
-    """Whether a column next to the spectra carries them on, under a blank or garbled heading."""
-    edge = {columns[0] - 1: columns[:2], columns[-1] + 1: columns[:-3:-1]}.get(column)
+    """Whether a column next to the spectra carries them on, under a garbled heading."""
     title = table.title(column)
     named = title.lower() not in {*table.missing, "inf", "infinity"} and not re.search(
         r"\d|!$", title
     )
-    if edge is None or named or table.height < 3 or is_counter(table.numbers[:, column]):
+    return bool(title) and not named and _carries_on(table, column, columns)
+
+
+def _blank_edges(table: Table, roles: Roles, columns: list[int]) -> set[int]:
+    """Columns without a heading that carry the spectra on: pixels outside the calibration."""
+    blank = {column for column in roles.free if not table.title(column)}
+    span = list(columns)
+    while span[0] - 1 in blank and _carries_on(table, span[0] - 1, span):
+        span.insert(0, span[0] - 1)
+    while span[-1] + 1 in blank and _carries_on(table, span[-1] + 1, span):
+        span.append(span[-1] + 1)
+    return set(span) - set(columns)
+
+
+def _carries_on(table: Table, column: int, columns: list[int]) -> bool:
+    edge = {columns[0] - 1: columns[:2], columns[-1] + 1: columns[:-3:-1]}.get(column)
+    if edge is None or table.height < 3 or is_counter(table.numbers[:, column]):
         return False
     outer, inner = np.abs(np.diff(table.numbers[:50, [column, *edge]], axis=1)).T
     return table.index_columns is None and bool((outer < 5 * np.median(inner)).mean() > 0.9)

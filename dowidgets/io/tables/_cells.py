@@ -22,6 +22,8 @@ _FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[+-]\d+$)")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _NUMBER_START = re.compile(r"[<>=~]?\s*[+\-−]?[.,]?\d|#[A-Z/0]+[!?]$")
 NUMBER_SHAPED = re.compile(r"[+\-−]?(\d{1,3}([., '\xa0\u202f]\d{3})+|\d*)[.,]?\d+([eE][+-]?\d+)?")
+# Digits that a float would change: 0012, and more than it can hold.
+CODE = re.compile(r"\s*(0\d+|\d{16,})\s*")
 
 
 class Row(NamedTuple):

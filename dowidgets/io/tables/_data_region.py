@@ -10,19 +10,21 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ..._text import counted, shortened
+from ..._text import CAUTION, counted, shortened
 from .._errors import NoDataError
-from ._cells import Row, Spelling, is_mistyped_number, tidied
+from ._cells import CODE, Row, Spelling, is_mistyped_number, tidied
 from ._header import Widths, read_header, read_settings
 from ._heuristics import NEIGHBOURS, continues
+from ._preamble import preamble_length
 from ._row_blocks import Block, Blocks, blanks
 from ._table import Table, heading
-from ._vocabulary import is_summary
+from ._vocabulary import is_identifier, is_summary
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]$|N/A$)|%|//|!|;|\*)")
-_KEEP_AS_WRITTEN = re.compile(r"\s*(0\d+|\d{16,})\s*")
 _TOP_ROWS = 50
 _FEWEST_NUMBERS = 20
+_SIDE_COLUMNS = 8
+_LOT = re.compile(r"\b(lot|batch|serial)\b", re.IGNORECASE)
 
 
 class Body:
@@ -34,18 +36,19 @@ class Body:
         self.name = name
         self.spelling = spelling
         head = [row for row in head if row.filled]
-        self.width, names = _usual_row(head, name)
+        passed = preamble_length([" ".join(row.filled[:_SIDE_COLUMNS]) for row in head])
+        self.width, names = _usual_row(head[passed:], name)
         self._numeric = [column for column in range(self.width) if column not in names]
         self._names = names
-        start = self._start(head)
+        start = passed + self._start(head[passed:])
         typical = [row for row in head[start:] if self._is_data(row)]
         self._refusal = ValueError
         if sum(row.amount for row in typical) < _FEWEST_NUMBERS:
             self._refusal = NoDataError
         self._most_numbers = max(self._tally(row)[0] for row in typical)
-        self.kept_as_text = _columns_to_keep(typical, self.width)
         widths = Widths(max(_extent(row) for row in typical), self.width)
         self._header, preamble = read_header(name, head[:start], widths, names, text_of)
+        self.kept_as_text = _columns_to_keep(typical, self.width, self._header)
         self._header_cells = {tuple(row.filled) for row in head[len(preamble) : start]}
         self._settings = read_settings(preamble)
         self._notes = []
@@ -56,6 +59,10 @@ class Body:
         self.rows = Blocks(self.width)
         self._above, self._first_line = head[:start], head[start].line
         self._titles: dict[int, str] = {}
+        self._sections: dict[int, dict[str, str]] = {}
+        # Rows that were taken and are not yet in `rows`, and rows of numbers in a table below.
+        self._pending: list[Row] = []
+        self._summary_rows = 0
         # The rows since the last data, and the first of them that is not a comment.
         self._aside: list[Row] = []
         self._ending: Row | None = None
@@ -136,7 +143,10 @@ class Body:
         return bool(self._aside)
 
     def add_rows(self, rows: Iterable[Row]) -> None:
-        taken = [row for row in rows if row.filled and self._take(row)]
+        for row in rows:
+            if row.filled and self._take(row):
+                self._pending.append(row)
+        taken, self._pending = self._pending, []
         if not taken:
             return
         text: dict[int, np.ndarray] = {}
@@ -156,10 +166,13 @@ class Body:
     def _take(self, row: Row) -> bool:
         fits, (numbers, words) = self._fits(row), self._tally(row)
         remark = _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
+        remark = remark or (words > 0 and self._repeats_a_setting(row))
         if self._ending:
             taken = fits and not words and 2 * numbers > self._most_numbers
-            if taken and tuple(self._aside[-1].filled) not in self._header_cells:
-                raise self._interruption(self._ending)
+            if taken and not self._starts_another_table():
+                if not self._is_summary(row):
+                    raise self._interruption(self._ending)
+                taken, self._summary_rows = False, self._summary_rows + 1
         else:
             taken = fits and not (words and (remark or not numbers))
             if not taken and self._is_ragged(row):
@@ -171,6 +184,35 @@ class Body:
             self._resume(row)
         return taken
 
+    def _repeats_a_setting(self, row: Row) -> bool:
+        return len(row.filled) <= _SIDE_COLUMNS and bool(
+            read_settings([row]).keys() & self._settings
+        )
+
+    def _starts_another_table(self) -> bool:
+        """Whether the rows set aside end as those above the first table do."""
+        last = self._aside[-1]
+        if tuple(last.filled) in self._header_cells:
+            return True
+        if self._header or not self._above or self._summary_rows:
+            return False
+        return last.filled == self._above[-1].filled or self._repeats_a_setting(last)
+
+    def _is_summary(self, row: Row) -> bool:
+        """Whether the row is in a small table of its own, below a blank line: of peaks, say."""
+        if self._pending:
+            above, line = self._numbers(self._pending[-NEIGHBOURS:]), self._pending[-1].line
+        elif self.rows.count:
+            above, line = self.rows.tail(NEIGHBOURS)
+        else:
+            return False
+        count = self.rows.count + len(self._pending)
+        is_small = self._summary_rows < max(count / 4, min(count / 2, NEIGHBOURS))
+        if not is_small or row.line - line <= len(self._aside) + 1:
+            return False
+        is_headed = any(len(other.words) > 1 and not other.amount for other in self._aside)
+        return is_headed or not continues(self._numbers([row])[0], above)
+
     def _resume(self, row: Row) -> None:
         """Data goes on after comments, or after the title and headings of a further table."""
         self._notes.append("Skipped comments and repeated headings among the rows.")
@@ -179,6 +221,8 @@ class Body:
             if len(self._above) >= len(self._aside):
                 title = self._above[-len(self._aside)]
                 self._titles.setdefault(self._first_line, heading(" ".join(title.filled)))
+        if settings := read_settings(self._aside):
+            self._sections |= {self._first_line: self._settings, row.line: settings}
         self._aside, self._ending = [], None
 
     def _interruption(self, row: Row) -> ValueError:
@@ -217,11 +261,18 @@ class Body:
             list(dict.fromkeys(self._notes)),
             self.spelling.missing,
             self._titles,
+            self._sections,
+            self.spelling.decimal,
         )
         end = table.height
         while not exact_end and end > 1 and self._is_remark(table, end - 1):
             end -= 1
-        if end < table.height or self._aside:
+        if self._summary_rows:
+            table.notes.append(
+                f"{CAUTION} the small table from row {self._aside[0].line} on was taken for a "
+                "summary, and left out (last_row=)."
+            )
+        elif end < table.height or self._aside:
             line = table.lines[end] if end < table.height else self._aside[0].line
             table.notes.append(f"Skipped a footer from row {line} on (last_row=).")
         return table.rows(slice(end))
@@ -271,21 +322,27 @@ def _usual_row(head: Sequence[Row], name: str) -> tuple[int, frozenset[int]]:
     for index, row in enumerate(head):
         is_comment = row.amount < 3 and _COMMENT.match(row.cells[0])
         if row.amount and not (row.words and (is_comment or (has_run and row.amount == 1))):
+            # 1, 2, 3 and so on number the columns of some table, and are no data themselves.
+            is_numbering = row.amount > 4 and row.filled == list(map(str, range(1, row.amount + 1)))
+            weight = 1 if is_numbering else row.amount
             # A tie goes to the later rows, as a heading of numbers comes first.
-            shapes[len(row.cells), row.words] += row.amount * len(head) * len(head) + index
+            shapes[len(row.cells), row.words] += weight * len(head) * len(head) + index
     if not shapes:
         raise _no_numbers(name)
     return shapes.most_common(1)[0][0]
 
 
-def _columns_to_keep(rows: Sequence[Row], width: int) -> frozenset[int]:
+def _columns_to_keep(rows: Sequence[Row], width: int, header: list[list[str]]) -> frozenset[int]:
     """Columns whose spelling matters: names, and codes such as 007."""
     # The first row is left out, for it may be a heading.
     rows = rows[1:] or rows
-    codes = {
-        column
-        for row in rows
-        for column, cell in enumerate(row.cells[:8])
-        if _KEEP_AS_WRITTEN.fullmatch(cell)
-    }
+    codes = set()
+    for column in {*range(width)[:_SIDE_COLUMNS], *range(width)[-_SIDE_COLUMNS:]}:
+        cells = [row.cells[column].strip() for row in rows if column < len(row.cells)]
+        names = [row[column] for row in header if column < len(row)]
+        # Under such a heading, 1207 may be followed by 0012 far down.
+        is_named = any(is_identifier(name) or _LOT.search(name) for name in names)
+        is_padded = len(set(map(len, cells))) == 1 and len(cells[0]) > 2 and cells[0].isdigit()
+        if (is_named and is_padded) or any(map(CODE.fullmatch, cells)):
+            codes.add(column)
     return frozenset(c for c in codes.union(*(row.words for row in rows)) if c < width)

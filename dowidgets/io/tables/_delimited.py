@@ -13,6 +13,7 @@ from ._data_region import Body
 from ._dialect import DELIMITERS, find_delimiter, find_spelling, sample_cells, split
 from ._encoding import open_text
 from ._pandas_parser import clean_block
+from ._preamble import preamble_length
 from ._table import Table
 
 _BLOCK_CHARACTERS = 1 << 21
@@ -35,11 +36,12 @@ def read_delimited(path: Path, options: Options) -> Table:
                 break
         last = options["last_row"]
         lines = _read_head(stream)[: None if last is None else max(0, last - line)]
-        delimiter = options["delimiter"] or find_delimiter(lines, path.name, options["decimal"])
+        below = lines[preamble_length(lines) :]
+        delimiter = options["delimiter"] or find_delimiter(below, path.name, options["decimal"])
         number = line + len(lines) + 1
         blocks = _blocks(stream, None if last is None else last - number + 1)
         text = next(blocks, "")
-        cells = sample_cells(lines, text, delimiter)
+        cells = sample_cells(below, text, delimiter)
         spelling = find_spelling(cells, path.name, options, semicolons=delimiter == ";")
         head = list(_rows(lines, line + 1, delimiter, spelling))
         body = Body(path.name, head, spelling, lambda row: lines[row.line - line - 1])

@@ -34,12 +34,6 @@ def _open_bytes(path: Path) -> Any:
     return gzip.open(path) if compressed else path.open("rb")
 
 
-def first_bytes(path: Path) -> bytes:
-    """Enough of the start to recognise a text by, unpacked if it is gzip."""
-    with decoding(path, "text"), _open_bytes(path) as raw:
-        return raw.read(4096)
-
-
 def rough_text(start: bytes) -> str:
     """Text in which ASCII is right, whatever the encoding."""
     return start.decode(_unicode_form(start) or "latin-1", "replace").replace("\r", "\n")
@@ -97,8 +91,8 @@ def is_binary(start: bytes) -> bool:
 
 def binary_file_error(name: str) -> NoDataError:
     return NoDataError(
-        f"{name} is a binary file in a format that is not read. Export it as text, CSV or "
-        "JCAMP-DX, or read it with its own library and pass the array or DataFrame."
+        f"{name} is a binary file in a format that is not read. Convert it (spectra to CSV, "
+        "images to TIFF, scans to NIfTI), or read it with its own library and pass the array."
     )
 
 

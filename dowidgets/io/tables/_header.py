@@ -7,11 +7,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ._cells import Row
+from ._quantities import quantity_words
 from ._table import heading
-from ._vocabulary import axis_strength
+from ._vocabulary import SPECTRAL, axis_strength
 
 _MOST_HEADER_ROWS = 30
 _MOST_DIVIDERS = 3
+_NARROW = 6
+_WELL = re.compile(r"[A-P]\d{1,2}")
 _RULE = re.compile(r"[-=+*_<>#~\s]+")
 _SETTING = re.compile(r"[#%/!;*\s]*([^\W\d][^=:\t]*?)\s*[=:\t][=:\s]*(.+)")
 # How headings are told apart when the table's own delimiter does not do it.
@@ -54,7 +57,7 @@ def read_header(
         else:
             header.insert(0, [heading(cell) for cell in cells])
             first = index
-    return header, above[:first]
+    return [cells for cells in header if any(cells)], above[:first]
 
 
 def _is_setting(row: Row, names: frozenset[int], has_header: bool) -> bool:
@@ -62,6 +65,8 @@ def _is_setting(row: Row, names: frozenset[int], has_header: bool) -> bool:
     first = row.cells[0].strip()
     if first.endswith((":", "=")) or (len(row.cells) == 1 and _SETTING.fullmatch(first)):
         return True
+    if len(row.cells) > 3 and row.cells[2].strip() and not row.cells[1].strip():
+        return False  # A name over each of two pairs of x and y.
     name_and_value = 0 in row.words - names and len(row.filled) == 2 and not axis_strength(first)
     return name_and_value and (has_header or row.amount > 0)
 
@@ -89,13 +94,27 @@ def _aligned(row: Row, widths: Widths, text: str) -> Sequence[str] | None:
     # R and others write no heading over the row names.
     if len(cells) == len(filled) == width - 1 and (text if width > 2 else text.startswith('"')):
         return ["", *cells]
+    return _without_surplus(row, width)
+
+
+def _without_surplus(row: Row, width: int) -> Sequence[str] | None:
+    """Names that start with the axis, but go on beyond the data: to a mode, or to unread wells."""
+    names = row.filled
+    if row.amount or len(names) <= width or any(name.endswith((":", "=")) for name in names):
+        return None
+    is_axis = [axis_strength(name) == SPECTRAL for name in names[:2]]
+    if is_axis[0] and len(names) > 2 and all(map(_WELL.fullmatch, names[2:])):
+        return names[:width]
+    if len(names) == width + 1 and 2 < width <= _NARROW and is_axis[0] != is_axis[1]:
+        own = names[:width] if is_axis[0] else names[1:]
+        return own if all(map(quantity_words, own[1:])) else None
     return None
 
 
 def _refuse_misfit(name: str, row: Row, width: int) -> None:
     """Headings that nearly fit must not pass for a title: the columns would lose their meaning."""
     count = len(row.filled)
-    if width > 6 and count != width and abs(count - width) <= 0.2 * width:
+    if width > _NARROW and count != width and abs(count - width) <= 0.2 * width:
         raise ValueError(
             f"{name}, row {row.line} has {count:,} headings for {width:,} columns. "
             "Give every column one, or leave the row out with skip_rows=."

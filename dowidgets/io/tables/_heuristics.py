@@ -14,7 +14,9 @@ from ._cells import half_width
 _NUMBERED = re.compile(
     r"(.*?)((?:(?<![^\s(=:])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)(\D*|\s*\D+[-−]1\W?)"
 )
+_REMARK = re.compile(r"(.{0,60}?\d\D{0,12}?)(\s*[(\[@].*|[\s_/]+[^\W\d]*\s?\d[\d.]*\s?[^\W\d]*)")
 _SMOOTH = 0.5
+_FEWEST_POINTS = 8
 NEIGHBOURS = 10
 # Up to this many columns without an axis are a plain sample.
 FEW_VARIABLES = 4
@@ -57,14 +59,20 @@ def is_consecutive(values: np.ndarray) -> bool:
     return spans and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
 
 
+def is_constant(values: np.ndarray) -> bool:
+    """Whether there are no two different numbers."""
+    return not np.fmax.reduce(values) > np.fmin.reduce(values)
+
+
 def is_counter(values: np.ndarray) -> bool:
     return len(values) > 1 and values[0] in (0, 1) and is_consecutive(values)
 
 
+@np.errstate(all="ignore")
 def roughness(curves: np.ndarray) -> float:
     """Steps between neighbours over steps between distant points: 1 if the order means nothing."""
     count, points = curves.shape
-    if points < 8:
+    if points < _FEWEST_POINTS:
         return 1.0
     some = np.asarray(curves[:: max(1, count // 30)], dtype=float)
     some = np.where(np.isfinite(some), some, np.nan)
@@ -94,6 +102,43 @@ def continues(row: np.ndarray, neighbours: np.ndarray) -> bool:
     return bool(near.sum() > 0.5 * np.count_nonzero(~np.isnan(row)))
 
 
+def is_axis_row(row: np.ndarray, below: np.ndarray) -> bool:
+    """Whether a row without a name is an axis. Spectra too can rise all the way."""
+    if len(row) < 3 or not is_axis_like(row):
+        return False
+    others = below[:: max(1, len(below) // 30)]
+    others = others[np.isfinite(others).any(axis=1)]
+    if len(others) == 0:
+        return False
+    others = np.where(np.isfinite(others), others, row)
+    centre = np.median(others, axis=0)
+    spread = np.median(np.abs(others - centre), axis=1).max()
+    apart = np.median(np.abs(row - centre)) > max(3 * spread, 0.5 * np.median(np.abs(centre)))
+    alone_even = is_even(row) and np.mean([is_even(other) for other in others]) < 0.5
+    unlike = alone_even or np.mean([is_monotone(other) for other in others]) < 0.5
+    if len(row) < 8:
+        return bool(alone_even and (is_counter(row) or apart))
+    return int(is_regular(row)) + int(apart) + int(unlike) >= 2
+
+
+@np.errstate(all="ignore")
+def axis_at_edge(matrix: np.ndarray) -> str | None:
+    """'column' or 'row' if the first of those has regular steps, and is unlike the others."""
+    found = []
+    for edge, rows in (("column", matrix.T), ("row", matrix)):
+        if len(rows) < 2 or rows.shape[1] < _FEWEST_POINTS:
+            continue
+        first = rows[0].astype(float)
+        if np.isfinite(first).all() and is_regular(first):
+            others = rows[1 :: max(1, len(rows) // 30)].astype(float)
+            like_it = is_even if is_even(first) else is_axis_like
+            if is_axis_row(first, others) and np.mean(list(map(like_it, others))) < 0.5:
+                found.append(edge)
+    if len(found) == 2:  # The axis runs the way that the values are smooth.
+        return "row" if smooth_direction(matrix[1:, 1:]) == "rows" else "column"
+    return found[0] if found else None
+
+
 class Series(NamedTuple):
     """Headings that differ only in a number, such as '1100 nm' or 'wl1'."""
 
@@ -112,11 +157,28 @@ def split_number(name: str) -> tuple[tuple[str, str], float] | None:
     return affixes, float(match[2].replace(",", "."))
 
 
+def _by_inner_number(names: Mapping[int, str]) -> dict[int, tuple[tuple[str, str], float]]:
+    """Headings such as 'A230 (10mm)', split without the remark that all of them end in."""
+    matches = {
+        column: found for column, name in names.items() if (found := _REMARK.fullmatch(name))
+    }
+    if not matches:
+        return {}
+    remark = Counter(match[2] for match in matches.values()).most_common(1)[0][0]
+    return {
+        column: part
+        for column, match in matches.items()
+        if match[2] == remark and 2 * len(matches) > len(names) and (part := split_number(match[1]))
+    }
+
+
 def find_series(names: Mapping[int, str]) -> Series | None:
     """The largest set of headings with the same text around a number."""
     parts = {column: part for column, name in names.items() if (part := split_number(name))}
     if not parts:
         return None
+    if len({part[1] for part in parts.values()}) < len(parts) / 2:
+        parts = _by_inner_number(names) or parts
     affixes = Counter(part[0] for part in parts.values()).most_common(1)[0][0]
     columns = [column for column, part in parts.items() if part[0] == affixes]
     numbers = np.array([parts[column][1] for column in columns])

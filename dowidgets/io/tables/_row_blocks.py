@@ -32,6 +32,10 @@ class Blocks:
         self._lines.append(block.lines)
         self._text.append(block.text)
 
+    def tail(self, count: int) -> tuple[np.ndarray, int]:
+        """A copy of the last rows' numbers, and the line of the very last."""
+        return self._numbers[max(0, self.count - count) : self.count].copy(), self._lines[-1][-1]
+
     def _resize(self, rows: int) -> None:
         # In place, which is safe because no view of the array exists before `joined`.
         self._numbers.resize((rows, self._numbers.shape[1]), refcheck=False)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..._text import listed, shortened
 from .._options import as_list, is_whole
-from ._cells import MISSING, NUMBER_SHAPED, spelled, tidied
+from ._cells import CODE, MISSING, NUMBER_SHAPED, spelled, tidied
 from ._vocabulary import axis_strength
 
 
@@ -32,6 +32,9 @@ class Table:
     missing: frozenset[str] = MISSING
     # Where tables follow one another: the title of each, by the line on which its data starts.
     titles: dict[int, str] = field(default_factory=dict)
+    # The settings above each of those tables, likewise.
+    sections: dict[int, dict[str, str]] = field(default_factory=dict)
+    decimal: str = "."
     # Only for data frames: how many leading columns are the index, and columns to keep as typed.
     index_columns: int | None = None
     typed: dict[int, np.ndarray] = field(default_factory=dict)
@@ -86,6 +89,17 @@ class Table:
             and (self.counts[column] or column in self.words or any(self.headings(column)))
         ]
 
+    @cached_property
+    def coded(self) -> frozenset[int]:
+        """Columns of whole numbers whose digits matter, such as lot 0012."""
+        return frozenset(
+            column
+            for column, cells in self.text.items()
+            if column not in self.words
+            and all(cell.isdigit() or cell.lower() in self.missing for cell in set(cells))
+            and any(map(CODE.fullmatch, set(cells)))
+        )
+
     def headings(self, column: int) -> list[str]:
         return [row[column] for row in self.header]
 
@@ -113,7 +127,7 @@ class Table:
         """A column as metadata: numbers if it holds nothing else, otherwise text."""
         if column in self.typed:
             return self.typed[column][rows]
-        if column in self.words:
+        if column in self.words or column in self.coded:
             return np.array(self.strings(column, rows), dtype=object)
         return self.numbers[rows, column].copy()
 
@@ -196,4 +210,6 @@ def titled(headings: Sequence[str]) -> str:
 def heading(cell: str) -> str:
     """A heading without padding, line breaks or the comment mark that starts its line."""
     text = tidied(cell)
+    if text.startswith("Unnamed: "):  # What pandas calls a column that had no heading.
+        return ""
     return text.lstrip("# ") if text.lstrip("# ")[:1].isalpha() else text

@@ -9,54 +9,42 @@ from functools import lru_cache
 SPECTRAL, GENERIC = 2, 1
 
 
-def _any_word(alternatives: str) -> re.Pattern[str]:
+def any_word(alternatives: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(alternatives.split())})(?![^\W\d_])")
 
 
-_SPECTRAL_AXIS = _any_word(
+_SPECTRAL_AXIS = any_word(
     r"wave wave.?lengths? wave.?numbers? wavel\w* wl wvl wn lambda λ cm\W{0,3}1 1/cm m/z mz "
     r"(?:raman|chemical).?shift shift (?:2|two).?(?:theta|θ|th) wellen\w+ golf[lg]\w+ vaglangd "
     r"longueur.d.onde nombre.d.onde longitud.de.onda numero.de.onda lunghezza.d.onda "
     r"comprimento.de.onda длина.волны \w*波[长長数數]\w*"
 )
 # Alone these name an axis; in "Particle size (nm)" they may not.
-_SPECTRAL_UNIT = _any_word(r"nm nanomet\w+ [μu]m microns? micromet\w+ [km]?ev")
-_GENERIC_AXIS = _any_word(
+_SPECTRAL_UNIT = any_word(r"nm nanomet\w+ [μu]m microns? micromet\w+ [km]?ev")
+_GENERIC_AXIS = any_word(
     r"x axis times? t sec seconds? min minutes? hours? days? months? channels? chan pixels? px "
     r"bands? energy freq\w* [kmgt]?hz angle theta mass depth position distance zeit ^ppm"
 )
-_IDENTIFIER = _any_word(
+_IDENTIFIER = any_word(
     r"ids? (?:sample|file|spectrum)?.?(?:names?|id) samples? labels? files? spectrum spectra "
     r"specimen subject patient scan run well no nr index idx row rownames obs code key probe "
     r"muestra echantillon amostra unnamed"
 )
-_SAMPLE_PREFIX = _any_word(
+_SAMPLE_PREFIX = any_word(
     r"s y samples? spec spectrum scans? rep replicates? runs? id wells? subject probe muestra"
 )
-_POINT_PREFIX = _any_word(r"w ch channel pixel px band point pt bin nir mir abs")
+_POINT_PREFIX = any_word(r"w ch channel pixel px band point pt bin nir mir abs")
 _SUMMARY = re.compile(
     r"(grand )?(mean|average|avg|median|sum|totals?|sd|std|st\.? ?dev|std\.? ?dev|"
     r"standard deviation|min|max|minimum|maximum|count|mittelwert|summe|moyenne)[.:]?"
 )
-_ERROR_WORDS = r"err errors? sd stdev sem sigma esd uncertainty variance"
-_ERROR = _any_word(_ERROR_WORDS)
-_CONDITION = _any_word(r"temp\w* t° time exposure humidity pressure")
-# From the finished measurement down to what only accompanies it.
-_QUANTITIES = (
-    _any_word(
-        r"abs absorb\w+ absorption extinction reflect\w* transmi\w+ processed corrected "
-        r"\w*subtracted normali[sz]ed %[tr] od"
-    ),
-    _any_word(
-        r"intensit\w+ int counts? cps signal sample values? y amplitude flux raw "
-        r"(?:ir)?rad(?:iance)? target"
-    ),
-    _any_word(r"dark ref reference background bkg baseline white blank noise " + _ERROR_WORDS),
-)
+ERROR_WORDS = r"err errors? sd stdev sem sigma esd uncertainty variance"
+_ERROR = any_word(ERROR_WORDS)
+_CONDITION = any_word(r"temp\w* t° time exposure humidity pressure")
 
 
 @lru_cache(maxsize=4096)
-def _plain(name: str) -> str:
+def plain_words(name: str) -> str:
     """Lower case without accents, with camelCase split and ⁻¹ as -1."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200])
     letters = unicodedata.normalize("NFKD", spaced).casefold()
@@ -65,7 +53,7 @@ def _plain(name: str) -> str:
 
 def axis_strength(name: str) -> int:
     """SPECTRAL for 'Wavelength (nm)', GENERIC for 'Time' or 'Pixel', else 0."""
-    plain = _plain(name)
+    plain = plain_words(name)
     if _SPECTRAL_AXIS.search(plain):
         return SPECTRAL
     generic = _GENERIC_AXIS.search(plain)
@@ -77,7 +65,7 @@ def axis_strength(name: str) -> int:
 
 def is_identifier(name: str) -> bool:
     """'Sample ID', but not 'Sample weight' or 'Refractive index'."""
-    plain = re.sub(r"number|num|#", "no", _plain(name))
+    plain = re.sub(r"number|num|#", "no", plain_words(name))
     if re.search(r"(^|[\W_])id$", plain):
         return True
     return bool(plain) and not re.search(r"[^\W\d_]", _IDENTIFIER.sub("", plain))
@@ -85,24 +73,26 @@ def is_identifier(name: str) -> bool:
 
 def names_samples(prefix: str) -> bool:
     """Whether headings of this text and a number, such as 'Sample 3', count spectra."""
-    return _SAMPLE_PREFIX.search(_plain(prefix)) is not None
+    return _SAMPLE_PREFIX.search(plain_words(prefix)) is not None
 
 
 def names_points(prefix: str) -> bool:
     """Whether headings of this text and a number, such as 'band 3', count gridpoints."""
-    return axis_strength(prefix) == SPECTRAL or _POINT_PREFIX.search(_plain(prefix)) is not None
+    return (
+        axis_strength(prefix) == SPECTRAL or _POINT_PREFIX.search(plain_words(prefix)) is not None
+    )
 
 
 def is_summary(label: str) -> bool:
-    return _SUMMARY.fullmatch(_plain(label)) is not None
+    return _SUMMARY.fullmatch(plain_words(label)) is not None
 
 
 def is_error(name: str) -> bool:
-    return _ERROR.search(_plain(name)) is not None
+    return _ERROR.search(plain_words(name)) is not None
 
 
 def is_condition(name: str) -> bool:
-    return _CONDITION.search(_plain(name)) is not None
+    return _CONDITION.search(plain_words(name)) is not None
 
 
 def pattern_of(name: str) -> str:
@@ -110,14 +100,6 @@ def pattern_of(name: str) -> str:
     return re.sub(r"\d+([.,]\d+)?", "0", name)
 
 
-def quantity_words(name: str) -> frozenset[str]:
-    """The words of a heading that name a measured quantity."""
-    return frozenset(word for words in _QUANTITIES for word in words.findall(_plain(name)))
-
-
-def quantity_rank(name: str) -> int:
-    """Lower for the column that someone with several value columns most likely wants."""
-    finished, raw, auxiliary = (words.search(_plain(name)) for words in _QUANTITIES)
-    if finished and not is_error(name):
-        return 0
-    return 3 if auxiliary else 1 if raw else 2
+def is_bare_unit(name: str) -> bool:
+    """'nm' or '[cm-1]', as in a row of units below the names."""
+    return re.fullmatch(r"\W*(nm|[μu]m|k?ev|cm\W{0,3}1|1/cm)\W*", plain_words(name)) is not None

@@ -7,7 +7,7 @@ from PIL import Image, ImageOps
 
 import dowidgets as dw
 from dowidgets.io._masks import load_mask
-from dowidgets.io.formats._registry import family
+from dowidgets.io.formats._registry import format_of
 from tests.io.imaging_files import cut
 
 
@@ -33,8 +33,10 @@ def save_all(folder, images, suffix=".png"):
         ("png", None),
     ],
 )
-def test_families_go_by_name(name, expected):
-    assert family(name) == expected
+def test_families_go_by_name_where_there_is_no_signature(tmp_path, name, expected):
+    path = tmp_path / name
+    path.mkdir() if name.endswith("/") else path.touch()
+    assert format_of(path).family == expected
 
 
 def test_a_folder_is_read_in_natural_order_without_its_strays(tmp_path):

@@ -18,9 +18,8 @@ PROJECT = Path(__file__).parents[3] / "pyproject.toml"
 def test_a_row_is_complete(form):
     extras = tomllib.loads(PROJECT.read_text(encoding="utf-8"))["project"]["optional-dependencies"]
     assert form.extra is None or form.extra in extras
-    assert form.read or form.read_all
-    assert (form.accepts is None) == (form.read is None)
-    assert form.family is None or form.read_all
+    assert bool(form.read or form.read_all) != bool(form.remedy)
+    assert form.family is None or not form.read
     assert set(form.preferred) <= set(form.suffixes)
 
 
@@ -65,8 +64,11 @@ def test_a_zip_archive_goes_by_its_members(tmp_path):
         ("a.dow b.dow", None),
     ],
 )
-def test_names_decide_what_is_read_in_one_go(names, expected):
-    assert getattr(format_of_all([Path(name) for name in names.split()]), "name", None) == expected
+def test_what_is_read_in_one_go(tmp_path, names, expected):
+    paths = [tmp_path / name for name in names.split()]
+    for path in paths:
+        path.write_bytes(b"\x93NUMPY" * (path.suffix == ".npy"))
+    assert getattr(format_of_all(list(map(format_of, paths))), "name", None) == expected
 
 
 def test_the_table_imports_no_heavy_library():

@@ -1,6 +1,8 @@
 """Arrays in zarr and HDF5 stores, opened by path and left on disk."""
 
+import base64
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +16,20 @@ from ....data._dataset import Dataset
 from ..._errors import decoding
 from ..._file_names import suffix_of
 from ..._options import Options
+from .._format import Head
 from .._size_and_frames import chosen_frames
+
+
+def is_zarr(head: Head) -> bool:
+    return head.is_folder and _has_zarr_metadata(head.path)
+
+
+def _has_zarr_metadata(path: Path) -> bool:
+    return any(os.path.exists(path / name) for name in ("zarr.json", ".zarray", ".zgroup"))
+
+
+def is_hdf5(head: Head) -> bool:
+    return head.start.startswith(b"\x89HDF\r\n")
 
 
 def read_store(paths: Sequence[Path], options: Options) -> Dataset:
@@ -85,10 +100,10 @@ class StoredArray:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    if suffix_of(path) == ".zarr":
+    if path.is_dir() or suffix_of(path) == ".zarr":
         zarr = require("zarr", "Reading a zarr store")
         with decoding(path, "a zarr store"):
-            if not any((path / name).exists() for name in ("zarr.json", ".zarray", ".zgroup")):
+            if not _has_zarr_metadata(path):
                 raise ValueError("it has no zarr metadata")
             yield zarr.open(path, mode="r")
     else:
@@ -121,7 +136,11 @@ def _chosen(path: Path, shapes: dict[str, tuple[int, ...]], variable: str | None
 
 
 def _numbers(array: Any, attribute: str) -> list[Any]:
-    values = np.ravel(array.attrs.get(attribute, []))
+    stored = array.attrs.get(attribute, [])
+    if isinstance(stored, str) and re.fullmatch(r"[A-Za-z\d+/]{11}=", stored):
+        # JSON cannot hold every float, so in zarr 3 xarray writes the eight bytes of one.
+        return np.frombuffer(base64.b64decode(stored), "<f8").tolist()
+    values = np.ravel(stored)
     return values.tolist() if values.dtype.kind in "iuf" else []
 
 

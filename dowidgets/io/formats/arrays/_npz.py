@@ -15,7 +15,9 @@ from ._variables import from_variables
 
 
 def is_npz(head: Head) -> bool:
-    return head.is_zip and all(name.endswith(".npy") for name in head.members)
+    return (
+        head.is_zip and bool(head.members) and all(name.endswith(".npy") for name in head.members)
+    )
 
 
 def read_npz(path: Path, options: Options) -> Part:

@@ -13,9 +13,11 @@ from ..._errors import NoDataError
 from ..._options import Options, as_list
 from ...tables._heuristics import (
     FEW_VARIABLES,
+    axis_at_edge,
     is_axis_like,
     is_counter,
     is_regular,
+    is_smooth,
     smooth_direction,
 )
 from ...tables._vocabulary import SPECTRAL, axis_strength, is_identifier
@@ -31,7 +33,10 @@ def from_variables(file: str, variables: Variables, options: Options, notes: lis
     }
     name = _chosen(file, variables, vectors, options, notes)
     values: Any = vectors.pop(name, variables[name])
-    axis_name = _axis_variable(file, values, vectors, options)
+    axis_name = None
+    if values.ndim == 2 and "axis" not in options and options.kind in (None, "curves"):
+        values, axis_name = _without_axis_at_edge(name, values, vectors, options)
+    axis_name = axis_name or _axis_variable(file, values, vectors, options)
     axis = None if axis_name is None else vectors.pop(axis_name)
     if axis is not None:
         notes.append(f"The axis is {axis_name} (axis=).")
@@ -52,6 +57,30 @@ def from_variables(file: str, variables: Variables, options: Options, notes: lis
     if axis is not None:
         data = data.replace(axis=axis, axis_name=axis_name)
     return _with_sides(file, data.replace(notes=[*notes, *data.notes]), vectors, options)
+
+
+def _without_axis_at_edge(
+    name: str, values: np.ndarray, vectors: Variables, options: Options
+) -> tuple[np.ndarray, str | None]:
+    """The matrix without a first row or column that is no data, and the name of the axis if so.
+
+    What is cut off becomes one of `vectors`.
+    """
+    # Where both are there, the corner belongs to neither.
+    is_framed = axis_at_edge(values[1:]) == "column" and axis_at_edge(values[:, 1:]) == "row"
+    edge = "row" if is_framed else axis_at_edge(values)
+    if edge is None:
+        return values, None
+    edges = {"row": values[0, int(is_framed) :], "column": values[int(is_framed) :, 0]}
+    edges = edges if is_framed else {edge: edges[edge]}
+    rest = values[int("row" in edges) :, int("column" in edges) :]
+    if min(values.shape) <= FEW_VARIABLES and not is_smooth(rest if edge == "row" else rest.T):
+        return values, None  # A plain sample, with a variable that was set in steps.
+    lengths = {len(v) for n, v in vectors.items() if axis_strength(n) == SPECTRAL}
+    vectors |= {f"first {edge} of {name}": vector for edge, vector in edges.items()}
+    along = (options.peek("layout") or smooth_direction(rest) or edge).removesuffix("s")
+    is_axis = along in edges and not lengths & set(rest.shape)
+    return rest, f"first {along} of {name}" if is_axis else None
 
 
 def _chosen(

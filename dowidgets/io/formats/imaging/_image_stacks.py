@@ -1,22 +1,22 @@
 """Image files and stacks, brought to one size, depth and set of channels."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
-from ...._text import counted, listed, shape_text
+from ...._text import counted
 from ...._workers import run_tasks
 from ....data._dataset import Dataset
 from ..._file_names import file_labels
 from ..._options import Options
 from .._collect import Frames, collect, read_ahead
-from .._size_and_frames import RGB, chosen_frames, pixel_spacing, target_size
-from ._png_jpeg_tiff import Page, Picture, open_picture
+from .._size_and_frames import chosen_frames, pixel_spacing
+from ._common_pixels import Target, resized_image
+from ._png_jpeg_tiff import Picture, open_picture
 
 # Two stacks are more likely a recording in two parts than a sample of two volumes.
 _FEWEST_VOLUMES = 3
@@ -35,7 +35,7 @@ def read_images(paths: Sequence[Path], options: Options) -> Dataset:
     ]
     entries = [entries[index] for index in chosen_frames(frames, len(entries))]
     used = list(dict.fromkeys(picture for picture, _, _ in entries))
-    target = _Target(used, size)
+    target = Target(used, size)
     clock: list[float] = []
 
     def series() -> Frames:
@@ -66,6 +66,8 @@ def read_images(paths: Sequence[Path], options: Options) -> Dataset:
     is_film = len(pictures) == 1 and pictures[0].animated and depth == 1
     if is_film and (np.diff(clock) > 0).all():
         metadata["time"] = clock
+    elif len(pictures) == 1 and pictures[0].seconds_apart and depth == pictures[0].depth:
+        metadata["time"] = [number * pictures[0].seconds_apart for _, _, number in entries]
     spacing = pixel_spacing(target.stored_size, target.size)
     return Dataset(
         values,
@@ -75,7 +77,7 @@ def read_images(paths: Sequence[Path], options: Options) -> Dataset:
             for picture, name, number in entries
         ],
         metadata=metadata,
-        channels=RGB if target.channels == 3 else None,
+        channels=target.channel_names,
         spacing=(1.0, *spacing) if spacing and depth > 1 else spacing,
         times=metadata.get("time"),
         notes=notes + target.notes(),
@@ -96,7 +98,7 @@ def read_image_mask(path: Path, grid: tuple[int, ...]) -> np.ndarray:
         if len(grid) > 1 and picture.size > grid[-2:]:
             size = (grid[-2], grid[-1])
             if pixel_spacing(picture.size, size) is None:
-                plane = _resized(plane[..., None].astype(np.float32), size)[..., 0] >= 0.5
+                plane = resized_image(plane[..., None].astype(np.float32), size)[..., 0] >= 0.5
         planes.append(plane)
     return planes[0] if len(planes) == 1 else np.stack(planes)
 
@@ -120,88 +122,3 @@ def _volume_depth(pictures: list[Picture], kind: str | None) -> tuple[int, list[
         return 1, []
     hint = "; kind='volumes' takes stacks" if are_stacks else ""
     return 1, [f"Took every page of the {len(pictures):,} files as an image{hint}."]
-
-
-class _Target:
-    """The size, type and channels that a set of files is brought to, and what that took."""
-
-    def __init__(self, pictures: list[Picture], size: Any) -> None:
-        sizes = Counter(picture.size for picture in pictures)
-        self.stored_size = sizes.most_common(1)[0][0]
-        if size is None and len(sizes) > 1:
-            odd = [picture for picture in pictures if picture.size != self.stored_size]
-            more = f" (so do {listed([p.path.name for p in odd[1:]], 3)})" if odd[1:] else ""
-            raise ValueError(
-                f"{odd[0].path} differs in size{more}: it is {shape_text(odd[0].size)} pixels, and "
-                f"the others are {shape_text(self.stored_size)}. Leave it out, or resample all "
-                f"with size={self.stored_size}."
-            )
-        self.size = target_size(size, self.stored_size)
-        widest = max(pictures, key=lambda picture: picture.channels)
-        self.channels = widest.channels
-        self.dtype = np.result_type(*{picture.dtype for picture in pictures})
-        self._paths = [picture.path for picture in pictures]
-        self._changes: dict[str, set[Path]] = defaultdict(set)
-        for picture in pictures:
-            if picture.channels != self.channels and (picture.channels, self.channels) != (1, 3):
-                raise ValueError(
-                    f"{picture.path} has {counted(picture.channels, 'channel')}, but "
-                    f"{widest.path.name} has {self.channels}. Leave one of them out."
-                )
-            for change in self._expected_changes(picture):
-                self._changes[change].add(picture.path)
-
-    def _expected_changes(self, picture: Picture) -> list[str]:
-        changes = {
-            f"were resampled to {shape_text(self.size)} pixels": picture.size != self.size,
-            "were turned upright as their orientation tag asks": picture.orientation in range(2, 9),
-            "are grey among colour images, and were read as RGB": picture.channels != self.channels,
-            "are 8-bit among 16-bit images, and were scaled by 257": self._is_widened(picture),
-        }
-        return [*picture.notes, *(change for change, applies in changes.items() if applies)]
-
-    def _is_widened(self, picture: Picture) -> bool:
-        return picture.dtype == np.uint8 and self.dtype == np.uint16
-
-    def function(self, picture: Picture, pages: list[Page]) -> np.ndarray:
-        planes = [self._plane(picture, page) for page in pages]
-        return planes[0] if len(planes) == 1 else np.stack(planes)
-
-    def _plane(self, picture: Picture, page: Page) -> np.ndarray:
-        values = page.values
-        opaque = np.iinfo(values.dtype).max if values.dtype.kind in "iu" else 1.0
-        if page.alpha is not None and (page.alpha < opaque).any():
-            # Hidden colours are arbitrary, and both black and white drawings show against grey.
-            opacity = (page.alpha / np.float32(opaque))[..., None]
-            values = _as_type(values * opacity + (1 - opacity) * (opaque / 2), values.dtype)
-            self._changes["have transparent parts, which were laid over mid-grey"].add(picture.path)
-        if self._is_widened(picture):
-            values = values * np.uint16(257)
-        if picture.size != self.size:
-            values = _resized(values, self.size)
-        if self.channels == 1:
-            return values[..., 0]
-        return np.broadcast_to(values, (*self.size, self.channels))
-
-    def notes(self) -> list[str]:
-        return [
-            f"The images {change}."
-            if len(paths) == len(self._paths)
-            else f"Files that {change}: {listed([p.name for p in self._paths if p in paths], 3)}."
-            for change, paths in self._changes.items()
-        ]
-
-
-def _resized(values: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """Pillow's bilinear filter averages over the whole footprint when it shrinks."""
-    planes = values if values.dtype == np.uint8 else values.astype(np.float32)
-    resized = [
-        np.asarray(Image.fromarray(plane).resize(size[::-1], Image.Resampling.BILINEAR))
-        for plane in np.moveaxis(planes, -1, 0)
-    ]
-    return _as_type(np.stack(resized, axis=-1), values.dtype)
-
-
-def _as_type(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
-    rounded = np.rint(values) if values.dtype.kind == "f" and dtype.kind != "f" else values
-    return rounded.astype(dtype, copy=False)

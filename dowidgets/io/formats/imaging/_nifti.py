@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gzip
 import math
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +21,17 @@ from ...._text import byte_size, shape_text
 from ..._errors import decoding
 from ..._file_names import is_compressed
 from .._collect import Frames
+from .._format import Head
+from ._signatures import nifti_version
 
 # A single slice is laid out as a picture, by the world axis that it lies across: rows run down
 # from anterior or superior, and columns to the patient's right (or forwards, if sagittal).
 _SLICE_AXES = ("IAR", "IRA", "PRS")
 _SECONDS = {"msec": 1e-3, "usec": 1e-6}
+_MILLIMETRES = {"micron": 1e-3, "meter": 1e3}
+_WIDEST_VOXEL_IN_METRES = 0.1
+# A turn by a hundredth of a degree about no particular axis, which settles ties.
+_NUDGE = np.eye(3) + 1e-4 * np.array([[0, -1.0, 1.4], [1.0, 0, -2.7], [-1.4, 2.7, 0]])
 _SCAN = "a NIfTI, Analyze or MGH scan"
 
 
@@ -33,7 +41,7 @@ class Scan:
     def __init__(self, source: Path | Any, name: str) -> None:
         self.name = name
         with decoding(name, _SCAN):
-            image: Any = nibabel.load(source) if isinstance(source, Path) else source
+            image: Any = _opened(source) if isinstance(source, Path) else source
             stored, affine = image.dataobj, image.affine
             shape = [*map(int, stored.shape), 1, 1, 1]
             if min(shape) < 1:
@@ -50,7 +58,17 @@ class Scan:
         if (self._slope, self._intercept) != (1, 0):
             self.dtype = np.result_type(self.dtype, np.float32)
         self._orient(np.eye(4) if affine is None else np.array(affine, float))
-        self.seconds_apart, self.space_unit = _units(image.header)
+        self.seconds_apart, unit = _units(image.header)
+        self.space_unit = "unknown"
+        # Some programs say metres and mean millimetres.
+        if unit != "meter" or np.abs(self.affine[:3, :3]).max() < _WIDEST_VOXEL_IN_METRES:
+            self.assume_unit(unit)
+
+    def assume_unit(self, unit: str) -> None:
+        """Bring the affine from this unit to millimetres, unless its own unit is known."""
+        if self.space_unit == "unknown":
+            self.affine[:3] *= _MILLIMETRES.get(unit, 1.0)
+            self.space_unit = unit
 
     def _locate(self, stored: Any) -> None:
         """Where the numbers are: in a file, or already in memory."""
@@ -88,7 +106,7 @@ class Scan:
             affine[:3, flat[0]] = normal / (np.linalg.norm(normal) or 1)
         if not np.isfinite(affine).all() or np.linalg.matrix_rank(affine[:3, :3]) < 3:
             raise ValueError(f"{self.name} has no valid position in space. Repair its affine.")
-        stored = orientations.io_orientation(affine)
+        stored = axis_directions(affine)
         self.orientation = "".join(orientations.ornt2axcodes(stored))
         wanted = _SLICE_AXES[int(stored[flat[0], 0])] if flat else "RAS"
         self._turn = orientations.ornt_transform(stored, orientations.axcodes2ornt(wanted))
@@ -151,11 +169,31 @@ class Scan:
         return values.astype(self.dtype) * self._slope + self._intercept
 
 
+def _opened(path: Path) -> Any:
+    """nibabel goes by the suffix, so a NIfTI file under another name is read into memory."""
+    head = Head(path)
+    version = nifti_version(head)
+    if version is None or head.suffix == (".nii.gz" if head.is_gzip else ".nii"):
+        return nibabel.load(path)
+    content = gzip.decompress(path.read_bytes()) if head.is_gzip else path.read_bytes()
+    return (nibabel.Nifti1Image if version == 1 else nibabel.Nifti2Image).from_bytes(content)
+
+
+def axis_directions(affine: np.ndarray) -> np.ndarray:
+    """As nibabel's io_orientation, but at 45° the answer does not depend on the stored order."""
+    cosines = _NUDGE @ affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)
+    world = max(permutations(range(3)), key=lambda axes: np.abs(cosines[axes, range(3)]).sum())
+    return np.column_stack([world, np.where(cosines[world, range(3)] < 0, -1.0, 1.0)])
+
+
 def _units(header: Any) -> tuple[float, str]:
     """Seconds between volumes (0 if not recorded), and the unit of space."""
     zooms = header.get_zooms()
     step = float(zooms[3]) if len(zooms) > 3 and np.isfinite(zooms[3]) else 0.0
-    space, time = "mm", "msec" if isinstance(header, nibabel.freesurfer.mghformat.MGHHeader) else ""
+    space, time = (
+        "unknown",
+        "msec" if isinstance(header, nibabel.freesurfer.mghformat.MGHHeader) else "",
+    )
     if hasattr(header, "get_xyzt_units"):
         try:
             space, time = header.get_xyzt_units()

@@ -1,6 +1,7 @@
 """One image file: what its header says, and its pages as upright arrays."""
 
 import math
+import re
 import struct
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
@@ -11,13 +12,17 @@ import numpy as np
 from PIL import Image
 
 from ..._errors import decoding
+from ._hyperstack import hyperstack
+from ._signatures import TIFF_MAGIC
 
-_TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _EXIF_ORIENTATION = 274
 # Cameras put a preview in a JPEG as a second frame, which is no animation.
 _ANIMATED = ("GIF", "PNG", "WEBP")
 _GREY_MODES = {"1": "u1", "L": "u1", "LA": "u1", "I": "i4", "F": "f4"}
 _PNG_RGB, _PNG_ALPHA = 2, 4
+_GDAL_NODATA = 42113
+_LAB = ("L", "a", "b")
+_PPM_HEADER = re.compile(rb"P([36])(?:(?:\s|#[^\n]*\n)+(\d+)){3}\s")
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,11 @@ class Picture:
         self.depth = 1  # pages to a volume, where the file declares a series of volumes
         self.animated = False
         self.orientation = 1
+        self.has_colours = True  # whether three channels are red, green and blue
+        self.channel_names: tuple[str, ...] | None = None
+        self.is_premultiplied = False
+        self.nodata: float | None = None
+        self.seconds_apart = 0.0
         self.notes: list[str] = []
         self.stored_size: tuple[int, int]
         self.channels: int
@@ -62,6 +72,14 @@ class Picture:
     def _stored_pages(self, numbers: Sequence[int]) -> Pages:
         raise NotImplementedError
 
+    @property
+    def may_hide_a_band(self) -> bool:
+        """Whether what the file calls alpha could be a measurement."""
+        return False
+
+    def take_alpha_as_band(self) -> None:
+        self.channels += 1
+
     def _upright(self, values: np.ndarray) -> np.ndarray:
         if self.orientation in (5, 6, 7, 8):
             values = values.swapaxes(0, 1)
@@ -74,7 +92,7 @@ def open_picture(path: Path) -> Picture:
     with decoding(path, "an image"):
         with path.open("rb") as file:
             start = file.read(26)
-        return _Tiff(path) if start.startswith(_TIFF_MAGIC) else _Raster(path, start)
+        return _Tiff(path) if start.startswith(TIFF_MAGIC) else _Raster(path, start)
 
 
 def _with_alpha(values: np.ndarray, channels: int, seconds: float = 0.0) -> Page:
@@ -98,13 +116,20 @@ class _Raster(Picture):
             self.animated = self.count > 1
             if self.animated and image.format == "GIF":
                 self.channels = 3  # each frame may bring a palette of its own
-            # Pillow would cut these to 8 bits.
+            # Pillow would cut these to 8 bits, or miss the grey that stands for transparent.
             self._deep_png = False
             if image.format == "PNG" and not self.animated:
                 bits, colour = struct.unpack("BB", start[24:26])
-                if bits == 16 and colour & (_PNG_RGB | _PNG_ALPHA):
-                    self._deep_png, self.dtype = True, np.dtype("u2")
+                is_keyed_grey = colour == 0 and "transparency" in image.info
+                if is_keyed_grey or (bits == 16 and colour & (_PNG_RGB | _PNG_ALPHA)):
+                    self._deep_png, self.dtype = True, np.dtype("u2" if bits == 16 else "u1")
                     self.channels = 3 if colour & _PNG_RGB else 1
+            self._deep_ppm = None
+            if image.format == "PPM" and self.channels == 3:
+                with path.open("rb") as file:
+                    header = _PPM_HEADER.match(file.read(1 << 16))
+                if header and int(header[2]) > 255:
+                    self._deep_ppm, self.dtype = header, np.dtype("u2")
 
     @staticmethod
     def _layout(image: Image.Image) -> tuple[int, np.dtype]:
@@ -124,6 +149,14 @@ class _Raster(Picture):
             import imagecodecs
 
             yield _with_alpha(imagecodecs.png_decode(self.path.read_bytes()), self.channels)
+            return
+        if self._deep_ppm:
+            stored = self.path.read_bytes()[self._deep_ppm.end() :]
+            is_text, count = self._deep_ppm[1] == b"3", 3 * math.prod(self.stored_size)
+            values = (
+                np.array(stored.split(), "u2") if is_text else np.frombuffer(stored, ">u2", count)
+            )
+            yield Page(values.astype("u2").reshape(*self.stored_size, 3))
             return
         with Image.open(self.path) as image:
             clock = 0.0
@@ -148,7 +181,7 @@ class _Tiff(Picture):
         super().__init__(path)
         with self._open() as tiff:
             self._parts, first = self._main_series(tiff), tiff.series[0]
-            page, sizes = first.keyframe, dict(zip(first.axes, first.shape, strict=True))
+            page = first.keyframe
             self.stored_size = (page.imagelength, page.imagewidth)
             self.orientation = int(page.tags.valueof(_EXIF_ORIENTATION, 1))
             self.dtype = np.dtype("u1" if page.dtype.kind == "b" else page.dtype.char)
@@ -168,19 +201,26 @@ class _Tiff(Picture):
                 self.channels = 1 if (self._palette == self._palette[0]).all() else 3
                 self.dtype = np.dtype("u1")
 
-            # The planes of each page, by number: one, or one for each channel of a hyperstack.
-            planes = sum(tiff.series[part].size for part in self._parts) // page.size
-            self._planes = np.arange(planes)[:, None]
-            leading = first.shape[: first.ndim - page.ndim]
-            if len(self._parts) == 1 and "C" in first.axes[: len(leading)]:
-                numbers = np.arange(math.prod(leading)).reshape(leading)
-                self._planes = np.moveaxis(numbers, first.axes.index("C"), -1)
-                self._planes = self._planes.reshape(-1, sizes["C"])
-                self.channels *= sizes["C"]
-            self.count = len(self._planes)
-            stacked = [size for size, axis in zip(leading, first.axes, strict=False) if axis != "C"]
-            self.depth = stacked[-1] if len(stacked) > 1 else 1
+            self._planes, self.depth, names, self.seconds_apart = hyperstack(
+                tiff, [tiff.series[part] for part in self._parts]
+            )
+            self.count, planes = self._planes.shape
+            if planes > 1:  # Channels that are stored apart are no colours, and have no alpha.
+                self.channels = (self.channels + self._alpha) * planes
+                self._alpha, self.has_colours = False, False
+                self.channel_names = names if len(names or ()) == self.channels else None
+            if self._colour in ("CIELAB", "ICCLAB") and self.channels == 3:
+                self._alpha, self.has_colours = False, False
+                self.channel_names, self.dtype = _LAB, np.dtype("f4")
+                self.notes.append("are in Lab, which was kept: L from 0 to 100, a and b signed")
+            self.is_premultiplied = self._alpha and page.extrasamples[-1] == 1
+            self.nodata = _nodata(page)
             self._check_whole(tiff)
+
+    @property
+    def may_hide_a_band(self) -> bool:
+        """Programs tag a fourth band as alpha unless they are told otherwise."""
+        return self._alpha and not self.is_premultiplied and self._palette is None
 
     def _open(self) -> Any:
         import tifffile
@@ -228,6 +268,8 @@ class _Tiff(Picture):
         if self._palette is not None:
             colours = self._palette[: self.channels].T.astype("u1")[values[..., 0].astype(int)]
             return np.concatenate([colours, values[..., 1:].astype("u1")], axis=-1)
+        if self.channel_names == _LAB:
+            return _lab(values[..., :3], is_offset=self._colour == "ICCLAB")
         if self._is_cmyk:
             paper = np.iinfo(values.dtype).max
             values = np.rint((paper - values[..., :3]) * (1 - values[..., 3:] / paper))
@@ -236,3 +278,24 @@ class _Tiff(Picture):
         if self._colour == "MINISWHITE" and values.dtype.kind == "u":
             values = (2**page.bitspersample - 1 if page.bitspersample > 1 else 255) - values
         return values.astype(self.dtype, copy=False)
+
+
+def _nodata(page: Any) -> float | None:
+    """The value that GDAL's tag says is no measurement."""
+    try:
+        value = float(page.tags.valueof(_GDAL_NODATA, "nan").replace(",", "."))
+    except (ValueError, AttributeError):
+        return None
+    return None if math.isnan(value) else value
+
+
+def _lab(values: np.ndarray, *, is_offset: bool) -> np.ndarray:
+    """TIFF stores L over the whole range of its type, and a and b as signed or with an offset."""
+    if values.dtype.kind == "f":
+        return values.astype("f4")
+    size = values.dtype.itemsize
+    unsigned, step = values.view(f"u{size}"), 256 ** (size - 1)
+    chroma = (
+        unsigned[..., 1:] / step - 128 if is_offset else values.view(f"i{size}")[..., 1:] / step
+    )
+    return np.dstack([unsigned[..., 0] * (100 / (256**size - 1)), chroma]).astype("f4")

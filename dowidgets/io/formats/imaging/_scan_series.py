@@ -13,8 +13,10 @@ from ....data._dataset import Dataset
 from ..._file_names import file_labels, suffix_of
 from ..._options import Options
 from .._collect import Frames, collect, exceeds_budget, read_ahead
+from .._format import Head
 from .._size_and_frames import RGB, chosen_frames
 from ._nifti import Scan, ScanSet
+from ._signatures import nifti_version
 
 # Headers hold single-precision numbers, and programs round them differently.
 _TOLERANCE_IN_VOXELS = 0.05
@@ -27,6 +29,9 @@ def read_scans(sources: Sequence[Any], options: Options) -> Dataset:
     """Read paths, or nibabel images, onto one grid in one orientation."""
     frames, memory, progress = options["frames"], options.budget, options.progress
     scans, names = _open(sources)
+    if len(units := {scan.space_unit for scan in scans} - {"unknown"}) == 1:
+        for scan in scans:
+            scan.assume_unit(*units)
     usual = _common_grid(scans)
     per_function, notes = _volumes_per_function(scans)
     entries = [
@@ -65,7 +70,7 @@ def read_scans(sources: Sequence[Any], options: Options) -> Dataset:
     if len(orders := sorted({scan.orientation for scan in scans})) > 1:
         notes.append(f"Brought files stored in different axis orders ({listed(orders)}) to one.")
     if usual.space_unit not in ("mm", "unknown"):
-        notes.append(f"World coordinates are in the file's own unit, {usual.space_unit}, not mm.")
+        notes.append(f"World coordinates were converted from {usual.space_unit}s to mm.")
     flat_kind = "video" if "time" in metadata else "images"
     return Dataset(
         values,
@@ -87,6 +92,8 @@ def read_scan_mask(path: Path, data: Dataset) -> np.ndarray:
         raise ValueError(f"The mask {path.name} holds several volumes. Give a file with one.")
     if data.affine is None:
         return next(scan.volumes([0], turned=False)).squeeze()
+    if np.allclose(1e-3 * scan.affine[:3], data.affine[:3], rtol=1e-3):
+        scan.assume_unit("micron")  # Programs that draw masks seldom copy the unit.
     if difference := _grid_difference(scan, data.grid, data.affine):
         raise ValueError(
             f"The mask {path.name} is not on the data's grid: {difference}. "
@@ -109,7 +116,7 @@ def _one_path_per_pair(paths: Sequence[Path]) -> list[Path]:
     unique: dict[object, Path] = {}
     for place, path in enumerate(paths):
         suffix = suffix_of(path)
-        is_half = suffix.startswith((".hdr", ".img"))
+        is_half = suffix.startswith((".hdr", ".img")) and nifti_version(Head(path)) is None
         stem = path.name[: -len(suffix)] if is_half else ""
         header = f"{stem}{suffix.replace('img', 'hdr')}"
         if is_half and not any(

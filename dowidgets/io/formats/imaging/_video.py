@@ -27,6 +27,8 @@ _PIXEL_FORMATS = {
 _STAMPED_CONTAINERS = ("mov", "matroska")
 # These only time their packets, which need not be in the order of the frames.
 _ORDERED_CONTAINERS = ("avi", "asf")
+# These have a clock on every frame, but may start with packets that cannot be decoded.
+_CLOCKED_CONTAINERS = ("mpegts", "flv")
 _SLACK_IN_FRAMES = 1.5
 
 _Numbered = Generator[tuple[int, Any], None, None]
@@ -93,6 +95,7 @@ class _Clip:
         self.path = path
         self._av = require("av", "Reading video")
         self.numbers: list[int] = []
+        self._shown_at: list[int | None] = []
         self._damaged = 0
         self._resized = False
         with self._open() as (container, stream):
@@ -165,6 +168,9 @@ class _Clip:
         else:
             self._times = np.arange(len(stamps)) / rate
         self.seconds = self._times.max(initial=0) + 1 / rate
+        self._tick = float(tick) if are_usable and name in _CLOCKED_CONTAINERS else None
+        if self._tick and stamps[-1] > stamps[0]:
+            self.seconds = (max(stamps) - min(stamps)) * self._tick + 1 / rate
 
         # A sound track may outlast the picture, so the end of any stream counts.
         self._promised, end = (container.duration or 0) / self._av.time_base, max(ends.values())
@@ -173,8 +179,8 @@ class _Clip:
         self._is_cut = end < self._promised - _SLACK_IN_FRAMES / rate
 
     def _describe(self, frame: Any, stream: Any) -> None:
-        self._stored_size = (frame.height, frame.width)
-        self._turns = round(frame.rotation / 90) % 4
+        self._stored_size, self._first_shown_at = (frame.height, frame.width), frame.pts
+        self._is_mirrored, self._turns = _display_transform(frame)
         self.size = self._stored_size[::-1] if self._turns % 2 else self._stored_size
         width = float(stream.sample_aspect_ratio or 1)
         self.pixel_width = 1 / width if self._turns % 2 else width
@@ -214,14 +220,21 @@ class _Clip:
                 self._damaged += frame.is_corrupt
                 self._resized |= (frame.height, frame.width) != self._stored_size
                 self.numbers.append(number)
+                self._shown_at.append(frame.pts)
                 method = "BILINEAR" if (frame.height, frame.width) == (rows, columns) else "AREA"
                 frame = reformatter.reformat(
                     frame, columns, rows, pixel_format, interpolation=method
                 )
-                yield np.rot90(frame.to_ndarray(), self._turns)
+                values = frame.to_ndarray()
+                yield np.rot90(values[:, ::-1] if self._is_mirrored else values, self._turns)
 
     def times(self) -> np.ndarray:
         """Seconds from the start of the file, for the frames that were read."""
+        if self._tick and self._first_shown_at is not None and None not in self._shown_at:
+            times = (np.array(self._shown_at) - self._first_shown_at) * self._tick
+            # The clock starts again where recordings were joined.
+            if (np.diff(times, prepend=-self._tick) > 0).all():
+                return times
         return self._times[self.numbers]
 
     def notes(self) -> list[str]:
@@ -239,6 +252,18 @@ class _Clip:
             )
         if self._resized:
             notes.append(f"{name} changes size part of the way; resampled to its first frame's.")
-        if self._turns:
+        if self._is_mirrored:
+            notes.append(f"Mirrored {name} as its display matrix asks.")
+        elif self._turns:
             notes.append(f"Turned {name} upright as its rotation tag asks.")
         return notes
+
+
+def _display_transform(frame: Any) -> tuple[bool, int]:
+    """Whether to swap left and right, and then how many quarter turns to make anticlockwise."""
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    if matrix is not None:
+        a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].astype(float)
+        if a * d < b * c:
+            return True, round(np.degrees(np.arctan2(b, -a)) / 90) % 4
+    return False, round(frame.rotation / 90) % 4

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from ..._options import Options
 from ..._parts import Part
-from ...tables._encoding import is_binary
 from .._format import Head
 
 
 def is_delimited(head: Head) -> bool:
     """Any text may hold a table. What is given an encoding is text on the caller's word."""
-    return bool(head.encoding) or not is_binary(head.unpacked)
+    return bool(head.encoding) or not head.is_binary
 
 
 def read_csv(path: Path, options: Options) -> Part:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ..._errors import NoDataError
 from ..._options import Options
 from ..._parts import Member, Part, combine, gather
 from ...tables._heuristics import FEW_VARIABLES
+from ...tables._quantities import choose_spectra
 from .._format import Head
 
 
@@ -35,11 +37,16 @@ def read_workbook(path: Path, options: Options) -> Part:
         Member(f"{path.name}, sheet {sheet!r}", sheet, partial(read, sheet), chosen)
         for sheet in sheets
     ]
-    parts, skipped = gather(members, False)
+    parts, skipped, notes = gather(members, False)
+    if not chosen:
+        names = [part.label for part in parts]
+        choice = choose_spectra(names)
+        parts, notes = [parts[place] for place in choice.kept], choice.notes(names, "sheet=")
     batches = [p for p in parts if len(p.data) > (1 if p.layout == "rows" else FEW_VARIABLES)]
     if len(batches) > 1 and not chosen:
         raise ValueError(
             f"{path.name} has a table on each of the sheets {listed([p.label for p in batches])}. "
             "Pick one with sheet=, or give it a list to join them."
         )
-    return combine(parts, [member.label for member in skipped] + hidden, options, "sheet")
+    part = combine(parts, [member.label for member in skipped] + hidden, options, "sheet")
+    return replace(part, data=part.data.replace(notes=[*part.data.notes, *notes]))

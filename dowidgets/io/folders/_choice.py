@@ -1,0 +1,148 @@
+"""Choosing between a folder's spectra, photos, scans and tables."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..._text import CAUTION, counted, listed
+from ...data._dataset import Dataset
+from .._errors import NoDataError
+from .._file_names import suffix_of
+from .._options import Options
+from ..formats._format import Format
+from ..formats._registry import PREFERRED_SUFFIXES, format_of
+
+_FILES_TRIED = 3
+_LARGEST_TRIED = 20_000_000
+_FEWEST_POINTS_ON_AN_AXIS, _FEWEST_POINTS = 8, 32
+# Fewer pictures than this in a folder of their own are the figures of the table beside it.
+_FEWEST_BELOW = 5
+
+
+class Forms(dict[Path, Format | None]):
+    """The format of each file, looked up once."""
+
+    def __missing__(self, path: Path) -> Format | None:
+        try:
+            # Reading from a pipe would wait for ever.
+            self[path] = format_of(path) if os.path.isfile(path) or path.is_dir() else None
+        except OSError:  # Reported if the file turns out to be needed.
+            self[path] = None
+        return self[path]
+
+    def family(self, path: Path) -> str | None:
+        form = self[path]
+        return form.family if form else None
+
+    def is_refused(self, path: Path) -> bool:
+        form = self[path]
+        return bool(form and form.remedy)
+
+
+def choose_files(files: list[Path], forms: Forms) -> tuple[list[Path], list[str]]:
+    """One family, and of each measurement saved in several formats, one copy."""
+    groups: dict[str | None, list[Path]] = {}
+    for path in files:
+        groups.setdefault(forms.family(path), []).append(path)
+    tables = _one_copy_each(groups.pop(None, []))
+    if not groups:
+        return tables, []
+    groups = {name: _readable(paths, forms) for name, paths in groups.items()}
+    # Pictures beside several scans are their previews.
+    family = max(
+        groups,
+        key=lambda name: (name == "scans" and len(groups[name]) > 1, len(groups[name]), name),
+    )
+    media = groups[family]
+    if not tables:
+        return media, []
+    if not hold_functions(tables, forms):
+        is_figure = family == "images" and len(media) == 1 and "tif" not in suffix_of(media[0])
+        is_stray = len(tables) > 4 * len(media) or (
+            family == "stores" and len(media) <= len(tables)
+        )
+        return (tables if is_figure or is_stray else media), []
+    if forms.is_refused(media[0]):  # The tables were exported from these.
+        return tables, []
+    if family == "images":
+        stems = {path.with_suffix("") for path in tables}
+        previews = sum(path.with_suffix("") in stems for path in media)
+        if len(media) - previews <= len(tables):
+            return tables, []
+    elif len(tables) >= len(media) * (4 if family == "scans" else 1):
+        return tables, []
+    names = listed([path.name for path in tables], 3)
+    return media, [
+        f"{CAUTION} read the {counted(len(media), 'file')} of {family}, and not the curves in "
+        f"{names} beside them. To read those, give their name or a pattern."
+    ]
+
+
+def describe_others(files: Sequence[Path], below: Sequence[Path], forms: Forms) -> bool:
+    """Whether `files` are only the tables and labels of the data in the folders beside them."""
+    if len(below) < _FEWEST_BELOW or any(map(forms.family, files)):
+        return False
+    if len(files) >= len(below) or hold_functions(files, forms):
+        return False
+    return 2 * sum(bool(forms.family(path)) for path in below) >= len(below) or hold_functions(
+        below, forms
+    )
+
+
+def _readable(paths: list[Path], forms: Forms) -> list[Path]:
+    """Converted files often lie beside their originals. Among many of those, one is a stray."""
+    read = [path for path in paths if not forms.is_refused(path)]
+    is_preview = len(read) == 1 and len(paths) > 4 and forms.family(read[0]) == "images"
+    return [path for path in paths if path not in read] if is_preview else read or paths
+
+
+def _one_copy_each(files: list[Path]) -> list[Path]:
+    """The exported spectrum, rather than the instrument's own file beside it."""
+    exported = {path.with_suffix("") for path in files if suffix_of(path) in PREFERRED_SUFFIXES}
+    counts = Counter(map(suffix_of, files))
+
+    def preference(path: Path) -> tuple[bool, int, str]:
+        suffix = suffix_of(path)
+        return suffix not in PREFERRED_SUFFIXES, -counts[suffix], suffix
+
+    copies: dict[Path, Path] = {}
+    for path in sorted(files, key=preference):
+        copies.setdefault(path.with_suffix("") if path.with_suffix("") in exported else path, path)
+    return list(copies.values())
+
+
+def try_reading(path: Path, form: Format, **given: object) -> Dataset:
+    """One file with default options, to see what it holds."""
+    options = Options(kind=None, channel_axis="auto", memory=None, progress=False, **given)
+    if form.read is not None:
+        return form.read(path, options).data
+    if form.read_all is None:
+        raise form.refusal(path)
+    return form.read_all([path], options)
+
+
+def hold_functions(files: Sequence[Path], forms: Forms) -> bool:
+    """Whether files hold spectra or arrays, rather than labels, boxes or a few variables."""
+    tried = files[:: max(1, len(files) // _FILES_TRIED)][:_FILES_TRIED]
+    votes = [_holds_functions(path, forms[path], alone=len(files) == 1) for path in tried]
+    return 2 * sum(votes) >= len(votes) > 0
+
+
+def _holds_functions(path: Path, form: Format | None, *, alone: bool) -> bool:
+    if form is None or form.family:
+        return False
+    if form.remedy or path.stat().st_size > _LARGEST_TRIED:
+        return True
+    try:
+        data = try_reading(path, form)
+    except NoDataError:
+        return False
+    except (ValueError, ImportError):  # A long table that needs an option is given its say.
+        return len(path.read_bytes().splitlines()) >= _FEWEST_POINTS
+    if data.kind == "sample":
+        return not alone and data.values.size == len(data) >= _FEWEST_POINTS
+    fewest = _FEWEST_POINTS if data.axis is None else _FEWEST_POINTS_ON_AN_AXIS
+    return data.kind != "curves" or data.grid[0] >= fewest
