@@ -11,10 +11,27 @@ _SECTOR = np.tan(np.pi / 8)
 class OutlierMap:
     """The yardsticks that a reference sample's fDO and vDO set."""
 
-    def __init__(self, fdo: np.ndarray, vdo: np.ndarray, plain: bool) -> None:
-        """In a `plain` sample fDO is the outlyingness itself, and is judged as it stands."""
+    def __init__(
+        self,
+        fdo: np.ndarray,
+        vdo: np.ndarray,
+        plain: bool,
+        held_out: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
+        """In a `plain` sample fDO is the outlyingness itself, and is judged as it stands.
+
+        For new functions the cutoffs come from the sample's `held_out` fDO and vDO, since a
+        function is less outlying in a sample that includes it. CFO keeps its units.
+        """
         self._units = (1.0, 1.0) if plain else (_typical(fdo), _typical(vdo))
-        self.fits = {"fdo": LogFit(fdo), "vdo": LogFit(vdo), "cfo": LogFit(self.cfo(fdo, vdo))}
+        fdo, vdo = held_out or (fdo, vdo)
+        self._centre = (1.0, 1.0) if plain else np.divide((_typical(fdo), _typical(vdo)), self._units)
+        # The scores that set the cutoffs.
+        self.baseline = {"fdo": fdo, "vdo": vdo, "cfo": self.cfo(fdo, vdo)}
+        self.fits = {
+            name: LogFit(scores, predictive=held_out is not None)
+            for name, scores in self.baseline.items()
+        }
 
     def cfo(self, fdo: np.ndarray, vdo: np.ndarray) -> np.ndarray:
         return np.hypot(fdo / self._units[0], vdo / self._units[1])
@@ -30,7 +47,7 @@ class OutlierMap:
         vDO is bounded and fDO is not, so a huge spike lies far to the right. It is no shift unless
         its vDO is unremarkable too.
         """
-        right, up = fdo / self._units[0] - 1, vdo / self._units[1] - 1
+        right, up = fdo / self._units[0] - self._centre[0], vdo / self._units[1] - self._centre[1]
         steady = vdo <= self.fits["vdo"].cutoff(quantile)
         choices = [right < _SECTOR * up, (up < _SECTOR * right) & steady]
         return np.select(choices, ["local", "shift"], "both")

@@ -15,6 +15,8 @@ from .scales._distances import distances
 from .scales._guards import FLOORED, RATIO_LIMITED, resolutions
 from .scales._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
 from .scales._selection import PIECE
+from .._workers import checkpoint
+from ._folds import folds
 
 
 class HalfScales(NamedTuple):
@@ -177,6 +179,29 @@ def fit_rows(
     median = found.median / lengths + directions @ found.origin
     above, below = found.above / lengths, found.below / lengths
     return SampleFit(directions, median, above, below, floors, found.guards, found)
+
+
+def held_out(
+    rows: np.ndarray,
+    options: Options,
+    gridpoint: int = 0,
+    n_jobs: int | None = None,
+    progress: bool | str = False,
+) -> np.ndarray:
+    """The outlyingness of each row against a sample without it."""
+    result = np.full(len(rows), np.nan)
+    observed = np.flatnonzero(~np.isnan(rows[:, 0]))
+    parts = list(folds(len(observed)))
+    with watched(len(parts), progress, "Scoring the reference"):
+        for staying, judged in parts:
+            with watched(1, False, ""):
+                try:
+                    fit = fit_rows(rows[observed[staying]], options, gridpoint, n_jobs)
+                except ValueError:  # too few are left, or all of those are equal
+                    fit = fit_rows(rows, options, gridpoint, n_jobs)
+                result[observed[judged]] = fit.of_rows(rows[observed[judged]])
+            checkpoint(1)
+    return result
 
 
 def _finite_rows(values: np.ndarray, name: str) -> np.ndarray:

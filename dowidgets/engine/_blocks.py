@@ -28,6 +28,7 @@ from ..data._boxes import (
 from ..data._checksum import checksum
 from ..data._lazy_arrays import read
 from ._channels import Source
+from ..compute._folds import folds
 
 # A step's float64 copy should stay in the processor's cache, and its run last milliseconds.
 _VALUES_PER_STEP = 1 << 19
@@ -57,7 +58,7 @@ class Block:
 
     With `subjects` None the sample judges itself. Where an earlier run left `scales` and `guards`
     for the whole grid, componentwise work needs no `sample`. `weights` cover just the box, and
-    local DO goes to `out[:, *out_box]`.
+    local DO goes to `out[:, *out_box]`. With `held_out`, no function has a say in its own.
     """
 
     box: Box
@@ -73,6 +74,7 @@ class Block:
     out_box: Box = ()
     return_scales: bool = False
     return_checksum: bool = False
+    held_out: bool = False
 
     def run(self) -> Outcome:
         sample = self.sample and self.sample.in_memory(self.box)
@@ -134,6 +136,12 @@ class Block:
             scales = scales.reshape(3, -1, subjects.channels)[:, inside]
             guards = self.guards[step].ravel()[inside]
             return componentwise(batch, scales, guards), scales, guards
+        if self.held_out:
+            local = np.empty(batch.shape[:2])
+            for staying, judged in folds(len(batch)):
+                fit = BatchFit(batch[staying], self.floors, self.options)
+                local[judged] = fit.local(batch[judged], points)
+            return local, fit.scales, fit.guards
         itself = subjects is sample and self.rows is None
         reference = batch if itself else sample.batch(step, chosen=inside)
         fit = BatchFit(reference, self.floors, self.options)

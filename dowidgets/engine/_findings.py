@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field as dataclass_field, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,13 @@ from ._floors import find_floors
 from ._local_do import Field, Model
 from ._rechunking import staged
 from ._resources import Resources
+from collections.abc import Callable
+from typing import Any, TypeVar
+from ..compute._samples import held_out
+
+
+Result = TypeVar("Result")
+HELD_OUT_MOMENTS = "held-out moments"
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,27 @@ class Findings:
     field: Field
     weights: np.ndarray | None
     moments: np.ndarray
+    # A batch from a file of format 1 keeps the cutoff that its reference set for itself.
+    uncalibrated: bool = False
+    # What is computed on first use, by name.
+    later: dict[str, Any] = dataclass_field(default_factory=dict)
+
+    def remembered(self, name: str, compute: Callable[[], Result]) -> Result:
+        if name not in self.later:
+            self.later[name] = compute()
+        return self.later[name]
+
+    def held_out(self) -> np.ndarray:
+        """The moments that each function gets from a sample without it, as a new one would."""
+        return self.remembered(HELD_OUT_MOMENTS, self._held_out)
+
+    def _held_out(self) -> np.ndarray:
+        model = self.field.model
+        if self.data.kind != "sample":
+            return self.field.held_out_moments(self.weights)
+        options = replace(model.options, min_scale=model.floors)
+        resources = self.field.resources
+        return _plain_moments(held_out(_rows(self.data), options, 0, resources.n_jobs, resources.progress))
 
     def in_use(self) -> np.ndarray:
         """Which gridpoints count."""
@@ -47,7 +75,7 @@ class Findings:
         return self.guards if self.weights is None else self.guards[self.weights > 0]
 
     def reweighted(self, weights: np.ndarray | None) -> Findings:
-        changed = replace(self, weights=weights)
+        changed = replace(self, weights=weights, later={})
         _require_gridpoints(changed)
         return replace(changed, moments=self.field.moments(weights))
 
@@ -111,12 +139,15 @@ def _run_plain(data: Dataset, source: Source, options: Options, resources: Resou
 
 
 def _plain_findings(data: Dataset, field: Field, values: np.ndarray) -> Findings:
-    field.kept = values = np.minimum(values, LARGEST_DO)
-    values.flags.writeable = False
     rows = (slice(0, len(data)),)
     field.checksum = checksum(read(data.values, rows), rows, data.values.shape)
-    moments = moments_of(values[:, None].copy(), np.ones(1), np.zeros(1, int))
-    return Findings(data, field, None, moments)
+    field.kept = np.minimum(values, LARGEST_DO)
+    field.kept.flags.writeable = False
+    return Findings(data, field, None, _plain_moments(values))
+
+
+def _plain_moments(values: np.ndarray) -> np.ndarray:
+    return moments_of(np.minimum(values, LARGEST_DO)[:, None], np.ones(1), np.zeros(1, int))
 
 
 def _require_gridpoints(findings: Findings) -> None:

@@ -24,6 +24,7 @@ from ._blocks import Block
 from ._channels import Source
 from ._resources import Resources
 from ._zarr_store import LocalStore, writing_store
+from ..compute.scales._guards import UNUSABLE
 
 _VALUES_PER_SUM = 1 << 20
 _CACHE_BYTES = 200 << 20
@@ -45,7 +46,7 @@ class Model:
 class Field:
     """The local DO of `subjects` under a model; with `subjects` None, of the model's own sample."""
 
-    def __init__(self, model: Model, resources: Resources, subjects: Source | None = None) -> None:
+    def __init__(self, model: Model, resources: Resources, subjects: Source | None = None, held_out: bool = False) -> None:
         self.model = model
         self.resources = resources
         self.subjects = subjects
@@ -54,6 +55,8 @@ class Field:
         self.store: LocalStore | None = None
         self.checksum: int | None = None  # of the values as they were analysed
         self._cache: dict[Any, np.ndarray] = {}
+        self._is_held_out = held_out
+        self._held_out: Field | None = None
 
     def compute(self, weights: np.ndarray | None, store: Path | None = None) -> np.ndarray:
         """The first pass over the data: completes the model, and returns the moments."""
@@ -65,11 +68,13 @@ class Field:
             limit = min(_SCALES_IN_MEMORY_BYTES, resources.budget // 8)
             scales = allocate((3, *grid, self.source.channels), np.dtype(float), limit)
 
+        # Held-out DO is kept only to make reweighting quick, so it gets less room.
+        room = resources.budget // (16 if self._is_held_out else 2)
         with ExitStack() as stack:
             out = None
             if store is not None:
                 out, self.store = stack.enter_context(writing_store(store, shape, tile))
-            elif not resources.on_cluster and 4 * math.prod(shape) <= resources.budget // 2:
+            elif not resources.on_cluster and 4 * math.prod(shape) <= room:
                 out = self.kept = np.empty(shape, np.float32)
             wanted = {"return_scales": scales is not None, "return_checksum": True}
             blocks = [
@@ -77,7 +82,8 @@ class Field:
                 for box in tiles(whole(grid), tile)
             ]
             moments, self.checksum = no_moments(shape[0]), 0
-            with resources.running(blocks, math.prod(grid), "Analysing") as outcomes:
+            doing = "Scoring the reference" if self._is_held_out else "Analysing"
+            with resources.running(blocks, math.prod(grid), doing) as outcomes:
                 for block, outcome in zip(blocks, outcomes, strict=True):
                     merge(moments, outcome.moments)
                     self.checksum = (self.checksum + outcome.checksum) % MODULUS
@@ -115,6 +121,18 @@ class Field:
                 merge(total, part)
         return total
 
+    def held_out_moments(self, weights: np.ndarray | None) -> np.ndarray:
+        """Those of the sample with each function held out, on the gridpoints that it uses."""
+        assert self.model.guards is not None
+        usable = (self.model.guards & UNUSABLE) == 0
+        weights = usable * (1.0 if weights is None else weights)
+        if self._held_out is not None:
+            return self._held_out.moments(weights)
+        held_out = Field(self.model, self.resources, held_out=True)
+        moments = held_out.compute(weights)
+        self._held_out = held_out
+        return moments
+
     def local(self, rows: slice, box: Box) -> np.ndarray:
         """Float32 (rows, *box), for a run of rows. It may be shared, so never write to it."""
         stored = self._stored()
@@ -135,13 +153,14 @@ class Field:
     @property
     def _has_scales(self) -> bool:
         projects = self.model.options.projects(self.source.channels)
-        return self.model.scales is not None and not projects
+        return self.model.scales is not None and not projects and not self._is_held_out
 
     def _stored(self) -> Any:
         return self.store.open() if self.kept is None and self.store else self.kept
 
     def _block(self, box: Box, weights: np.ndarray | None = None, **settings: Any) -> Block:
         model = self.model
+        settings["held_out"] = self._is_held_out
         block = Block(box, model.options, model.floors, model.sample, self.subjects, **settings)
         if self._has_scales and model.guards is not None:
             block = replace(

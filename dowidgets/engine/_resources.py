@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -21,6 +21,18 @@ from ._channels import Source
 _LARGEST_BLOCK_BYTES = 64 << 20
 # A thread holds its block, the halo, a decoder's buffers and the block's local DO.
 _COPIES_PER_THREAD = 4
+
+
+class Task(Protocol):
+    """Work on a box of the grid. It reads from its fields `sample` and `subjects`, if it has them."""
+
+    @property
+    def box(self) -> Box: ...
+
+    @property
+    def sample(self) -> Source | None: ...
+
+    def run(self) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,7 @@ class Resources:
 
     @contextmanager
     def running(
-        self, tasks: Sequence[Block | Survey], units: int, description: str
+        self, tasks: Sequence[Task], units: int, description: str
     ) -> Iterator[Iterator[Any]]:
         """Yields the tasks' results in order. Leaving early stops what is still under way."""
         with watched(units, self.progress, description):
@@ -89,7 +101,7 @@ class Resources:
             with closing(results):
                 yield results
 
-    def _threads(self, tasks: Sequence[Block | Survey]) -> int:
+    def _threads(self, tasks: Sequence[Task]) -> int:
         threads = thread_count(self.n_jobs)
         source = tasks[0].sample or getattr(tasks[0], "subjects", None) if tasks else None
         if source is None or not is_stored(source.values):
