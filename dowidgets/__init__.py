@@ -10,6 +10,7 @@ if _typing.TYPE_CHECKING:
     from .analysis._analyze import analyze
     from .analysis._open import open_analysis
     from .analysis._result import Analysis
+    from .analysis.checks._checks import Checks
     from .compute._cutoff import cutoff
     from .compute._samples import half_scales, outlyingness
     from .data._dataset import Dataset
@@ -24,6 +25,7 @@ if _typing.TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Checks",
     "ContourPlot",
     "CurveViewer",
     "CutoffExplorer",

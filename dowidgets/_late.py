@@ -5,6 +5,7 @@ from typing import Any
 
 _HOMES = {
     "Analysis": "analysis._result",
+    "Checks": "analysis.checks._checks",
     "ContourPlot": "widgets.samples._contour_plot",
     "CurveViewer": "widgets.curves._curve_viewer",
     "CutoffExplorer": "widgets._views",

@@ -16,6 +16,7 @@ from ..engine._resources import Resources
 from ..engine._zarr_store import LocalStore
 from ..io.formats._dow import Archive, Contents, dataset_contents, is_archive, write_archive
 from ._review import Review, checked_review
+from .checks._saving import later_arrays, read_later
 
 Part = tuple[Findings, Review]
 
@@ -44,6 +45,7 @@ def _contents(findings: Findings, review: Review, folder: Path) -> Contents:
     arrays["values"] = field.source.values  # may be a scratch copy, which is quicker to read
     arrays |= {"weights": findings.weights, "moments": findings.moments, "local": field.kept}
     description |= {"review": review._asdict(), "store": None}
+    arrays |= later_arrays(findings)
     if field.store is not None:
         name = relative_name(Path(field.store.path), folder)
         description["store"] = {"path": name, "token": field.store.token}
@@ -53,6 +55,8 @@ def _contents(findings: Findings, review: Review, folder: Path) -> Contents:
         description |= {"options": asdict(model.options), "derivatives": model.sample.derivatives}
         arrays |= {"floors": model.floors, "guards": model.guards, "scales": model.scales}
         arrays |= {"mask": model.sample.mask, "spared": model.sample.spared}
+    else:
+        description["held_out"] = not findings.uncalibrated
     return description, arrays
 
 
@@ -85,7 +89,10 @@ def _findings(archive: Archive, part: int, model: Model | None, resources: Resou
     if "checksum" in description:
         field.checksum = int(description["checksum"], 16)
     moments = required("moments")
-    findings = Findings(data, field, optional("weights"), moments)
+    uncalibrated = field.subjects is not None and not description.get("held_out")
+    findings = Findings(
+        data, field, optional("weights"), moments, uncalibrated, read_later(optional, len(data))
+    )
     if moments.shape[1:] != (len(data),) or findings.guards.shape != data.grid:
         raise ValueError("its results do not fit its data")
     return findings

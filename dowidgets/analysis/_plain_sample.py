@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..compute._constants import LARGEST_DO, NORMAL
 from ..compute._cutoff import LOG_OFFSET, LogFit
 from ..compute._options import Options
-from ..compute._samples import SampleFit, fit_sample
+from ..compute._samples import SampleFit, fit_sample, held_out, sample_rows
 from ._result import Analysis
 
 MEASURES = ("do", "sdo", "ao")
@@ -25,10 +25,11 @@ class PlainFit:
     fit: SampleFit
     outlyingness: np.ndarray
     baseline: np.ndarray
+    held_out: bool = False
 
     @cached_property
     def log_fit(self) -> LogFit:
-        return LogFit(self.baseline)
+        return LogFit(self.baseline, predictive=self.held_out)
 
     def cutoff(self, quantile: float) -> float:
         return self.log_fit.cutoff(quantile)
@@ -62,6 +63,7 @@ class PlainSample:
     reference: np.ndarray | None
     options: Mapping[str, Any]
     gridpoint: int = 0
+    held_out: bool = False
     _fits: dict[tuple[Any, ...], PlainFit] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -70,10 +72,12 @@ class PlainSample:
         everyone, other = slice(None), analysis.reference
         values = analysis.values(everyone, position)
         reference = None if other is None else other.values(everyone, position)
+        calibrated = other is not None and not analysis._findings.uncalibrated
         if position is None:
-            return cls(values, reference, analysis.options)
+            return cls(values, reference, analysis.options, 0, calibrated)
         options = analysis.options | {"min_scale": tuple(analysis.floors)}
-        return cls(values, reference, options, int(np.ravel_multi_index(position, analysis.grid)))
+        gridpoint = int(np.ravel_multi_index(position, analysis.grid))
+        return cls(values, reference, options, gridpoint, calibrated)
 
     def judged(
         self, measure: str, method: str = "projection", columns: Sequence[int] | None = None
@@ -97,5 +101,9 @@ class PlainSample:
         sample = values if self.reference is None else self.reference[:, columns]
         fit = fit_sample(sample, gridpoint=self.gridpoint, **options)
         found = np.minimum(fit.outlyingness(values), LARGEST_DO)
+        if self.held_out:
+            settings = replace(Options(**options), min_scale=fit.floors)
+            baseline = held_out(sample_rows(sample), settings, self.gridpoint)
+            return PlainFit(fit, found, np.minimum(baseline, LARGEST_DO), held_out=True)
         baseline = found if sample is values else np.minimum(fit.outlyingness(sample), LARGEST_DO)
         return PlainFit(fit, found, baseline)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict
-from functools import cached_property
-from numbers import Integral
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,16 +20,22 @@ from ..compute._samples import HalfScales
 from ..data._boxes import Box, extent, parse_region
 from ..data._dataset import Dataset
 from ..data._origin import Ranges, Removed
-from ..data._stretches import as_slices
+from ..engine._checking import EVIDENCE, gather_evidence
 from ..engine._findings import Findings, judge, run
 from . import _record, _summary
 from ._dow_file import write_file
+from ._indexing import by_runs, checked_index, checked_indices, frozen, gathered
 from ._inputs import checked_weights
 from ._new_batch import like_reference
 from ._review import Review, checked_review
+from ._ruling import Ruling, checked_rule
+from .checks._checks import Checks
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_CHECKS = "checks"
 
 
 class Analysis:
@@ -59,11 +64,13 @@ class Analysis:
         self.data: Dataset = findings.data
         self.reference = reference
         self.review: Review = review or checked_review(len(findings.data))
-        self.fdo, self.vdo = map(_frozen, fdo_and_vdo(findings.moments))
-        self._map: OutlierMap = (
-            OutlierMap(self.fdo, self.vdo, not self.grid) if reference is None else reference._map
-        )
-        self.cfo = _frozen(self._map.cfo(self.fdo, self.vdo))
+        self.fdo, self.vdo = map(frozen, fdo_and_vdo(findings.moments))
+        self._map: OutlierMap
+        if reference is None:
+            self._map = OutlierMap(self.fdo, self.vdo, not self.grid)
+        else:
+            self._map = reference._map if findings.uncalibrated else reference._map_for_new()
+        self.cfo = frozen(self._map.cfo(self.fdo, self.vdo))
 
     def __len__(self) -> int:
         return len(self.data)
@@ -87,6 +94,11 @@ class Analysis:
     def options(self) -> dict[str, Any]:
         """The options of `analyze` that the results depend on, apart from weights and mask."""
         return asdict(self._model.options) | {"derivatives": self._model.sample.derivatives}
+
+    @property
+    def rule(self) -> str:
+        """What flags in tables, figures and views: "cfo" or "checks". `flags` is always by CFO."""
+        return str(self.review.view.get("rule", "cfo"))
 
     @property
     def removed(self) -> tuple[Removed, ...]:
@@ -129,7 +141,7 @@ class Analysis:
         given = self._findings.weights
         weights = np.where(self._in_use, 1.0 if given is None else given, 0.0)
         weights /= weights.sum()
-        return _frozen(weights)
+        return frozen(weights)
 
     @property
     def peak_do(self) -> np.ndarray:
@@ -164,7 +176,7 @@ class Analysis:
 
     def peak(self, i: int) -> tuple[int, ...]:
         """The indices of the gridpoint at which function i is most outlying."""
-        flat = max(0, int(self._findings.moments[PEAK_AT, self._index(i)]))
+        flat = max(0, int(self._findings.moments[PEAK_AT, checked_index(i, len(self))]))
         return tuple(int(index) for index in np.unravel_index(flat, self.grid))
 
     def local(self, i: Any, region: Any = None) -> np.ndarray:
@@ -178,7 +190,7 @@ class Analysis:
             local, in_use = self._findings.field.local(rows, box), self._in_use[box]
             return local if self._findings.weights is None else np.where(in_use, local, np.nan)
 
-        return self._gather(i, region, read)
+        return gathered(self.data, i, region, by_runs(read))
 
     def values(self, i: Any, region: Any = None) -> np.ndarray:
         """Function i as it was analysed: (*grid, channels). The arguments are those of `local`."""
@@ -187,12 +199,54 @@ class Analysis:
             batch = self._findings.field.source.batch(box, rows)
             return batch.reshape(len(batch), *extent(box), -1)
 
-        return self._gather(i, region, read)
+        return gathered(self.data, i, region, by_runs(read))
 
     def scales(self, region: Any = None) -> HalfScales:
         """The median and both scales of each channel on its own, each (*grid, channels)."""
         box, picks = parse_region(region, self.grid)
-        return HalfScales(*_frozen(self._findings.field.scales(box)[:, *picks]))
+        return HalfScales(*frozen(self._findings.field.scales(box)[:, *picks]))
+
+    def checks(self) -> Checks:
+        """Check each function against what the others predict for it.
+
+        This finds what hides from CFO in variation that the functions share: a narrow peak, a
+        patch, a spike, an unusual shape. It is computed on first use, and saved from then on.
+
+        >>> from dowidgets import analyze, datasets
+        >>> checks = analyze(datasets.glass()).checks()
+        >>> bool(checks.flags()[29])
+        True
+        """
+        if not self.grid:
+            raise ValueError(
+                "The checks are for curves, images, volumes and video, and this is a plain sample. "
+                "Use flags(), or kind='curves' if its columns lie along an axis."
+            )
+        return self._findings.remembered(_CHECKS, self._run_checks)
+
+    def _run_checks(self) -> Checks:
+        findings, reference = self._findings, self.reference
+        gather = partial(gather_evidence, findings, reference._findings if reference else None)
+        baseline = reference._map_for_new().baseline["cfo"] if reference else None
+        kinds = self._map.kinds(self.fdo, self.vdo, DEFAULT_QUANTILE)
+        return Checks(findings, findings.remembered(EVIDENCE, gather), self.cfo, kinds, baseline)
+
+    def _checks_at_hand(self) -> Checks | None:
+        """The checks, if that takes no pass over the data."""
+        return self.checks() if EVIDENCE in self._findings.later else None
+
+    def _map_for_new(self) -> OutlierMap:
+        """The cutoffs for functions that are not part of this sample."""
+
+        def made() -> OutlierMap:
+            held_out = fdo_and_vdo(self._findings.held_out())
+            return OutlierMap(self.fdo, self.vdo, not self.grid, held_out)
+
+        return self._findings.remembered("map for new functions", made)
+
+    def _behind(self, of: str) -> np.ndarray:
+        """The reference's "fdo", "vdo" or "cfo" as it sets the cutoff; none without a reference."""
+        return np.empty(0) if self.reference is None else self._map.baseline[of]
 
     def reweight(self, weights: ArrayLike | None) -> Analysis:
         """The analysis under other weights, without a new projection pursuit. Floors stay."""
@@ -200,10 +254,16 @@ class Analysis:
         return Analysis(findings, self.reference and self.reference.reweight(weights), self.review)
 
     def score(self, new_functions: Any, **load_options: Any) -> Analysis:
-        """Judge new functions by this sample's directions, floors, medians and cutoff."""
+        """Judge new functions by this sample's directions, floors and medians.
+
+        The cutoff comes from the scores that its own functions get when they are held out. That
+        takes up to ten analyses, once.
+        """
         reference = self.reference or self
         data = like_reference(new_functions, reference.data, load_options)
-        review = checked_review(len(data), quantile=self.review.quantile)
+        review = checked_review(
+            len(data), (), self.review.quantile, _kept(self.review.view, "rule")
+        )
         return Analysis(judge(reference._findings, data), reference, review)
 
     def with_review(
@@ -212,8 +272,17 @@ class Analysis:
         verdicts: Iterable[Any] | None = None,
         quantile: float | None = None,
         view: Mapping[str, Any] | None = None,
+        rule: str | None = None,
     ) -> Analysis:
-        """The same results with other verdicts, each (index, "keep" or "reject", note)."""
+        """The same results with other verdicts, each (index, "keep" or "reject", note).
+
+        `rule` says what flags in tables, figures and views: "cfo", the paper's, or "checks".
+        """
+        if rule is not None:
+            view = {
+                **(self.review.view if view is None else view),
+                "rule": checked_rule(rule, self.data),
+            }
         given = {"verdicts": verdicts, "quantile": quantile, "view": view}
         changes: dict[str, Any] = {
             name: value for name, value in given.items() if value is not None
@@ -238,17 +307,20 @@ class Analysis:
         rest, findings = self._others(indices), self._findings
         data, sample = _record.remaining(shown, rest), self._model.sample
         if self.reference is not None:
-            findings = judge(self.reference._findings, data)
+            judged = judge(self.reference._findings, data)
+            findings = replace(judged, uncalibrated=findings.uncalibrated)
         else:
             settings = (self._model.options, sample.derivatives, findings.weights, sample.mask)
             findings = run(data, *settings, findings.field.resources)
         moved = {int(old): new for new, old in enumerate(rest)}
         verdicts = [(moved[i], *said) for i, *said in self.review.verdicts if i in moved]
-        view = {key: self.review.view[key] for key in _record.RANGE_KEYS if key in self.review.view}
+        view = _kept(self.review.view, "rule", *_record.RANGE_KEYS)
         review = checked_review(len(data), verdicts, self.review.quantile, view)
         return Analysis(findings, self.reference, review)
 
-    def to_frame(self, quantile: float | None = None, *, record: bool = False) -> pd.DataFrame:
+    def to_frame(
+        self, quantile: float | None = None, *, record: bool = False, checks: bool = False
+    ) -> pd.DataFrame:
         """A row per function, at the given quantile or else the review's.
 
         The columns are label, fdo, vdo, cfo, flag, kind, where (the place of its largest DO),
@@ -256,10 +328,12 @@ class Analysis:
         measures of functions.
 
         `record=True` adds the rows of the `removed` as they last stood, and the columns removed
-        (the round), source, options and ranges.
+        (the round), source, options and ranges. `checks=True` adds the columns checks (their
+        score), suspect (found by them alone) and reason. Under the review's rule "checks" those
+        are always there, and the flag is theirs.
         """
         quantile = self.review.quantile if quantile is None else quantile
-        table = _summary.table(self, quantile)
+        table = _summary.table(self, Ruling.of(self, quantile, checked=checks))
         return _record.with_record(table, self, quantile) if record else table
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -283,42 +357,12 @@ class Analysis:
         ]
         return "\n".join(map(printable, lines))
 
-    def _index(self, i: Any) -> int:
-        if not isinstance(i, Integral) or not -len(self) <= int(i) < len(self):
-            raise IndexError(
-                f"There is no function {i!r}. Give an index from 0 to {len(self) - 1}; "
-                "labels.index(label) finds that of a label."
-            )
-        return int(i) % len(self)
-
-    def _indices(self, indices: Any) -> np.ndarray:
-        array = np.atleast_1d(indices)
-        if array.dtype == bool:
-            if array.shape != (len(self),):
-                raise IndexError(
-                    f"A mask needs one entry for each of the {len(self):,} functions, and this "
-                    f"has shape {array.shape}. Take it from this analysis, or give indices."
-                )
-            return np.flatnonzero(array)
-        return np.array([self._index(i) for i in array.tolist()], int)
-
     def _others(self, indices: Any) -> np.ndarray:
-        rest = np.delete(np.arange(len(self)), self._indices(indices))
+        rest = np.delete(np.arange(len(self)), checked_indices(indices, len(self)))
         if not len(rest):
             raise ValueError("That would leave no function. Keep some.")
         return rest
 
-    def _gather(self, i: Any, region: Any, read: Callable[[slice, Box], np.ndarray]) -> np.ndarray:
-        box, picks = parse_region(region, self.grid)
-        rows = np.arange(len(self))[i] if isinstance(i, slice) else self._indices(i)
-        if not len(rows):
-            return read(slice(0, 1), box)[:0, *picks]
-        parts = [read(run, box) for run in as_slices(rows)]
-        found = (parts[0] if len(parts) == 1 else np.concatenate(parts))[:, *picks]
-        return found[0] if isinstance(i, Integral) else found
 
-
-def _frozen(array: np.ndarray) -> np.ndarray:
-    view = np.asarray(array).view()
-    view.flags.writeable = False
-    return view
+def _kept(view: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: view[key] for key in keys if key in view}

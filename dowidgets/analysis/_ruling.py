@@ -4,19 +4,61 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
-from ._result import Analysis
+from ..compute._options import require_choice
+from ..data._dataset import Dataset
 from .checks._checks import Checks
 from .checks._reasons import kind_words
+
+RULES = ("cfo", "checks")
+
+
+class Judged(Protocol):
+    """What a ruling needs of an `Analysis`."""
+
+    data: Dataset
+    cfo: np.ndarray
+
+    @property
+    def rule(self) -> str: ...
+
+    @property
+    def options(self) -> dict[str, Any]: ...
+
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+    def checks(self) -> Checks: ...
+
+    def cutoff(self, quantile: float) -> float: ...
+
+    def flags(self, quantile: float) -> np.ndarray: ...
+
+    def ranked(self, quantile: float) -> np.ndarray: ...
+
+    def kinds(self, quantile: float) -> np.ndarray: ...
+
+    def peak(self, i: int) -> tuple[int, ...]: ...
+
+
+def checked_rule(rule: Any, data: Dataset | None = None) -> str:
+    require_choice("rule", rule, RULES)
+    if rule == "checks" and data is not None and not data.grid:
+        raise ValueError(
+            "rule='checks' is for curves, images, volumes and video, and this is a plain sample. "
+            "Leave it out, or set kind='curves'."
+        )
+    return str(rule)
 
 
 class Ruling:
     """Under the paper's rule `checks` may be None, and nothing is then suspect."""
 
     def __init__(
-        self, analysis: Analysis, quantile: float, rule: str, checks: Checks | None = None
+        self, analysis: Judged, quantile: float, rule: str, checks: Checks | None = None
     ) -> None:
         self.analysis, self.quantile = analysis, quantile
         self.by_checks = rule == "checks"
@@ -30,9 +72,9 @@ class Ruling:
         self.suspects = found[~self.flags[found]]
 
     @classmethod
-    def of(cls, analysis: Analysis, quantile: float, *, checked: bool = False) -> Ruling:
+    def of(cls, analysis: Judged, quantile: float, *, checked: bool = False) -> Ruling:
         """Under the rule of the review. With `checked` the checks are run under either rule."""
-        checks = analysis.checks() if checked and analysis.grid else None
+        checks = analysis.checks() if checked and analysis.data.grid else None
         return cls(analysis, quantile, analysis.rule, checks)
 
     @cached_property
@@ -40,7 +82,7 @@ class Ruling:
         """All indices: the flagged, the suspect, and the rest by their score."""
         rest = np.ones(len(self.flags), bool)
         rest[self.ranked] = rest[self.suspects] = False
-        by_score = self.analysis._order(self.by_checks)
+        by_score = np.argsort(-self.scores, kind="stable")
         return np.concatenate([self.ranked, self.suspects, by_score[rest[by_score]]])
 
     @cached_property
@@ -50,7 +92,7 @@ class Ruling:
     @property
     def score_name(self) -> str:
         plain = str(self.analysis.options["measure"]).upper()
-        return "checks" if self.by_checks else "CFO" if self.analysis.grid else plain
+        return "checks" if self.by_checks else "CFO" if self.analysis.data.grid else plain
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -59,7 +101,7 @@ class Ruling:
     def reasons(self, indices: Sequence[int]) -> list[str]:
         """In plain words; "" for those that are neither flagged nor suspect, or not functions."""
         analysis = self.analysis
-        odd = [i for i in indices if analysis.grid and (self.flags[i] or self.is_suspect[i])]
+        odd = [i for i in indices if analysis.data.grid and (self.flags[i] or self.is_suspect[i])]
         if self.checks is not None:
             said = self.checks._reasons_of(odd)
         else:

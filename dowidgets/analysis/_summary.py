@@ -12,6 +12,7 @@ from .._text import CAUTION, counted, listed, printable
 from ..compute._moments import MEAN, WEIGHT
 from ..compute.scales import _guards
 from ..engine._findings import Findings
+from ._ruling import Ruling
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,7 @@ _DERIVATIVES = {
     "both": "with derivatives and the change in time",
 }
 _SHORTEST_RUN = 3
-_FEWEST_FOR_FLAGS = 10
+_FEWEST_FOR_FLAGS = 20
 
 
 def guard_counts(findings: Findings) -> dict[str, int]:
@@ -54,6 +55,11 @@ def guard_notes(findings: Findings) -> list[str]:
         )
     if (n := len(findings.field.model.sample)) < _FEWEST_FOR_FLAGS:
         notes.append(f"{CAUTION} a sample of {n} sets a rough cutoff. Trust the ranking more.")
+    if findings.uncalibrated:
+        notes.append(
+            f"{CAUTION} this batch was saved with a cutoff that flags too many regular ones. "
+            "Score it again: result.reference.score(result.data), or scan FILE --reference FILE."
+        )
     return notes
 
 
@@ -82,25 +88,29 @@ def label_runs(labels: Sequence[str]) -> str:
     return listed(parts, 12)
 
 
-def table(analysis: Any, quantile: float) -> pd.DataFrame:
+def table(analysis: Any, ruling: Ruling) -> pd.DataFrame:
     import pandas as pd
 
-    data, n = analysis.data, len(analysis)
+    data, n, quantile = analysis.data, len(analysis), ruling.quantile
     columns: dict[str, Any] = {"label": list(data.labels)}
     if data.kind == "sample":
-        columns |= {"outlyingness": analysis.fdo, "flag": analysis.flags(quantile)}
+        columns |= {"outlyingness": analysis.fdo, "flag": ruling.flags}
     else:
         columns |= {"fdo": analysis.fdo, "vdo": analysis.vdo, "cfo": analysis.cfo}
-        columns |= {"flag": analysis.flags(quantile), "kind": analysis.kinds(quantile)}
+        columns |= {"flag": ruling.flags, "kind": analysis.kinds(quantile)}
         columns |= {"where": _places(analysis), "peak_do": analysis.peak_do}
     columns |= {"verdict": [""] * n, "note": [""] * n}
     for index, verdict, note in analysis.review.verdicts:
         columns["verdict"][index], columns["note"][index] = verdict, note
+    checked: dict[str, Any] = {}
+    if ruling.checks is not None:
+        checked = {"checks": ruling.checks.score, "suspect": ruling.is_suspect}
+        checked["reason"] = ruling.reasons(range(n))
     for name, column in data.metadata.items():
-        while name in columns:
+        while name in columns or name in checked:
             name += " (metadata)"
         columns[name] = column if column.ndim == 1 else list(column)
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns | checked)
 
 
 def _places(analysis: Any) -> list[Any]:

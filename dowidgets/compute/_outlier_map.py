@@ -25,7 +25,9 @@ class OutlierMap:
         """
         self._units = (1.0, 1.0) if plain else (_typical(fdo), _typical(vdo))
         fdo, vdo = held_out or (fdo, vdo)
-        self._centre = (1.0, 1.0) if plain else np.divide((_typical(fdo), _typical(vdo)), self._units)
+        self._centre = (
+            (1.0, 1.0) if plain else np.divide((_typical(fdo), _typical(vdo)), self._units)
+        )
         # The scores that set the cutoffs.
         self.baseline = {"fdo": fdo, "vdo": vdo, "cfo": self.cfo(fdo, vdo)}
         self.fits = {

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._workers import in_order, watched
+from .._workers import checkpoint, in_order, watched
+from ._folds import folds
 from ._options import Options
 from ._validation import numeric_array
 from .projection._pursuit import Pursuit, channel_units, pursue
@@ -15,8 +16,6 @@ from .scales._distances import distances
 from .scales._guards import FLOORED, RATIO_LIMITED, resolutions
 from .scales._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
 from .scales._selection import PIECE
-from .._workers import checkpoint
-from ._folds import folds
 
 
 class HalfScales(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._workers import checkpoint
+from ..compute._folds import folds
 from ..compute._gridpoints import BatchFit, componentwise
 from ..compute._moments import merge, moments_of, no_moments
 from ..compute._options import Options
@@ -28,7 +29,6 @@ from ..data._boxes import (
 from ..data._checksum import checksum
 from ..data._lazy_arrays import read
 from ._channels import Source
-from ..compute._folds import folds
 
 # A step's float64 copy should stay in the processor's cache, and its run last milliseconds.
 _VALUES_PER_STEP = 1 << 19

@@ -12,18 +12,16 @@ from .._workers import checkpoint, watched
 from ..compute._folds import folds, shuffled
 from ..compute.checks._groups import smaller_group
 from ..compute.checks._kernels import REACH
-from ..compute.checks._residuals import Predictor
+from ..compute.checks._residuals import Predictor, Residuals
 from ..compute.checks._standardising import NAMES
 from ..compute.checks._whole_function import WholeFit
-from ..data._boxes import Box, extent, flat_indices, point_count, tiles, whole, within
+from ..data._boxes import Box, extent, point_count, tiles, whole, within
 from ..data._lazy_arrays import is_stored
 from ..data._scratch import allocate
-from ._channels import Source
-from ._check_blocks import Gather, PeakSearch
-from ._findings import Findings
 from ..prepare._ties import raised
-from ..compute.checks._residuals import Residuals
-from ._check_blocks import reader
+from ._channels import Source
+from ._check_blocks import Gather, PeakSearch, reader
+from ._findings import Findings
 
 # The regressions and the residuals' scales rest on this many functions, so cost is linear in n.
 MOST_PEERS = 192
@@ -112,14 +110,19 @@ class _Checking:
         channels, n = self._sample.channels, len(self._sample)
         values = self._values if len(staying) == n else self._values[staying]
         peers = _peers(values, np.argsort(shuffled(n))[staying])
-        weights, pairs = self._weights.ravel()[self._chosen], _pairs(self._chosen, self._sample.grid)
+        weights, pairs = (
+            self._weights.ravel()[self._chosen],
+            _pairs(self._chosen, self._sample.grid),
+        )
         fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels])
 
         if subjects is None and len(staying) == n:
             overall = fit.judge(values, rows)
             own = overall.coefficients[peers]
         else:
-            overall = fit.judge(self._values[rows] if subjects is None else self._gathered(subjects))
+            overall = fit.judge(
+                self._values[rows] if subjects is None else self._gathered(subjects)
+            )
             own = fit.judge(values[peers], peers).coefficients
         floors = np.maximum(fit.floors, self._asked_floors() / fit.units)
         predictor = Predictor(staying[peers], staying[fit.core], own, fit.units, floors)
@@ -163,18 +166,26 @@ class _Checking:
         return values
 
     def _peaks(
-        self, predictor: Predictor, subjects: Source | None, rows: np.ndarray, coefficients: np.ndarray
+        self,
+        predictor: Predictor,
+        subjects: Source | None,
+        rows: np.ndarray,
+        coefficients: np.ndarray,
     ) -> np.ndarray:
         """(functions, 2, 3): the height, gridpoint and sign of the spot and of the spike."""
         grid, tasks = self._sample.grid, []
         for inner in search_tiles(self._findings, whole(grid)):
             if self._used[inner].any():
                 sides = zip(inner, grid, strict=True)
-                box = tuple(slice(max(s.start - REACH, 0), min(s.stop + REACH, n)) for s, n in sides)
+                box = tuple(
+                    slice(max(s.start - REACH, 0), min(s.stop + REACH, n)) for s, n in sides
+                )
                 weights = np.zeros(extent(box), np.float32)
                 weights[within(inner, box)] = self._weights[inner]
                 where = (self._used[box], weights)
-                tasks.append(PeakSearch(box, self._sample, subjects, predictor, rows, coefficients, *where))
+                tasks.append(
+                    PeakSearch(box, self._sample, subjects, predictor, rows, coefficients, *where)
+                )
         best = np.full((len(rows), 2, 3), -1.0)
         units = sum(point_count(task.box) for task in tasks)
         with self._resources.running(tasks, units, "Checking") as results:
@@ -187,7 +198,7 @@ class _Checking:
 
 
 def _chosen_gridpoints(used: np.ndarray, n: int, channels: int) -> np.ndarray:
-    """All that are in use, or a scatter of pairs of neighbours. They do not depend on the blocks."""
+    """All that are in use, or a scatter of pairs of neighbours. Blocks have no say in it."""
     places = np.flatnonzero(used)
     count = max(int(np.clip(_MOST_VALUES // n, _FEWEST_COLUMNS, _MOST_COLUMNS)) // channels // 2, 8)
     if len(places) <= 2 * count:
@@ -215,7 +226,7 @@ def _pairs(gridpoints: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
 def on_box(
     findings: Findings, evidence: Evidence, rows: np.ndarray, box: Box, *, expected: bool
 ) -> np.ndarray:
-    """The signed DO of residuals, or else the prediction of every channel: (rows, *box, channels)."""
+    """The signed DO of residuals, or every channel's prediction: (rows, *box, channels)."""
     sample, subjects = findings.field.model.sample, findings.field.source
     if not expected:
         sample, subjects = measured(sample), measured(subjects)
@@ -224,7 +235,9 @@ def on_box(
     in_use = findings.in_use()
     for part in search_tiles(findings, box):
         if len(used := np.flatnonzero(in_use[part])):
-            residuals = Residuals(evidence.predictor, reader(sample, part, used), extent(part), used)
+            residuals = Residuals(
+                evidence.predictor, reader(sample, part, used), extent(part), used
+            )
             found[:, *within(part, box)] = (
                 residuals.predicted(coefficients)
                 if expected

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field as dataclass_field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..compute._constants import LARGEST_DO
 from ..compute._moments import WEIGHT, moments_of
 from ..compute._options import Options
-from ..compute._samples import fit_rows, sample_rows
+from ..compute._samples import fit_rows, held_out, sample_rows
 from ..compute.scales._guards import CONSTANT, MASKED, MISSING, UNUSABLE, ZERO_SCALE
 from ..data._checksum import checksum
 from ..data._dataset import Dataset
@@ -21,10 +24,6 @@ from ._floors import find_floors
 from ._local_do import Field, Model
 from ._rechunking import staged
 from ._resources import Resources
-from collections.abc import Callable
-from typing import Any, TypeVar
-from ..compute._samples import held_out
-
 
 Result = TypeVar("Result")
 HELD_OUT_MOMENTS = "held-out moments"
@@ -58,7 +57,9 @@ class Findings:
             return self.field.held_out_moments(self.weights)
         options = replace(model.options, min_scale=model.floors)
         resources = self.field.resources
-        return _plain_moments(held_out(_rows(self.data), options, 0, resources.n_jobs, resources.progress))
+        return _plain_moments(
+            held_out(_rows(self.data), options, 0, resources.n_jobs, resources.progress)
+        )
 
     def in_use(self) -> np.ndarray:
         """Which gridpoints count."""

@@ -15,7 +15,7 @@ import numpy as np
 from .._workers import checkpoint, in_order, watched
 from ..compute._moments import merge, moments_of, no_moments
 from ..compute._options import Options
-from ..compute.scales._guards import MASKED
+from ..compute.scales._guards import MASKED, UNUSABLE
 from ..data._boxes import Box, extent, flat_indices, point_count, tile_shape, tiles, whole, within
 from ..data._checksum import MODULUS
 from ..data._lazy_arrays import read
@@ -24,7 +24,6 @@ from ._blocks import Block
 from ._channels import Source
 from ._resources import Resources
 from ._zarr_store import LocalStore, writing_store
-from ..compute.scales._guards import UNUSABLE
 
 _VALUES_PER_SUM = 1 << 20
 _CACHE_BYTES = 200 << 20
@@ -46,7 +45,13 @@ class Model:
 class Field:
     """The local DO of `subjects` under a model; with `subjects` None, of the model's own sample."""
 
-    def __init__(self, model: Model, resources: Resources, subjects: Source | None = None, held_out: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        resources: Resources,
+        subjects: Source | None = None,
+        held_out: bool = False,
+    ) -> None:
         self.model = model
         self.resources = resources
         self.subjects = subjects

@@ -15,7 +15,7 @@ from .._workers import in_order, thread_count, watched
 from ..compute._options import Options
 from ..data._boxes import Box, extent, tile_shape
 from ..data._lazy_arrays import chunk_shape, is_stored
-from ._blocks import Block, Survey, step_points
+from ._blocks import step_points
 from ._channels import Source
 
 _LARGEST_BLOCK_BYTES = 64 << 20
@@ -24,7 +24,7 @@ _COPIES_PER_THREAD = 4
 
 
 class Task(Protocol):
-    """Work on a box of the grid. It reads from its fields `sample` and `subjects`, if it has them."""
+    """Work on a box of the grid. It reads `sample`, and `subjects` if it has that field."""
 
     @property
     def box(self) -> Box: ...

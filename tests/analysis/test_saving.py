@@ -133,7 +133,7 @@ def rewritten(source, target, name, write):
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path):
     def bump(file, content):
-        file.write(json.dumps(json.loads(content) | {"version": 2}).encode())
+        file.write(json.dumps(json.loads(content) | {"version": 3}).encode())
 
     with pytest.raises(ValueError, match=r"newer dowidgets.*Upgrade"):
         dw.open_analysis(rewritten(VERSION_1, tmp_path / "new.dow", "manifest.json", bump))

@@ -30,7 +30,7 @@ def test_scoring_the_training_data_reproduces_the_analysis(shape, options):
     assert scored.reference is result
     assert_allclose(scored.cfo, result.cfo, rtol=1e-12)
     assert_array_equal(scored.local(slice(None)), result.local(slice(None)))
-    assert scored.cutoff() == result.cutoff()
+    assert scored.cutoff() > result.cutoff()  # new functions lie further out than its own
 
 
 def test_a_batch_is_judged_by_the_reference_alone():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._text import CAUTION
+from ..._text import CAUTION, printable
 from ...compute._cutoff import DEFAULT_QUANTILE
 from ...compute._moments import PEAK_AT
 from ...compute.checks._standardising import (
@@ -28,7 +28,6 @@ from ...engine._findings import Findings
 from .._indexing import checked_index, frozen, gathered
 from . import _reasons
 from ._reasons import Gridpoint
-from ..._text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,8 +102,12 @@ class Checks:
         index = checked_index(i, len(self))
         check = self._telling[index]
         places = self._evidence.places[:, index]
-        flat = self._findings.moments[PEAK_AT, index] if check == CFO else places[int(check == SPIKE)]
-        return tuple(int(at) for at in np.unravel_index(max(int(flat), 0), self._findings.data.grid))
+        flat = (
+            self._findings.moments[PEAK_AT, index] if check == CFO else places[int(check == SPIKE)]
+        )
+        return tuple(
+            int(at) for at in np.unravel_index(max(int(flat), 0), self._findings.data.grid)
+        )
 
     def reason(self, i: int) -> str:
         """What is most odd about function i, such as "a narrow peak near 1450 nm"."""
@@ -145,20 +148,20 @@ class Checks:
         scored, notes = self._evidence.baseline is not None, []
         if share := float(self._evidence.group[0]):
             notes.append(
-                f"{CAUTION} the {'reference' if scored else 'batch'} falls into groups, the smaller "
-                f"about {share:.0%} of it. A whole group can be flagged, or hide a fault: "
+                f"{CAUTION} the {'reference' if scored else 'batch'} falls into groups, the "
+                f"smaller about {share:.0%} of it. A whole group can be flagged, or hide a fault: "
                 "analyse each by itself."
             )
         count = int(self.flags().sum())
         if not scored and count >= max(_LARGE_SHARE * len(self), 3):
             notes.append(
-                f"{CAUTION} the checks find {count / len(self):.0%} of the batch suspect, so it may "
-                "be a mixture. Score it against a clean reference if you have one."
+                f"{CAUTION} the checks find {count / len(self):.0%} of the batch suspect, so it "
+                "may be a mixture. Score it against a clean reference if you have one."
             )
         return tuple(notes)
 
     def to_frame(self, quantile: float = DEFAULT_QUANTILE) -> pd.DataFrame:
-        """A row per function: label, score, flag, check (the one that fired), reason and `scores`."""
+        """A row per function: label, score, flag, check (which fired), reason and `scores`."""
         import pandas as pd
 
         columns = {"label": list(self._findings.data.labels), "score": self.score}
@@ -203,7 +206,9 @@ class Checks:
             for start in range(0, len(local), step):
                 part = local[start : start + step]
                 for index, unexplained in zip(part, self.local(part), strict=True):
-                    self._said[index] = _reasons.feature_words(data, *self.where(index), unexplained)
+                    self._said[index] = _reasons.feature_words(
+                        data, self.where(index)[0], unexplained
+                    )
         self._said |= {index: self._words(index) for index in unsaid if index not in self._said}
         return [self._said[index] for index in indices]
 

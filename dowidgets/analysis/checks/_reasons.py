@@ -7,7 +7,9 @@ import numpy as np
 from ...data._dataset import Dataset
 
 Gridpoint = tuple[int, ...]
-_UNIT = re.compile(r"[(\[]([^()\[\]]{1,10})[)\]]\s*$|\s/\s*(\S{1,10})$|(?:^|[\s_,])(nm|[µu]m|cm-1|1/cm|k?eV|ppm)$")
+_UNIT = re.compile(
+    r"[(\[]([^()\[\]]{1,10})[)\]]\s*$|\s/\s*(\S{1,10})$|(?:^|[\s_,])(nm|[µu]m|cm-1|1/cm|k?eV|ppm)$"
+)
 _WIDEST_SPIKE, _WIDEST_NARROW, _NARROW_SHARE = 2, 10, 0.04
 _SHORTEST_STEP = 8
 

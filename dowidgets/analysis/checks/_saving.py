@@ -28,7 +28,11 @@ def read_later(array: Callable[[str], Any], n: int) -> dict[str, Any]:
     """`array(name)` gives None for one that the file does not have."""
     later = {key: found for name, key in _PLAIN.items() if (found := array(name)) is not None}
     own = {name: array(f"checks/{name}") for name in _OF_EVIDENCE}
-    if any(found.shape[1:] != (n,) for found in [*later.values(), own["statistics"]] if found is not None):
+    if any(
+        found.shape[1:] != (n,)
+        for found in [*later.values(), own["statistics"]]
+        if found is not None
+    ):
         raise ValueError("its results do not fit its data")
     if own["statistics"] is not None:
         predictor = Predictor(**{name: array(f"predictor/{name}") for name in _OF_PREDICTOR})

@@ -33,7 +33,9 @@ def place(
             row, factor = rows[i, k * plane :], per_unit[k]
             for j in range(batch.shape[1]):
                 value = (batch[i, j, k] - centre[j, k]) * factor
-                row[at[j]] = FARTHEST if value > FARTHEST else -FARTHEST if value < -FARTHEST else value
+                row[at[j]] = (
+                    FARTHEST if value > FARTHEST else -FARTHEST if value < -FARTHEST else value
+                )
 
 
 @kernel
@@ -133,15 +135,30 @@ def find_peaks(
                         value = load(residuals, i, at + stride) - value
                     value = value - load(own, 0, at)
                     up, down = value * load(own, 1, at), value * load(own, 2, at)
-                    store(work, 0, j, smaller(larger(up, 0), FARTHEST) + larger(smaller(down, 0), -FARTHEST))
+                    store(
+                        work,
+                        0,
+                        j,
+                        smaller(larger(up, 0), FARTHEST) + larger(smaller(down, 0), -FARTHEST),
+                    )
                 now = 0
                 for axis in range(0 if check else len(strides)):
                     step = strides[axis]
                     for j in range(start, stop, LANES):
                         total = load(work, now, j) * _TAP0
-                        total = total + (load(work, now, j - step) + load(work, now, j + step)) * _TAP1
-                        total = total + (load(work, now, j - 2 * step) + load(work, now, j + 2 * step)) * _TAP2
-                        total = total + (load(work, now, j - 3 * step) + load(work, now, j + 3 * step)) * _TAP3
+                        total = (
+                            total + (load(work, now, j - step) + load(work, now, j + step)) * _TAP1
+                        )
+                        total = (
+                            total
+                            + (load(work, now, j - 2 * step) + load(work, now, j + 2 * step))
+                            * _TAP2
+                        )
+                        total = (
+                            total
+                            + (load(work, now, j - 3 * step) + load(work, now, j + 3 * step))
+                            * _TAP3
+                        )
                         store(work, 1 - now, j, total)
                     now = 1 - now
                 for j in range(start, stop, LANES):

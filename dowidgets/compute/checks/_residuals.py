@@ -30,9 +30,9 @@ _FILLINGS = 3
 class Predictor:
     """All that predicting takes, besides the sample itself.
 
-    `peers` are the rows of the sample whose residuals set the scales, by their `coefficients` on the
-    rows `core`. `units` are the channels' typical scales. In those, `floors` (2, channels) lie under
-    the scales of residuals and of their differences.
+    `peers` are the rows of the sample whose residuals set the scales, by their `coefficients` on
+    the rows `core`. `units` are the channels' typical scales. In those, `floors` (2, channels) lie
+    under the scales of residuals and of their differences.
     """
 
     peers: np.ndarray
@@ -91,7 +91,10 @@ class Residuals:
         scales = self._scales(1 + len(self._shape))
         spread = np.zeros((1, self._plane), np.float32)
         spread[0, self._at] = weights.ravel()[self._used]
-        work, peaks = np.zeros((5, self._plane), np.float32), np.empty((len(indices), len(scales), 3))
+        work, peaks = (
+            np.zeros((5, self._plane), np.float32),
+            np.empty((len(indices), len(scales), 3)),
+        )
         rest = np.arange(len(indices))
         if read is self._sample:  # the peers' residuals are at hand
             places = places_in(self._predictor.peers, indices)
@@ -115,7 +118,9 @@ class Residuals:
         rows = -(-count // ROWS_TOGETHER) * ROWS_TOGETHER
         return np.full((rows, self._channels * self._plane), filling, np.float32)
 
-    def _placed(self, read: Reader, indices: np.ndarray, room: np.ndarray | None = None) -> np.ndarray:
+    def _placed(
+        self, read: Reader, indices: np.ndarray, room: np.ndarray | None = None
+    ) -> np.ndarray:
         rows, done = self._room(len(indices), np.nan) if room is None else room, 0
         for batch in read(indices):
             place(batch, self._centre, 1 / self._units, self._at, rows[done:])
@@ -144,14 +149,18 @@ class Residuals:
     def _subtracted(
         self, rows: np.ndarray, coefficients: np.ndarray, starts: np.ndarray | None = None
     ) -> np.ndarray:
-        padded = np.zeros((len(coefficients) + -len(coefficients) % ROWS_TOGETHER, len(self._core)), np.float32)
+        padded = np.zeros(
+            (len(coefficients) + -len(coefficients) % ROWS_TOGETHER, len(self._core)), np.float32
+        )
         padded[: len(coefficients)] = coefficients
         column = lane_rows(len(self._core), np.float32)
-        subtract_prediction(rows, padded, self._core, self._starts if starts is None else starts, column)
+        subtract_prediction(
+            rows, padded, self._core, self._starts if starts is None else starts, column
+        )
         return rows
 
     def _scales(self, count: int) -> np.ndarray:
-        """Of the residuals and then their differences. This turns the peers into their residuals."""
+        """Of the residuals, then their differences. It turns the peers into their residuals."""
         predictor, n = self._predictor, len(self._predictor.peers)
         residuals = self._subtracted(self._peers, predictor.coefficients)[:n]
         scales = np.full((count, 3, residuals.shape[1]), np.nan, np.float32)

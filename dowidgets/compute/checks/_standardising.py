@@ -25,7 +25,7 @@ class Yardstick(NamedTuple):
     centre: np.ndarray
     above: np.ndarray
     below: np.ndarray
-    count: int
+    size: int
 
     @classmethod
     def of(cls, statistics: np.ndarray) -> "Yardstick":
@@ -55,11 +55,13 @@ class Yardstick(NamedTuple):
         return self._signed(_transformed(statistics))
 
     def cutoff(self, quantile: float) -> float:
-        return _limit(self.count, checked_quantile(quantile))
+        return _limit(self.size, checked_quantile(quantile))
 
     def _signed(self, values: np.ndarray) -> np.ndarray:
         deviations = np.nan_to_num(values - self.centre)
-        return np.where(deviations > 0, deviations / self.above, _TWO_SIDED * deviations / self.below)
+        return np.where(
+            deviations > 0, deviations / self.above, _TWO_SIDED * deviations / self.below
+        )
 
     def _scores(self, values: np.ndarray) -> np.ndarray:
         return np.abs(self._signed(values)).max(axis=0)

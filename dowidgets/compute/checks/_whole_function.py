@@ -46,7 +46,9 @@ class WholeFit:
         floors: np.ndarray,
     ) -> None:
         n, size, channels = sample.shape
-        table = column_statistics(sample.reshape(n, -1), "do", RATIO_LIMIT).reshape(-1, size, channels)
+        table = column_statistics(sample.reshape(n, -1), "do", RATIO_LIMIT).reshape(
+            -1, size, channels
+        )
         self.units = _typical(table[POOLED], np.where(floors > 0, floors, 1.0))
         self._median = table[MEDIAN].ravel()
         scales = np.fmax(table[[ABOVE, BELOW]], np.maximum(floors, self.units / FARTHEST))
@@ -84,7 +86,9 @@ class WholeFit:
         steps = table[GAP].min(axis=0, initial=np.inf, where=table[GAP] > 0) / self.units
         least = np.maximum(np.where(steps < np.inf, steps / 2, 0), 1e-5)
         # Under the scales of the residuals, and of their differences, in `units`.
-        self.floors = np.maximum([self._floor(residuals), self._floor(self._steps(residuals))], least)
+        self.floors = np.maximum(
+            [self._floor(residuals), self._floor(self._steps(residuals))], least
+        )
 
     def judge(self, functions: np.ndarray, indices: np.ndarray | None = None) -> Overall:
         """`indices` are their places in the sample, if they belong to it."""

@@ -26,7 +26,7 @@ from ...data._memory import memory_budget
 from ...data._origin import Origin
 from ...data._scratch import allocate, write
 
-FORMAT, VERSION = "dowidgets analysis", 1
+FORMAT, VERSION = "dowidgets analysis", 2
 MANIFEST = "manifest.json"
 _BYTES_AT_ONCE = 32 << 20
 # Windows can neither replace nor move a file while it is mapped.

@@ -116,8 +116,11 @@ def test_a_far_value_does_not_squash_the_rest(make):
 
 def test_a_scored_batch_has_the_references_fences(make):
     reference = dw.analyze(SKEWED)
-    view = make(reference.score([1.0, 2.0, 90.0]))
-    assert table(view)["DO"] == [*table(make(reference))["DO"][:-1], "1"]
+    batch = reference.score([1.0, 2.0, 90.0])
+    below, above, cutoff, _, upper, flagged = table(make(batch))["DO"]
+    assert [below, above, flagged] == [*table(make(reference))["DO"][:2], "1"]
+    assert float(cutoff) == pytest.approx(batch.cutoff(), abs=1e-3)
+    assert reference.score([float(upper)]).cfo == pytest.approx(batch.cutoff(), abs=1e-3)
 
 
 def test_a_log_axis_needs_a_positive_median():
