@@ -195,6 +195,20 @@ def test_a_pipe_and_a_descriptor_are_written_to_and_stay():
     assert Path("log").read_bytes() == b"earlier\n" + Path("plain.csv").read_bytes()
 
 
+@on_linux
+def test_a_replaced_file_keeps_its_mode_and_its_links_and_is_on_disk_first(monkeypatch):
+    Path("a.csv").write_text("old")
+    Path("a.csv").chmod(0o640)
+    Path("latest.csv").symlink_to("a.csv")
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda _: synced.append(Path("a.csv").read_text()))
+    dw.export.csv(samples.curves(), "latest.csv")
+    assert synced == ["old"]
+    assert Path("latest.csv").is_symlink()
+    assert b"label" in Path("a.csv").read_bytes()
+    assert stat.S_IMODE(Path("a.csv").stat().st_mode) == 0o640
+
+
 def test_a_read_only_file_is_not_replaced(monkeypatch):
     Path("a.csv").write_text("mine")
     monkeypatch.setattr(os, "access", lambda *_: False)  # permissions do not stop root

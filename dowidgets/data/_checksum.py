@@ -18,7 +18,8 @@ def checksum(part: np.ndarray, box: Box, shape: Sequence[int]) -> int:
     if part.dtype.itemsize > 8:  # a long double is padded with arbitrary bytes
         part = part.astype(np.float64)
     bits = part.view(np.dtype(f"u{part.dtype.itemsize}").newbyteorder(part.dtype.byteorder))
-    sums = bits.sum(axis=tuple(range(1, bits.ndim)), dtype=np.uint64)
+    # `sum` is several times slower on short rows.
+    sums = np.einsum(bits, list(range(bits.ndim)), [0], dtype=np.uint64)
     total = _weighted(sums, np.arange(rows.start, rows.stop))
     if rows.start == 0:  # sums alone would not notice a grid that was turned round
         total += _weighted(bits[0].ravel(), flat_indices(tuple(sides), shape[1:]))
