@@ -45,6 +45,11 @@ def test_points_given_as_pairs(tmp_path):
     assert_spectra(dw.load(write(tmp_path / "a.txt", text)), [[5, np.nan, 12]], [1, 2.5, 7])
 
 
+def test_the_positions_of_pairs_are_scaled_by_their_factor(tmp_path):
+    text = block("4, 10; 10, 16; 28, 24", 3, form="XFACTOR=0.25\n##XYPOINTS=(XY..XY)")
+    assert_spectra(dw.load(write(tmp_path / "a.jdx", text)), [[5, 8, 12]], [1, 2.5, 7])
+
+
 def test_linked_blocks_are_spectra_and_peak_lists_are_left_out(tmp_path):
     blocks = [
         block("1 2 4 6", 3, "first"),
