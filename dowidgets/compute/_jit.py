@@ -3,12 +3,15 @@
 import contextlib
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+import platformdirs
 from numba.core import event
 
+from .._atomic import require_writable
 from .._workers import announce
 
 # Numba checks only a kernel's own file for changes, and would miss one in a file that it calls.
@@ -20,9 +23,31 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     function.__qualname__ += f"_{_REVISION}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
-        compiled.enable_caching()
+    config: Any = numba.config
+    own, folder = config.CACHE_DIR, _cache_setting(config.CACHE_DIR, Path(__file__).parent)
+    if folder is not None:  # else no folder is writable: compile in each process
+        config.CACHE_DIR = folder
+        try:
+            with contextlib.suppress(RuntimeError):
+                compiled.enable_caching()
+        finally:
+            config.CACHE_DIR = own
     return compiled
+
+
+@cache
+def _cache_setting(chosen: str, package: Path) -> str | None:
+    """The first folder that takes files, where "" is beside the package.
+
+    Numba would try them itself, but on Windows its try of an unwritable one does not end.
+    """
+    for setting in (chosen, "", platformdirs.user_cache_dir("numba", appauthor=False)):
+        folder = Path(setting or package / "__pycache__")
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            require_writable(folder)
+            return setting
+    return None
 
 
 def kernel(function: Callable[..., Any]) -> Any:

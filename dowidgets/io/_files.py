@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .._text import CAUTION, counted, listed
 from ..data._dataset import Dataset
+from ..data._origin import Origin
 from ..prepare._record import PREPROCESSING
 from ._errors import limit_bytes
 from ._file_names import file_labels
@@ -20,6 +21,8 @@ from .formats._format import Format
 from .formats._registry import format_of, format_of_all
 from .tables._encoding import binary_file_error
 
+# A scan may be a header and its voxels in two files.
+_PAIRED = (".hdr", ".img")
 # Options that some families take and others do not.
 _OF_FAMILIES = ("size", "frames", "variable")
 # Options that can be applied to the data once it is read.
@@ -40,13 +43,29 @@ def read_files(sources: Sources, options: Options) -> Dataset:
         _check_family(form, paths, forms, options)
         data = form.read_all(paths, options)
         data = data if options.kind in (None, data.kind) else data.replace(kind=options.kind)
+    # A saved analysis knows its own origin.
+    saved = data.origin if len(paths) == 1 and data.origin.files else None
     others = {path.absolute(): path for path in [*sources.above, *sources.skipped, *unused]}
     data, used = with_descriptions(data, paths, list(others.values()))
     notes = [*data.notes, *sources.notes]
     if skipped := [path.name for path in sources.skipped if path not in used]:
         count = counted(len(skipped), "hidden or stray item")
         notes.append(f"Skipped {count}: {listed(skipped, 4)}.")
-    return data.replace(notes=[*notes, *_unread_caution(sources, unused, len(data))])
+    origin = saved or _origin(paths, set(unused), sorted(used))
+    return data.replace(notes=[*notes, *_unread_caution(sources, unused, len(data))], origin=origin)
+
+
+def _origin(paths: Sequence[Path], unused: set[Path], descriptions: list[Path]) -> Origin:
+    read = [path for path in paths if path not in unused]
+    halves = [
+        path.with_suffix(suffix)
+        for path in read
+        if path.suffix.lower() in _PAIRED
+        for suffix in (*_PAIRED, *map(str.upper, _PAIRED))
+    ]
+    # What could not be read may be a damaged measurement, so no output may overwrite it either.
+    kept = [path.absolute() for path in (*unused, *halves)]
+    return Origin.of_files([*read, *descriptions]).with_paths(kept)
 
 
 def _unread_caution(sources: Sources, unused: list[Path], count: int) -> list[str]:

@@ -53,8 +53,8 @@ def test_the_flagged_have_a_kind_at_any_quantile():
     assert_array_equal(result.kinds(0.7) != "", result.flags(0.7))
 
 
-def test_a_sample_under_ten_gets_a_caution():
-    cautioned = [any("rough" in note for note in dw.analyze(noise(n, 30)).notes) for n in (9, 10)]
+def test_a_sample_under_twenty_gets_a_caution():
+    cautioned = [any("rough" in note for note in dw.analyze(noise(n, 30)).notes) for n in (19, 20)]
     assert cautioned == [True, False]
 
 
