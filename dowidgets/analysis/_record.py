@@ -68,13 +68,14 @@ def remaining(analysis: Any, rest: np.ndarray) -> Dataset:
         return data
     earlier = data.origin.removed
     number = 1 + max((entry.round for entry in earlier), default=0)
-    settings = all_options(analysis), analysis.ranges
+    settings, count = (all_options(analysis), analysis.ranges), len(analysis)
     rows = [
         {name: json_cell(cell) for name, cell in row.items()}
         for row in analysis.to_frame().iloc[gone].to_dict("records")
     ]
     now = [
-        Removed(row["label"], row["verdict"], row["note"], number, row, *settings) for row in rows
+        Removed(row["label"], row["verdict"], row["note"], number, row, *settings, place, count)
+        for place, row in zip(gone.tolist(), rows, strict=True)
     ]
     return data.replace(origin=replace(data.origin, removed=(*earlier, *now)))
 

@@ -20,6 +20,7 @@ class Removed(NamedTuple):
     """A function that was left out in the given `round`, counting from 1.
 
     `row` is its row of `to_frame()` at that time, under the `options` and `ranges` of that time.
+    `place` is its index then, and `among` the number of functions.
     """
 
     label: str
@@ -29,6 +30,8 @@ class Removed(NamedTuple):
     row: dict[str, Any]
     options: dict[str, Any]
     ranges: Ranges
+    place: int = 0
+    among: int = 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,22 @@ class Origin:
     def with_paths(self, paths: Sequence[Path]) -> Origin:
         new = [path for path in paths if path not in self.paths]
         return replace(self, paths=(*self.paths, *new)) if new else self
+
+    def lineup(self, labels: Sequence[str]) -> tuple[np.ndarray, list[str]]:
+        """Where the functions with these labels stood before any was removed, and all the labels.
+
+        If functions have been taken or joined since, the record no longer tells, and is ignored.
+        """
+        places, whole = np.arange(len(labels)), np.array(labels, object)
+        for number in sorted({entry.round for entry in self.removed}, reverse=True):
+            gone = {entry.place: entry for entry in self.removed if entry.round == number}
+            count = len(whole) + len(gone)
+            if not all(entry.among == count > place >= 0 for place, entry in gone.items()):
+                return np.arange(len(labels)), list(labels)
+            kept, earlier = np.delete(np.arange(count), list(gone)), np.empty(count, object)
+            earlier[kept], earlier[list(gone)] = whole, [entry.label for entry in gone.values()]
+            places, whole = kept[places], earlier
+        return places, whole.tolist()
 
     def to_json(self) -> dict[str, Any]:
         removed = [entry._asdict() for entry in self.removed]

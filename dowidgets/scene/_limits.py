@@ -3,6 +3,7 @@
 import numpy as np
 
 Limits = tuple[float, float]
+_ZERO_GAP = 0.1
 
 
 def worth_showing(values: np.ndarray, fences: np.ndarray, widths: float) -> np.ndarray:
@@ -47,6 +48,23 @@ def log_limits(values: np.ndarray) -> Limits:
     # At least a decade, so that there are ticks to read.
     room = max((high / low) ** 0.05, (10 * low / high) ** 0.5)
     return float(low / room), float(high * room)
+
+
+def room_for_zero(limits: Limits) -> tuple[Limits, float]:
+    """A logarithmic axis's limits, widened for a place where zeros stand apart; and that place.
+
+    All are logarithms.
+    """
+    low, high = limits
+    zero = low - _ZERO_GAP * (high - low)
+    return ((3 * zero - low) / 2, high), zero
+
+
+def with_zero(ticks: dict[float, str], zero: float, limits: Limits) -> dict[float, str]:
+    """Such an axis's ticks: 0 at its place, and none that would crowd or precede it."""
+    clear = zero + _ZERO_GAP * (limits[1] - limits[0]) / 1.2
+    own = {zero: "0"} if limits[0] <= zero <= limits[1] else {}
+    return own | {at: text for at, text in ticks.items() if at > clear}
 
 
 def score_limits(scores: np.ndarray, log: bool) -> Limits:

@@ -74,6 +74,9 @@ class Chrome(FrontEnd):
         """Change what a control shows, as in `change("Undo", disabled=True)`."""
         self.controls = [c | fields if c["name"] == name else c for c in self.controls]
 
+    def is_enabled(self, name: str) -> bool:
+        return any(c["name"] == name and not c.get("disabled") for c in self.controls)
+
     def close(self) -> None:
         for owner, name in self._bound:
             owner.unobserve(self._follow, name)

@@ -13,7 +13,7 @@ import traitlets as t
 from ..._text import listed
 from ._batching import batch, request
 from ._controls import Chrome
-from ._front_end import close_parts
+from ._front_end import Event, close_parts
 from ._plot import Plot
 from ._snapshot import display_bundle, snapshot_png
 
@@ -30,6 +30,7 @@ class Panel(ipywidgets.VBox):
     """
 
     children: tuple[ipywidgets.Widget, ...]
+    _before_click: tuple[tuple[t.HasTraits, str, Any], ...] = ()
 
     def __init__(self, **options: Any) -> None:
         names = self.trait_names(option=True)
@@ -83,6 +84,24 @@ class Panel(ipywidgets.VBox):
 
     def _everything(self) -> set[str]:
         return {"size", *self.trait_names(option=True)}
+
+    def _clickable(self) -> list[tuple[t.HasTraits, str]]:
+        """The traits that a click in a picture may set."""
+        return []
+
+    def _follow_clicks(self, event: Event, *, resets: bool) -> None:
+        """Take back what the clicks of a double click did, if it `resets` a zoom.
+
+        Waiting to see whether a second click follows would slow down every single one.
+        """
+        if event["type"] == "click" and not event.get("again"):
+            self._before_click = tuple((*trait, getattr(*trait)) for trait in self._clickable())
+        elif event["type"] == "reset" and event.get("clicked") and resets:
+            for owner, name, value in self._before_click:
+                setattr(owner, name, value)
+
+    def _zoomed(self) -> bool:
+        return self._chrome.is_enabled("Reset zoom")
 
     def _refresh(self, *changed: str) -> None:
         """Draw again, once, when the current gesture or assignment is complete."""

@@ -14,11 +14,14 @@ import traitlets as t
 from ..._bundled import script
 from ...scene._label_placement import label_corners
 from ...scene._labels import text_pixels
-from ...scene._limits import Limits
+from ...scene._limits import Limits, with_zero
 from ...scene._ticks import linear_ticks, log_ticks
+from ._batching import request
 from ._front_end import Event, FrontEnd
 
 MARGIN = {"top": 8, "right": 12, "bottom": 36, "left": 54}
+_SELECTING = ("click", "box", "lasso", "span")
+_EDITIONS_KEPT = 32
 _TICK_SPACING = {"x": 44, "y": 28}
 
 
@@ -30,6 +33,10 @@ class Owner(Protocol):
 
     def _refresh(self, *changed: str) -> None:
         """Has the panel drawn again."""
+
+    def _follow_clicks(self, event: Event, *, resets: bool) -> None: ...
+
+    def _zoomed(self) -> bool: ...
 
 
 class Gesture(NamedTuple):
@@ -45,6 +52,8 @@ class Gesture(NamedTuple):
     x: np.ndarray
     y: np.ndarray
     shift: bool
+    # What the plot was told to `depict` in the picture that the gesture was made on.
+    seen: Any = None
 
 
 class Surface(FrontEnd):
@@ -53,6 +62,10 @@ class Surface(FrontEnd):
     _esm = script("widgets/base/surface.js")
 
     margin = t.Dict().tag(sync=True)
+    # The width and height that shapes are placed for. A second view of another size scales them.
+    size: Any = t.Tuple((420.0, 240.0)).tag(sync=True)
+    # Counts the pictures, so that a gesture can say which it was made on.
+    edition = t.Int().tag(sync=True)
     description = t.Unicode().tag(sync=True)
     # What dragging does: "box", "lasso", "span", "pan", "drag", "move" or "".
     drag = t.Unicode().tag(sync=True)
@@ -68,6 +81,9 @@ class Plot(ipywidgets.Box):
     Here it only draws. Hovering, clicking, selecting and zooming all work together, and reach
     `on_gesture` in data coordinates, to be answered from the full data. When the plot is laid
     out or resized, its owner is redrawn with "size".
+
+    The kernel may get to a click after it has zoomed or redrawn the plot for earlier gestures.
+    While it handles one that selects, `limits` are those of the picture that was clicked.
     """
 
     def __init__(
@@ -84,7 +100,8 @@ class Plot(ipywidgets.Box):
         margin = MARGIN | (margin or {})
         self._owner = owner
         self._on_gesture = on_gesture
-        self.size = (420.0, 240.0)
+        self._subject: Any = None
+        self._editions: dict[int, tuple[dict[str, Limits], Any]] = {}
         self.limits: dict[str, Limits] = {"x": (0.0, 1.0), "y": (0.0, 1.0)}
         self.scales = {name: bqplot.LinearScale(min=0, max=1, allow_padding=False) for name in "xy"}
         self.axes = {
@@ -109,6 +126,16 @@ class Plot(ipywidgets.Box):
         )
         super().__init__([self.figure, self.surface], _dom_classes=("dow-plot",))
 
+    @property
+    def size(self) -> tuple[float, float]:
+        """The plot area's width and height in pixels."""
+        return self.surface.size
+
+    def depict(self, subject: Any) -> None:
+        """Say what is drawn, in so far as that decides what a click hits; see `Gesture.seen`."""
+        self._subject = subject
+        request(self._publish)
+
     def add(self, kind: type[bqplot.Mark], **style: Any) -> Any:
         """A new mark, on top of the others."""
         mark = kind(scales=self.scales, **style)
@@ -121,13 +148,20 @@ class Plot(ipywidgets.Box):
         limits: Sequence[float],
         *,
         log: bool = False,
+        zero: float | None = None,
         ticks: dict[float, str] | None = None,
     ) -> None:
-        """Set an axis's limits and ticks. With `log`, coordinates are base-10 logarithms."""
+        """Set an axis's limits and ticks.
+
+        With `log`, coordinates are base-10 logarithms, and `zero` is where any zeros are drawn.
+        """
         start, end = self.limits[name] = (float(limits[0]), float(limits[1]))
         room = int(self.size["xy".index(name)] / _TICK_SPACING[name])
         if ticks is None:
             ticks = (log_ticks if log else linear_ticks)(start, end, room)
+        if zero is not None:
+            ticks = with_zero(ticks, zero, (start, end))
+        request(self._publish)
         # Labels go first: bqplot writes new ticks a frame later, with the labels it had before.
         axis = self.axes[name]
         axis.tick_labels = {_as_in_javascript(value): text for value, text in ticks.items()}
@@ -158,13 +192,31 @@ class Plot(ipywidgets.Box):
         with self._owner._guard():
             if event["type"] == "size":
                 if self.size != (size := (event["width"], event["height"])):
-                    self.size = size
+                    self.surface.size = size
                     self._owner._refresh("size")
                 return
-            across, up = np.reshape(event.get("points", []), (-1, 2)).T
-            (left, right), (bottom, top) = self.limits["x"], self.limits["y"]
-            x, y = left + across * (right - left), bottom + up * (top - bottom)
-            self._on_gesture(Gesture(event["type"], x, y, event.get("shift", False)))
+            self._owner._follow_clicks(event, resets=self._zoomed())
+            present, subject = self.limits, self._subject
+            if event["type"] in _SELECTING and event.get("edition") in self._editions:
+                self.limits, subject = self._editions[event["edition"]]
+            try:
+                across, up = np.reshape(event.get("points", []), (-1, 2)).T
+                (left, right), (bottom, top) = self.limits["x"], self.limits["y"]
+                x, y = left + across * (right - left), bottom + up * (top - bottom)
+                self._on_gesture(Gesture(event["type"], x, y, event.get("shift", False), subject))
+            finally:
+                self.limits = present
+
+    def _zoomed(self) -> bool:
+        return self._owner._zoomed()
+
+    def _publish(self, _changed: set[str]) -> None:
+        edition = self.surface.edition
+        limits, subject = self._editions.get(edition, (None, None))
+        if limits != self.limits or subject is not self._subject:
+            self._editions[edition + 1] = (dict(self.limits), self._subject)
+            self._editions.pop(edition + 1 - _EDITIONS_KEPT, None)
+            self.surface.edition = edition + 1
 
 
 def show(widget: ipywidgets.Widget, **traits: Any) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import traitlets as t
+
 from ...analysis._analyze import analyze
 from ...analysis._result import Analysis
 from ._panel import Panel
@@ -63,6 +65,9 @@ class View(Panel):
     def _require_open(self) -> None:
         if not hasattr(self, "_source"):
             raise ValueError("This view is closed. Take its analysis before closing it.")
+
+    def _clickable(self) -> list[tuple[t.HasTraits, str]]:
+        return [(self._state, name) for name in ("selected", "focus", "position")]
 
     def _everything(self) -> set[str]:
         return {"analysis", *super()._everything(), *self._state.trait_names()}

@@ -115,6 +115,7 @@ class CurveHeatmap(HeatmapViewer):
         raster = curve_raster(self.analysis, self._rows, self._lines, self._axis.window, width)
         self._raster = raster[:, ::-1] if self._axis.descending else raster
         self._axis.apply(self._plot)
+        self._plot.depict((self._rows, self._lines, self._axis.window, (width, height)))
         places = row_ticks(self._source.labels[0], top, bottom, height // 17)
         ticks = {float(at): self._names.fitted(self._rows[at], 6) for at in places}
         self._plot.set_limits("y", (bottom, top), ticks=ticks)
@@ -176,12 +177,14 @@ class CurveHeatmap(HeatmapViewer):
 
     def _cell(self, gesture: Gesture) -> tuple[int, int, float]:
         """The function, gridpoint and value that gave the pixel under the pointer its colour."""
-        width, height = (int(side) for side in self._plot.size)
-        across, down = (int(at[0]) for at in self._plot.pixels(gesture.x, gesture.y))
+        order, lines, window, (width, height) = gesture.seen
+        # The size too may have changed since, as when the other of two views was last drawn for.
+        shares = np.ravel(self._plot.pixels(gesture.x, gesture.y)) / self._plot.size
+        across, down = (shares * (width, height)).astype(int)
         line = np.clip(down, 0, height - 1)
         column = np.clip(width - 1 - across if self._axis.descending else across, 0, width - 1)
-        columns = cover(self._axis.centres, self._axis.window, width)
-        rows = self._rows[self._lines.first[line] : self._lines.stop[line]]
+        columns = cover(self._axis.centres, window, width)
+        rows = order[lines.first[line] : lines.stop[line]]
         points = self._axis.order[columns.first[column] : columns.stop[column]]
         region = (slice(int(points.min()), int(points.max()) + 1),)
         block = self.analysis.local(rows.tolist(), region)[:, points - points.min()]

@@ -60,16 +60,21 @@ class Stage(Surface):
         super().__init__(
             on_event,
             margin={"top": 0, "right": 10, "bottom": 2, "left": 10},
+            size=(440.0, 220.0),
             zoom="xy",
             description="Image and heatmap. Arrow keys move the position; plus and minus zoom.",
             _dom_classes=("dow-stage",),
         )
-        self.room = (220.0, 440.0)
         self.pixel_ratio = 1.0
         self.panes: list[Pane] = []
         self._planes = planes_of(data)
         self._extent = np.multiply(data.grid, spacing_of(data)).tolist()
         self._read: dict[Any, Any] = {}
+
+    @property
+    def room(self) -> tuple[float, float]:
+        """Height and width."""
+        return self.size[::-1]
 
     def paint(self, scene: Scene) -> None:
         self.panes = arrange(self._planes, scene.layers, self._extent, self.room)

@@ -40,10 +40,11 @@ class StageGestures:
     def __call__(self, event: Event) -> None:
         view, kind = self._view, event["type"]
         with view._guard():
+            view._follow_clicks(event, resets=True)
             height, width = view._stage.room
             points = [np.array([(1 - y) * height, x * width]) for x, y in event.get("points", [])]
             if kind == "size":
-                view._stage.room = (event["height"], event["width"])
+                view._stage.size = (event["width"], event["height"])
                 view._refresh("size")
             elif kind == "ratio":
                 view._stage.pixel_ratio = event["value"]

@@ -183,8 +183,9 @@ class ImageHeatmap(HeatmapViewer):
         if len(shading.channels) == 1:
             legend.append(("greys", "", f"{number(shading.low)} to {number(shading.high)}"))
         self._has_unused |= self._stage.shows_unused  # it stays, or it would flicker in a film
-        if self._has_unused:
-            legend.append(("hatch", "", "unused"))
+        hatched = {"unused": self._has_unused, "removed": self.timeline and self._timeline.has_gaps}
+        if text := ", ".join(name for name, shown in hatched.items() if shown):
+            legend.append(("hatch", "", text))
         if self.timeline:
             legend.append(("band", colour("flagged"), "flagged"))
         dashed = "cutoff, median" if self.timeline else "median"
@@ -212,6 +213,9 @@ class ImageHeatmap(HeatmapViewer):
     @property
     def _viewport(self) -> Viewport:
         return Viewport.of(self.analysis.grid, self.zoom, self.center)
+
+    def _clickable(self) -> list[tuple[t.HasTraits, str]]:
+        return [*super()._clickable(), (self, "follow_peak")]
 
     def _hold_position(self) -> None:
         self.follow_peak = False

@@ -69,7 +69,10 @@ def natural_rate(data: Dataset) -> float:
 
 
 class Timeline(Plot):
-    """Dragging scrubs. A long film is drawn by the extremes within each column of pixels."""
+    """Dragging scrubs. A long film is drawn by the extremes within each column of pixels.
+
+    Frames stand where they stood before any was removed, so `_places` maps indices to the axis.
+    """
 
     def __init__(self, view: Film) -> None:
         super().__init__(
@@ -89,7 +92,9 @@ class Timeline(Plot):
             bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1
         )
         self._line = self.add(bqplot.Lines, colors=[colour("regular")], stroke_width=1.25)
-        self._whole = self._span = (-0.5, len(view.analysis) - 0.5)
+        self._places, self._labels = view.analysis.data.origin.lineup(view.analysis.labels)
+        self.has_gaps = len(self._labels) > len(self._places)
+        self._whole = self._span = (-0.5, len(self._labels) - 0.5)
         self._stretches: list[Shape] = []
         self._natural_rate = natural_rate(view.analysis.data)
         self.asked: int | None = None
@@ -97,8 +102,9 @@ class Timeline(Plot):
 
     def draw(self, changed: set[str], index: int) -> None:
         view, (start, end) = self._view, self._span
-        if not start <= index <= end and "focus" in changed:
-            self._look_at(np.array([index, index + end - start]) - 0.5)
+        place = int(self._places[index])
+        if not start <= place <= end and "focus" in changed:
+            self._look_at(np.array([place, place + end - start]) - 0.5)
         if self.limits["x"] != self._span or changed & {"analysis", "quantile", "size", "timeline"}:
             self._draw_scores()
         fps = view.fps or self._natural_rate
@@ -107,7 +113,7 @@ class Timeline(Plot):
             self._playback.cue(first, fps if view.playing else 0)
         show(
             self.surface,
-            shapes=[*self._stretches, shape("own", left=float(self.pixels(index, 0)[0]))],
+            shapes=[*self._stretches, shape("own", left=float(self.pixels(place, 0)[0]))],
             playing=view.playing,
             fps=fps,
             rates=sorted({*_RATES, self._natural_rate, fps}),
@@ -119,9 +125,10 @@ class Timeline(Plot):
             self._view.state.quantile,
             self._span,
         )
-        frames = np.arange(max(math.floor(start), 0), min(math.ceil(end) + 1, len(analysis)))
-        drawn = frames[extremes(analysis.cfo[frames], max(int(self.size[0]), 1))]
-        heights = np.append(analysis.cfo[drawn], analysis.cutoff(quantile))
+        frames = np.arange(max(math.floor(start), 0), min(math.ceil(end) + 1, len(self._labels)))
+        scores = self._spread(analysis.cfo, np.nan)
+        drawn = frames[extremes(scores[frames], max(int(self.size[0]), 1))]
+        heights = np.append(scores[drawn], analysis.cutoff(quantile))
         if log := needs_log(analysis, quantile):
             heights = np.log10(np.maximum(heights, heights[-1] / 10))
         low, high = padded(heights, 0.08)
@@ -130,19 +137,34 @@ class Timeline(Plot):
         show(self._line, x=drawn + 0.0, y=heights[:-1])
         show(self._cutoff, x=np.array(self._span), y=np.full(2, heights[-1]))
 
+        self._stretches = [
+            *self._shaded("unused", self._spread(False, True), frames),
+            *self._shaded("stretch", self._spread(analysis.flags(quantile), False), frames),
+        ]
+
+    def _spread(self, values: Any, removed: Any) -> np.ndarray:
+        """A value for each place on the axis."""
+        spread = np.full(len(self._labels), removed)
+        spread[self._places] = values
+        return spread
+
+    def _shaded(self, kind: str, chosen: np.ndarray, frames: np.ndarray) -> list[Shape]:
         columns = np.zeros(int(self.size[0]) + 2, bool)
-        for run in runs(analysis.flags(quantile)[frames]):
+        for run in runs(chosen[frames]):
             left, right = self.pixels(frames[0] - 0.5 + np.array(run), 0)[0].clip(0)
             columns[math.floor(left) : math.ceil(right)] = True
-        self._stretches = [shape("stretch", left=a, width=b - a) for a, b in runs(columns)]
+        return [shape(kind, left=a, width=b - a) for a, b in runs(columns)]
 
     def _frame_ticks(self) -> dict[float, str]:
         """Ticks lie on frames and carry their numbers in the file, which a stride sets apart."""
-        labels = self._view.analysis.labels
+        labels = self._labels
         ticks = linear_ticks(*self._span, int(self.size[0] / 56))
         frames = [int(at) for at in ticks if at == int(at)]
         numbered = all(labels[at].isdigit() and len(labels[at]) < 8 for at in frames)
         return {float(at): labels[at] if numbered else str(at) for at in frames}
+
+    def _zoomed(self) -> bool:
+        return self._span != self._whole
 
     def _look_at(self, window: np.ndarray) -> None:
         width = max(float(np.ptp(window)), _FEWEST_FRAMES)
@@ -176,18 +198,18 @@ class Timeline(Plot):
             self._go_to(frame)
             view.playing = frame < len(view.analysis) - 1
 
-    def _go_to(self, frame: float) -> None:
+    def _go_to(self, frame: int) -> None:
         self._view._hold_position()
-        self._view.state.focus = self.asked = self._nearest_frame(frame)
+        self._view.state.focus = self.asked = int(np.clip(frame, 0, len(self._places) - 1))
 
     def _nearest_frame(self, at: float) -> int:
-        return int(np.clip(round(at), 0, len(self._view.analysis) - 1))
+        return int(np.abs(self._places - at).argmin())
 
     def _gesture(self, gesture: Gesture) -> None:
         view = self._view
         if gesture.kind in ("click", "drag"):
             view.playing = False
-            self._go_to(float(np.clip(gesture.x[0], *self._span)))
+            self._go_to(self._nearest_frame(np.clip(gesture.x[0], *self.limits["x"])))
         elif gesture.kind == "hover":
             index = view.state.hovered = self._nearest_frame(gesture.x[0])
             self.surface.tooltip = [

@@ -14,7 +14,7 @@ from ...compute._cutoff import DEFAULT_QUANTILE
 from ...scene._label_placement import spread
 from ...scene._labels import ShortLabels
 from ...scene._levels import needs_log
-from ...scene._limits import Limits
+from ...scene._limits import Limits, room_for_zero
 from ...scene._outlier_map import MapScene
 from ...scene._thinning import thinned
 from ...scene._ticks import number
@@ -146,15 +146,22 @@ class FOMScatter(View):
         # The limits hold the usual cutoff curve, and stay put while the quantile moves.
         self._scene = MapScene.of(self.analysis, DEFAULT_QUANTILE)
         limits = np.array(self._scene.limits(bool(self.log)))
-        # A zero on a logarithmic axis, or an infinity, is drawn just inside the edge.
+        # An infinity is drawn just inside the edge.
         self._least, self._most = limits[:, :1] * 1.05, limits[:, 1:] / 1.05
-        self._points = self._placed(self._scene.points)
         self._whole = [(low, high) for low, high in (np.log10(limits) if self.log else limits)]
+        self._zeros: list[float | None] = [None, None]
+        with_zeros = (np.vstack([self._scene.points, self._scene.behind]) == 0).any(axis=0)
+        for axis in np.flatnonzero(with_zeros).tolist() if self.log else ():
+            self._whole[axis], self._zeros[axis] = room_for_zero(self._whole[axis])
+        self._points = self._placed(self._scene.points)
+        self._plot.depict(self._points)
 
     def _placed(self, rows: np.ndarray) -> np.ndarray:
         """Plot coordinates, x and y."""
         points = np.clip(rows.T, self._least, self._most)
-        return np.log10(points) if self.log else points
+        if not self.log:
+            return points
+        return np.where(rows.T == 0, np.array(self._zeros, float)[:, None], np.log10(points))
 
     def _choose_colours(self) -> None:
         self._colours: np.ndarray | None = None
@@ -165,8 +172,8 @@ class FOMScatter(View):
             self._colour_key = [("none", "", f"{self.color_by}:"), *key]
 
     def _draw_points(self) -> None:
-        for name, limits in zip("xy", self._window or self._whole, strict=True):
-            self._plot.set_limits(name, limits, log=bool(self.log))
+        for name, limits, zero in zip("xy", self._window or self._whole, self._zeros, strict=True):
+            self._plot.set_limits(name, limits, log=bool(self.log), zero=zero)
         self._pixels = self._plot.pixels(*self._points)
         self._in_view = self._plot.holds(*self._points)
         self._drawn = self._draw_some(self._dots, np.arange(len(self._in_view)), "regular")
@@ -230,16 +237,16 @@ class FOMScatter(View):
     def _gesture(self, gesture: Gesture) -> None:
         state = self.state
         if gesture.kind in ("hover", "leave"):
-            index = self._plot.nearest(gesture, *self._points) if gesture.x.size else None
+            index = self._plot.nearest(gesture, *gesture.seen) if gesture.x.size else None
             state.hovered = index
             self._plot.surface.tooltip = [] if index is None else self._tooltip(index)
         elif gesture.kind == "click":
-            if (index := self._plot.nearest(gesture, *self._points)) is not None:
+            if (index := self._plot.nearest(gesture, *gesture.seen)) is not None:
                 state._pick(index, extend=gesture.shift)
             elif not gesture.shift:
                 state.selected = ()
         elif gesture.kind in ("box", "lasso"):
-            inside = np.flatnonzero(enclosed(gesture, *self._points))
+            inside = np.flatnonzero(enclosed(gesture, *gesture.seen))
             state._take(inside, self.analysis.cfo, extend=gesture.shift)
         elif gesture.kind == "zoom":
             shares = np.ptp([gesture.x, gesture.y], axis=1) / np.ptp(self._whole, axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import Any
 
 import ipywidgets
@@ -9,7 +10,7 @@ import numpy as np
 import traitlets as t
 
 from ...scene._levels import needs_log
-from ...scene._limits import padded
+from ...scene._limits import padded, room_for_zero
 from ...scene._ticks import number
 from ...scene._titles import score_name
 from .._cutoff_explorer import CutoffExplorer
@@ -75,15 +76,21 @@ class ScoreCutoffExplorer(CutoffExplorer):
         everything = np.r_[self._scores, behind, analysis.cutoff(0.999, of=self.of)]
         usable = everything[np.isfinite(everything) & (everything > 0)]
         self._span = np.array([usable.min(), usable.max()] if usable.size else [1.0, 1.0])
+        self._zero: float | None = None
         low, high = padded(self._placed(self._span), 0.02)
         low = low if self.log else 0
+        if self.log and (everything == 0).any():
+            (low, high), self._zero = room_for_zero((low, high))
         # Freedman and Diaconis's width, so that far outliers do not leave the bulk in one bar.
         spread = np.ptp(np.nanquantile(self._placed(everything), [0.25, 0.75]))
         width = max(2 * spread / np.cbrt(len(everything)), (high - low) * 4 / plot.size[0])
         edges = np.linspace(low, high, max(30, int((high - low) / width)) + 1)
+        if self._zero is not None:  # in the middle of its bar
+            self._zero = float(edges[np.digitize(self._zero, edges) - 1 :][:2].mean())
         values, height = self._placed(self._scores), plot.size[1]
         self._bars.count(edges, values, self._placed(behind), height - _HEADROOM, same_area=True)
-        plot.set_limits("x", (low, high), log=bool(self.log))
+        plot.set_limits("x", (low, high), log=bool(self.log), zero=self._zero)
+        plot.depict((copy(self._bars), self._scores))
         plot.set_limits("y", (0, height), ticks=self._bars.ticks())
 
     def _draw_cutoff(self) -> None:
@@ -92,6 +99,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
         over = self._scores > cutoff
         self._bars.flag(over)
         at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
+        at = self._zero if cutoff == 0 and self._zero is not None else at
         left, width = float(self._plot.pixels(at, 0)[0]), self._plot.size[0]
         beside = {"left": left + 4} if left < width / 2 else {"right": max(width - left, 0) + 4}
         self._cutoff_shapes = [
@@ -117,15 +125,20 @@ class ScoreCutoffExplorer(CutoffExplorer):
 
     def _placed(self, scores: np.ndarray) -> np.ndarray:
         least, most = self._span
-        return np.log10(np.clip(scores, least, most)) if self.log else np.minimum(scores, most)
+        if not self.log:
+            return np.minimum(scores, most)
+        placed = np.log10(np.clip(scores, least, most))
+        return placed if self._zero is None else np.where(scores == 0, self._zero, placed)
 
     def _gesture(self, gesture: Gesture) -> None:
         if gesture.kind == "leave":
             self._plot.surface.tooltip = []
         elif gesture.kind in ("hover", "click"):
-            members, ends = self._bars.at(gesture.x[0])
+            bars, scores = gesture.seen
+            members, ends = bars.at(gesture.x[0])
             low, high = map(number, 10**ends if self.log else ends)
-            lines = [f"{self._name()} {low} to {high}", f"Click to select {len(members):,}"]
+            values = f"{low} to {high}" if scores[members].any() else "0"
+            lines = [f"{self._name()} {values}", f"Click to select {len(members):,}"]
             self._plot.surface.tooltip = lines if members.size else []
             if gesture.kind == "click" and members.size:
-                self.state._take(members, self._scores, extend=gesture.shift)
+                self.state._take(members, scores, extend=gesture.shift)

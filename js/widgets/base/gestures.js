@@ -34,6 +34,18 @@ function composed(earlier, later) {
 }
 
 /**
+ * Place a part of a surface by the kernel's pixels, which are scaled in a view of another size.
+ * @param {HTMLElement} node
+ * @param {Record<string, number>} sides
+ */
+export function place(node, sides) {
+  for (const [side, pixels] of Object.entries(sides)) {
+    const axis = ["left", "right", "width"].includes(side) ? "across" : "down";
+    node.style.setProperty(side, `calc(${pixels}px * var(--dow-${axis}))`);
+  }
+}
+
+/**
  * A label, ring or shaded stretch that the kernel has placed, in pixels. A `symbol` is a letter
  * and its subscript, which go before the text.
  * @param {{ kind: string, text?: string, symbol?: string[], colour?: string,
@@ -43,15 +55,21 @@ function shapeElement({ kind, text, symbol, colour, style }) {
   const node = element("span", { class: `dow-shape dow-shape-${kind}` }, text ?? "");
   if (colour) node.style.color = colour;
   if (symbol) node.prepend(symbol[0], element("sub", {}, symbol[1]));
-  for (const [side, pixels] of Object.entries(style)) node.style.setProperty(side, `${pixels}px`);
+  place(node, style);
+  if (kind.startsWith("label") && style.width) {
+    // Letters do not scale, so a name keeps its width about its middle.
+    node.style.width = `${style.width}px`;
+    node.style.marginLeft = `calc(${style.width / 2}px * (var(--dow-across) - 1))`;
+  }
   return node;
 }
 
 /**
  * Cover a plot's area with an element that reports gestures, and shows tooltip and shapes.
  * @param {RenderContext} context
+ * @param {boolean} [rigid] Whether its picture must keep its proportions.
  */
-export function plotSurface(context) {
+export function plotSurface(context, rigid = false) {
   const { model, el, signal } = context;
   const send = sender(context, undefined, "drag");
   const shapes = element("div", { class: "dow-shapes" });
@@ -66,6 +84,8 @@ export function plotSurface(context) {
   let trail = [];
   let dragging = false;
   let resting = 0;
+  // Whether the last press was a click, and whether this one makes it a double click.
+  let [clicked, again] = [false, false];
   /** @type {Point | null} */
   let pointer = null;
 
@@ -148,6 +168,7 @@ export function plotSurface(context) {
   area.onmousedown = (event) => {
     event.preventDefault();
     event.stopPropagation();
+    again = event.detail > 1 && clicked;
     area.focus({ preventScroll: true });
     area.style.outline = "none";
   };
@@ -164,8 +185,9 @@ export function plotSurface(context) {
   area.onpointerup = (event) => {
     const type = dragging ? model.get("drag") : "click";
     if (trail.length && ["click", "box", "lasso", "span"].includes(type)) {
-      send({ type, points: trail, shift: event.shiftKey });
+      send({ type, points: trail, shift: event.shiftKey, again, edition: model.get("edition") });
     }
+    clicked = type === "click";
     endDrag();
   };
   area.onpointercancel = endDrag;
@@ -174,7 +196,7 @@ export function plotSurface(context) {
     placeTooltip();
     send({ type: "leave" });
   };
-  area.ondblclick = () => send({ type: "reset" });
+  area.ondblclick = () => send({ type: "reset", clicked });
   area.addEventListener(
     "wheel",
     (event) => {
@@ -215,13 +237,27 @@ export function plotSurface(context) {
     placeTooltip();
   });
 
+  // A widget can be on show twice, at two sizes. It is drawn for the one in use.
+  let own = [0, 0];
+  function scale() {
+    const factors = own.map((side, axis) => side / model.get("size")[axis] || 1);
+    const [across, down] = rigid ? factors.map(() => Math.min(...factors)) : factors;
+    area.style.setProperty("--dow-across", String(across));
+    area.style.setProperty("--dow-down", String(down));
+  }
   function reportSize() {
-    const { clientWidth: width, clientHeight: height } = area;
+    const [width, height] = own;
     if (width && height) send({ type: "size", width, height }, latest);
   }
-  // A widget can be on show twice, at two sizes. It is drawn for the one in use.
+  watch(model, ["size"], scale);
   area.onpointerenter = reportSize;
-  const resizing = new ResizeObserver(reportSize);
+  const resizing = new ResizeObserver(() => {
+    // The kernel sets some heights by the width, so two views would answer each other for ever.
+    const inUse = own[0] !== area.clientWidth || own[0] === model.get("size")[0] || send.busy();
+    own = [area.clientWidth, area.clientHeight];
+    scale();
+    if (inUse) reportSize();
+  });
   resizing.observe(area);
   signal.addEventListener("abort", () => resizing.disconnect());
   signal.addEventListener("abort", () => clearTimeout(resting));

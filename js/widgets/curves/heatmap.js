@@ -1,5 +1,5 @@
 import { element, watch } from "../../shared/dom.js";
-import { plotSurface } from "../base/gestures.js";
+import { place, plotSurface } from "../base/gestures.js";
 
 /** @param {DataView} view */
 const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
@@ -37,9 +37,11 @@ function render(context) {
     for (const { role, node } of gutters) {
       /** @type {[number, number][]} */
       const runs = model.get("marks")[role];
-      const marks = runs.map(([start, stop]) =>
-        element("i", { style: `top: ${start}px; height: ${stop - start}px` }),
-      );
+      const marks = runs.map(([start, stop]) => {
+        const mark = element("i");
+        place(mark, { top: start, height: stop - start });
+        return mark;
+      });
       node.replaceChildren(...marks);
     }
   });

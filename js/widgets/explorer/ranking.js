@@ -98,7 +98,8 @@ function render(context) {
   }
 
   watch(model, ["current"], reveal);
-  list.onscroll = fetchRows;
+  // A second view of the list may have had other rows fetched.
+  list.onscroll = list.onpointerenter = fetchRows;
   const resizing = new ResizeObserver(() => {
     if (!list.clientHeight) return;
     send({ type: "size", width: list.clientWidth }, latest);

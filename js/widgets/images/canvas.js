@@ -1,7 +1,7 @@
 import { putBitmap } from "./bitmap.js";
 import { element, watch } from "../../shared/dom.js";
 import { sender, summed } from "../base/events.js";
-import { plotSurface } from "../base/gestures.js";
+import { place, plotSurface } from "../base/gestures.js";
 
 /**
  * @typedef {import("./bitmap.js").Bitmap & { name: string, box: number[], at: number[] }} Pane
@@ -24,16 +24,15 @@ const MAGNIFY = { "+": 1.25, "=": 1.25, "-": 0.8 };
  * @param {HTMLElement} node
  * @param {number[]} box
  */
-function place(node, [left, top, width, height]) {
-  const pixels = Object.entries({ left, top, width, height });
-  for (const [side, length] of pixels) node.style.setProperty(side, `${length}px`);
+function placeBox(node, [left, top, width, height]) {
+  place(node, { left, top, width, height });
 }
 
 /** @param {RenderContext} context */
 function render(context) {
   const { model, el } = context;
   const send = sender(context);
-  const area = plotSurface(context);
+  const area = plotSurface(context, true);
   const panes = element("div", { class: "dow-panes" });
   area.prepend(panes);
   let ratio = 1;
@@ -47,8 +46,8 @@ function render(context) {
       const frame = /** @type {HTMLElement} */ (panes.children[index] ?? panes.appendChild(blank()));
       const canvas = /** @type {HTMLCanvasElement} */ (frame.firstChild);
       frame.dataset.name = pane.name;
-      place(frame, pane.box);
-      place(canvas, [pane.at[0] - pane.box[0], pane.at[1] - pane.box[1], ...pane.at.slice(2)]);
+      placeBox(frame, pane.box);
+      placeBox(canvas, [pane.at[0] - pane.box[0], pane.at[1] - pane.box[1], ...pane.at.slice(2)]);
       putBitmap(canvas, pane);
     });
     panes.dataset.index = String(picture.index);
