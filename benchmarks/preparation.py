@@ -1,5 +1,6 @@
 """Preprocessing: its speed and precision here, and the rows that it adds to `detection`."""
 
+import itertools
 import json
 import os
 import tempfile
@@ -13,6 +14,7 @@ from PIL import Image
 from scipy import ndimage, stats
 
 import dowidgets as dw
+from tests.prepare import scenes
 
 from .report import ROOT, Row, duration, fastest
 
@@ -134,6 +136,20 @@ def detection_rows() -> Iterator[Row]:
             yield Row(f"The real bad T1, {_named(options)}: {rule}", measured, *verdict)
 
 
+def _clean_rows() -> Iterator[Row]:
+    """One texture under white noise, and shifted if it is to be aligned."""
+    for options in ({}, {"gain": True}, {"align": True}, {"detrend": True}, FOREGROUND):
+        rates = []
+        for n in (20, 50, 200):
+            flags = []
+            for grid, seed in itertools.product([(100,), (32, 32), (96, 96)], range(400 // n)):
+                reach = 3 * ("align" in options)
+                values = scenes.shifted(grid, n=n, reach=reach, noise=0.1, seed=seed)[0]
+                flags.append(dw.analyze(values, progress=False, **options).flags())
+            rates.append(f"{100 * np.mean(flags):.1f}")
+        yield Row(f"Clean data, n = 20, 50, 200, {_named(options)}", f"{', '.join(rates)}% flagged")
+
+
 def _photos(folder: Path, shifts: np.ndarray) -> None:
     """Synthetic colour photos of one scene with detail at all scales, as JPEG and as PNG."""
     rng = np.random.default_rng(0)
@@ -166,6 +182,7 @@ def _photo_rows(pattern: Path, shifts: np.ndarray) -> Iterator[Row]:
 
 
 def run() -> Iterator[Row]:
+    yield from _clean_rows()
     shifts = np.random.default_rng(1).uniform(-15, 15, (PHOTOS, 2))
     with tempfile.TemporaryDirectory() as folder:
         _photos(Path(folder), shifts)

@@ -22,7 +22,9 @@ from ..data._dataset import Dataset
 from ..data._origin import Ranges, Removed
 from ..engine._checking import EVIDENCE, gather_evidence
 from ..engine._findings import Findings, judge, run
-from . import _record, _summary
+from ..prepare._notices import Notice
+from ..prepare._record import Step
+from . import _preparing, _record, _summary
 from ._dow_file import write_file
 from ._indexing import by_runs, checked_index, checked_indices, frozen, gathered
 from ._inputs import checked_weights
@@ -125,9 +127,21 @@ class Analysis:
         """How many gridpoints each guard touched."""
         return _summary.guard_counts(self._findings)
 
-    @cached_property
+    @property
     def notes(self) -> tuple[str, ...]:
-        """What was guessed while reading and what the guards did, a sentence each."""
+        """What was guessed while reading, what the guards did, and what preprocessing may help."""
+        return (*self._quick_notes, *(notice.note for notice in self._notices))
+
+    @cached_property
+    def _notices(self) -> tuple[Notice, ...]:
+        return _preparing.notices_of(self._findings, self.flags())
+
+    def _prepared(self, step: Step) -> Analysis:
+        return Analysis(_preparing.prepared(self._findings, step), None, self.review)
+
+    @cached_property
+    def _quick_notes(self) -> tuple[str, ...]:
+        """Those that take no further look at the data."""
         return (*self.data.notes, *_summary.guard_notes(self._findings))
 
     @property

@@ -19,38 +19,39 @@ _MOST, _NEARLY_ALL = 0.5, 0.75
 # The simpler remedy is named, unless another leaves under half as much.
 _CLEARLY_BETTER = 2
 _FEWEST_ON_RIM = 3
-# The cause, and what the option does.
+# The cause, and what its remedy hides.
 _WORDING = {
-    "gain": ("Overall brightness or gain", "evens it out"),
-    "align": ("Position", "moves each onto the median"),
-    "detrend": ("A steady drift", "removes it"),
-    "baseline": ("The baseline", "subtracts it"),
-    "msc": ("Scatter (offset and gain)", "corrects for it"),
+    "gain": ("Overall gain", "one that is only too bright or too dark"),
+    "align": ("Position", "one that is only out of place"),
+    "detrend": ("A steady drift", "a fault that grows slowly"),
+    "baseline": ("The baseline", "offsets and broad bands"),
+    "msc": ("Scatter (an offset and a gain)", "one that is only too high or too low"),
 }
-_FOREGROUND = 'mask="foreground"'
 
 
 class Notice(NamedTuple):
-    """What was seen, the option as it is typed and as a step, and a note that says both."""
+    """What was seen, what its remedy would hide, and that option as typed and as a step."""
 
     finding: str
+    caveat: str
     option: str
     step: Step
-    note: str
+
+    @property
+    def note(self) -> str:
+        return f"{self.finding} If that is harmless, use {self.option}. {self.caveat}"
 
 
 def notices(
     data: Dataset, in_use: np.ndarray, peaks: Sequence[tuple[int, ...] | None], budget: int
 ) -> tuple[Notice, ...]:
     """`peaks` has, for each flagged function, the one gridpoint that dominates it, or None."""
-    rows = affordable_rows(data, budget)
-    if not len(rows):
-        return ()
     try:
-        glance = Glance(data, rows, in_use)
-    except Exception:  # a summary is still wanted once the data's file has been closed
+        rows = affordable_rows(data, budget)
+        glance = Glance(data, rows, in_use) if len(rows) else None
+    except Exception:  # a summary is still wanted when the data can no longer be read
         return ()
-    if not glance.is_telling:
+    if glance is None or not glance.is_telling:
         return ()
     with np.errstate(all="ignore"):
         return tuple(filter(None, (_cause(data, glance), _air(data, glance, peaks))))
@@ -76,10 +77,9 @@ def _cause(data: Dataset, glance: Glance) -> Notice | None:
                 best, left = option, 1 - share
     if best is None:
         return None
-    cause, effect = _WORDING[best]
+    cause, hidden = _WORDING[best]
     finding = f"{cause} accounts for about {min(1 - left, 0.99):.0%} of the differences."
-    note = f"{finding} If that is no fault, {best}=True {effect}."
-    return Notice(finding, f"{best}=True", {best: True}, note)
+    return Notice(finding, f"Removing it hides {hidden}.", f"{best}=True", {best: True})
 
 
 def _air(data: Dataset, glance: Glance, peaks: Sequence[tuple[int, ...] | None]) -> Notice | None:
@@ -96,5 +96,5 @@ def _air(data: Dataset, glance: Glance, peaks: Sequence[tuple[int, ...] | None])
         finding = f"The air around the object has about {share:.0%} of the weight."
     else:
         return None
-    note = f"{finding} {_FOREGROUND} keeps only the object, which hides ghosts in the air."
-    return Notice(finding, _FOREGROUND, {"mask": "foreground"}, note)
+    caveat = "Masking it hides ghosts in the air."
+    return Notice(finding, caveat, 'mask="foreground"', {"mask": "foreground"})

@@ -13,7 +13,7 @@ def texture(grid, seed=0, blur=2.0):
 
 def shifted(grid, *, n=N, reach=3, noise=0.02, blur=2.0, seed=0):
     """Windows on one scene, and how far each shows it moved."""
-    rng, margin = np.random.default_rng(seed), 2 * reach
+    rng, margin = np.random.default_rng(seed), max(2 * reach, 1)
     spectrum = np.fft.fftn(texture([size + 2 * margin for size in grid], blur=blur))
     shifts = rng.uniform(-reach, reach, (n, len(grid)))
     window = (slice(margin, -margin),) * len(grid)

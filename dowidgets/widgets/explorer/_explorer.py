@@ -23,9 +23,10 @@ from ..base._state import Verdicts, ViewState
 from ..base._view import View
 from ..samples._contour_plot import ContourPlot
 from ._layouts import panels_for
+from ._offers import Offers
 from ._ranking import Ranking
 from ._recovery import Recovery, Work
-from ._rounds import Rounds, rejected, run_again
+from ._rounds import Rounds, rejected, run_again, same_functions
 
 
 def _named_view(name: str, description: str) -> Any:
@@ -125,7 +126,7 @@ class Explorer(View):
             self._replace(rest, self._rounds.advance(last, self.state.verdicts))
 
     def undo_rerun(self) -> None:
-        """Bring back the functions that the last `rerun` left out. Later verdicts stay."""
+        """Go back one `rerun`, or one offer of preprocessing. Later verdicts stay."""
         with batch():
             self._require_open()
             self._replace(*self._rounds.retreat(self.state.verdicts))
@@ -136,7 +137,7 @@ class Explorer(View):
         if self._has_contours():
             chrome.add_toggle(self, "show_contours", "Contours", tip="Contours at the gridpoint")
         chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted")
-        tip = "Bring the rejected back"
+        tip = "Go back to the analysis before it"
         chrome.add_button("Undo re-run", self.undo_rerun, tip=tip, replaces=True)
         tip = "Analyse again without the rejected"
         chrome.add_button("Re-run", self._rerun_visibly, tip=tip, replaces=True)
@@ -149,7 +150,8 @@ class Explorer(View):
         resumed = self.state.verdicts == self._source.review.verdicts
         self._recovery = Recovery(self._source, self._work() if resumed else Work())
         self._views: dict[str, View] = {}
-        return [self._lay_out(self._source.review.view.get("options", {}))]
+        self._offers = Offers(lambda: self._source, self._show_prepared, self._guard)
+        return [self._offers, self._lay_out(self._source.review.view.get("options", {}))]
 
     def _lay_out(self, options: Mapping[str, Mapping[str, Any]]) -> ipywidgets.Box:
         source, state = self._source, self.state
@@ -181,10 +183,15 @@ class Explorer(View):
             if source.reference is not None:
                 chrome.title += f", against a reference of {len(source.reference):,}"
             chrome.status = source.method_description
-            chrome.notes = [n for n in source.notes if self.show_notes or n.startswith(CAUTION)]
-            notes = counted(len(source.notes), "note")
-            chrome.change("show_notes", text=notes, hidden=not source.notes)
-            chrome.change("Undo re-run", hidden=not self._rounds)
+            chrome.notes = [
+                n for n in source._quick_notes if self.show_notes or n.startswith(CAUTION)
+            ]
+            notes = counted(len(source._quick_notes), "note")
+            chrome.change("show_notes", text=notes, hidden=not source._quick_notes)
+            undo = f"Undo {self._rounds.last_name}"
+            chrome.change("Undo re-run", text=undo, hidden=not self._rounds)
+        if "offers" in changed:
+            self._offers.refresh()
         if "show_contours" in changed and self._has_contours():
             self._arrange_contours()
         if "verdicts" in changed:
@@ -250,21 +257,28 @@ class Explorer(View):
         with batch():
             options = self.analysis.review.view["options"]
             body = self.children[-1]
-            self.children = (self._chrome,)
+            self.children = self.children[:-1]
             body.close()
             close_parts(body)
             state = self._state
             state._detach(self._redraw)
-            if state._sources():  # views outside the explorer go on showing the earlier functions
-                state = ViewState(quantile=state.quantile, ranges=state.ranges)
-            state.update(selected=(), focus=None, hovered=None, verdicts=verdicts)
-            state._earlier_verdicts.clear()
+            if len(source) != len(self._source):
+                if state._sources():  # views outside go on showing the earlier functions
+                    state = ViewState(quantile=state.quantile, ranges=state.ranges)
+                state.update(selected=(), focus=None, hovered=None, verdicts=verdicts)
+                state._earlier_verdicts.clear()
             state._attach(self._redraw, source)
             self._state, self._source = state, source
             # The file holds the earlier functions and their verdicts, so it is not overwritten.
             self._path = None
-            self.children = (self._chrome, self._lay_out(options))
-            self._refresh(*self._everything())
+            self.children = (*self.children, self._lay_out(options))
+            self._refresh("offers", *self._everything())
+
+    def _show_prepared(self, source: Analysis, option: str) -> None:
+        state, last = self.state, same_functions(self._source, option)
+        if not state.selected and state.focus == by_rank(super().analysis)[0]:
+            state.focus = None  # it was only the worst, and goes to the new worst
+        self._replace(source, self._rounds.advance(last, self.state.verdicts))
 
     def _rerun_visibly(self) -> None:
         self._chrome.change("Re-run", text="Analysing…", disabled=True)

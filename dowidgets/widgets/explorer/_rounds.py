@@ -16,6 +16,7 @@ class _Round(NamedTuple):
     source: Analysis
     verdicts: Verdicts
     kept: np.ndarray
+    name: str = "re-run"
 
     def before(self, verdicts: Verdicts) -> Verdicts:
         """Verdicts given after the re-run, by their earlier indices and with the rejections."""
@@ -41,6 +42,11 @@ def run_again(source: Analysis, shown: Analysis) -> tuple[Analysis, _Round]:
     return source._without(gone, shown), _Round(source, verdicts, kept)
 
 
+def same_functions(source: Analysis, name: str) -> _Round:
+    """A round that removes none, such as one of preprocessing."""
+    return _Round(source, (), np.arange(len(source)), name)
+
+
 class Rounds:
     """The re-runs of one explorer. Indices close up in each, and this translates between them."""
 
@@ -49,6 +55,10 @@ class Rounds:
 
     def __len__(self) -> int:
         return len(self._earlier)
+
+    @property
+    def last_name(self) -> str:
+        return self._earlier[-1].name if self._earlier else ""
 
     def advance(self, last: _Round, verdicts: Verdicts) -> Verdicts:
         """Take note of a re-run. Returns the verdicts on the functions that remain."""

@@ -1,0 +1,53 @@
+"""Options of preprocessing that the data calls for, each offered as one click."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+import traitlets as t
+
+from ..._bundled import script, stylesheet
+from ...analysis._result import Analysis
+from ..base._front_end import Event, FrontEnd
+
+
+class Offers(FrontEnd):
+    """Empty until a page shows it. `replace` takes the new analysis and the option's name."""
+
+    _esm = script("widgets/explorer/offers.js")
+    _css = stylesheet("widgets/explorer/offers.css")
+
+    offers: Any = t.List().tag(sync=True)
+
+    def __init__(
+        self,
+        source: Callable[[], Analysis],
+        replace: Callable[[Analysis, str], None],
+        guard: Callable[[], AbstractContextManager[None]],
+    ) -> None:
+        super().__init__(self._act)
+        self.add_class("dow-offers")
+        self._source, self._replace, self._guard = source, replace, guard
+        self._dismissed: set[str] = set()
+        self._on_a_page = False
+
+    def refresh(self) -> None:
+        found = self._source()._notices if self._on_a_page else ()
+        self.offers = [
+            {"finding": notice.finding, "caveat": notice.caveat, "option": notice.option}
+            for notice in found
+            if notice.option not in self._dismissed
+        ]
+
+    def _act(self, event: Event) -> None:
+        self._on_a_page = True
+        with self._guard():
+            source = self._source()
+            if event["type"] == "dismiss":
+                self._dismissed.add(event["option"])
+            for notice in source._notices:
+                if event["type"] == "apply" and notice.option == event["option"]:
+                    self._replace(source._prepared(notice.step), notice.option)
+            self.refresh()
