@@ -10,7 +10,6 @@ from ._validation import numeric_array
 
 LOG_OFFSET = 0.1
 DEFAULT_QUANTILE = 0.995
-_FREEDOM_OF_MAD = 0.37  # its efficiency
 
 
 def cutoff(values: ArrayLike, quantile: float = DEFAULT_QUANTILE) -> float:
@@ -47,7 +46,7 @@ class LogFit:
         """How many spreads the cutoff lies above the centre."""
         if self._count is None:
             return NORMAL.inv_cdf(checked_quantile(quantile))
-        return prediction_limit(checked_quantile(quantile), self._count, _FREEDOM_OF_MAD)
+        return prediction_limit(checked_quantile(quantile), self._count)
 
     def cutoff(self, quantile: float) -> float:
         shift = self.spread * self.steps(quantile)
@@ -62,7 +61,7 @@ def checked_quantile(quantile: float) -> float:
     return float(quantile)
 
 
-def prediction_limit(quantile: float, count: int, freedom: float) -> float:
+def prediction_limit(quantile: float, count: int, freedom: float = 1) -> float:
     """Student's limit for one more value, in scales from a median that `count` values have set.
 
     The scale has `freedom` degrees of freedom for each of them.
