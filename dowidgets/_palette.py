@@ -16,6 +16,8 @@ class Palette(NamedTuple):
     reference: str  # the sample that new functions were scored against
     band: str  # the regular range
     flagged: str  # drawn as triangles, so that colour is never the only sign
+    suspect: str  # found by the checks alone; drawn as diamonds
+    expected: str  # what the other functions predict
     cutoff: str
     selected: str
     focus: str
@@ -31,6 +33,8 @@ LIGHT = Palette(
     reference="#c9d0d8",
     band="#d8dfe8",
     flagged="#d0342c",
+    suspect="#c77700",
+    expected="#00876c",
     cutoff="#3e4c59",
     selected="#4c9be8",
     focus="#0b5cc4",
@@ -45,6 +49,8 @@ DARK = Palette(
     reference="#454d57",
     band="#363f4b",
     flagged="#ff6b5e",
+    suspect="#f5b342",
+    expected="#3fd0ae",
     cutoff="#cbd2d9",
     selected="#3d8bd9",
     focus="#7cc0ff",
@@ -57,6 +63,9 @@ CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", 
 SEQUENCE = ("#5b4ba8", "#3172ad", "#1f9a98", "#5cb85f", "#c9b61c")
 # Outlyingness from zero to the cap, evenly spaced.
 RAMP = ("#ffffff", "#fee3d4", "#fcab8f", "#f9694c", "#d92723", "#a30f15", "#5c000b")
+# The same for signed outlyingness below zero. Together the two diverge from white.
+COLD_RAMP = ("#ffffff", "#dcebf7", "#a6cbe6", "#62a3d2", "#2b76b9", "#114f97", "#08285c")
+DIVERGING = (*COLD_RAMP[:0:-1], *RAMP)
 # Cells without a value: missing, masked or unused.
 MISSING = "#b9c0c9"
 

@@ -110,8 +110,18 @@ class Ruling:
         known = dict(zip(odd, said, strict=True))
         return [known.get(index, "") for index in indices]
 
+    def rests_on_checks(self, index: int) -> bool:
+        """Whether what is odd about a function shows only against what is expected of it."""
+        if self.by_checks:
+            return bool(self.flags[index] and self.analysis.cfo[index] <= self._cfo_cutoff)
+        return bool(self.is_suspect[index])
+
+    @cached_property
+    def _cfo_cutoff(self) -> float:
+        return self.analysis.cutoff(self.quantile)
+
     def place(self, index: int) -> tuple[int, ...]:
-        """The gridpoint to look at: for what the checks have found, the one that they name."""
-        if self.checks is not None and (self.by_checks or self.is_suspect[index]):
+        """The gridpoint to look at: for what only the checks find, the one that they name."""
+        if self.checks is not None and self.rests_on_checks(index):
             return self.checks.where(index)
         return self.analysis.peak(index)

@@ -85,6 +85,7 @@ def explorer_code(arguments: argparse.Namespace) -> str:
         lines.append(f"reference = {_call('dw.open_analysis', path, given(arguments, RESOURCES))}")
         new = f"{source}.data" if saved else source
         source, options = _call("reference.score", new, given(arguments, READING)), {}
+    options |= {"rule": arguments.rule} if arguments.rule else {}
     lines.append(f"explorer = {_call('dw.explore', source, options)}")
     if arguments.quantile is not None:
         lines.append(f"explorer.state.quantile = {arguments.quantile!r}")

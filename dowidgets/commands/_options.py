@@ -107,7 +107,7 @@ RESOURCES = {
     "n_jobs": _option("N", "threads (default: all cores)", int),
     "memory": _option("SIZE", "memory budget, such as 4GB"),
 }
-OPTION_NAMES = (*ANALYSIS, *READING, *RESOURCES, "quantile")
+OPTION_NAMES = (*ANALYSIS, *READING, *RESOURCES, "quantile", "rule")
 
 
 def flag(name: str) -> str:
@@ -129,6 +129,11 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
             )
     parser.add_argument(
         "--quantile", type=_quantile, metavar="Q", help="where to cut off (default: 0.995)"
+    )
+    parser.add_argument(
+        "--rule",
+        choices=("cfo", "checks"),
+        help="what flags: the paper's CFO (default), or the checks against what the others predict",
     )
     parser.add_argument(
         "--reference",

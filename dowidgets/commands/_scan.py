@@ -6,6 +6,7 @@ import argparse
 import json
 import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,20 +19,21 @@ from ._terminal import print_data, table, tell, with_flags
 
 if TYPE_CHECKING:
     from ..analysis._result import Analysis
+    from ..analysis._ruling import Ruling
 
 _OUTPUTS = ("csv", "json", "report", "save")
-_HEADINGS = {"fdo": "fDO", "vdo": "vDO", "cfo": "CFO"}
+_HEADINGS = {"fdo": "fDO", "vdo": "vDO", "cfo": "CFO", "checks": "score"}
 _PRINTED = ("label", "outlyingness", "cfo", "fdo", "vdo", "kind", "where", "verdict", "note")
+_CHECKED = ("label", "checks", "cfo", "reason", "verdict", "note")
 
 
 def scan(arguments: argparse.Namespace) -> int:
     outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
     check_outputs(outputs, arguments)
-    result = _analysis(arguments)
-    if arguments.quantile is not None:
-        result = result.with_review(quantile=arguments.quantile)
+    result = _analysis(arguments).with_review(quantile=arguments.quantile, rule=arguments.rule)
+    ruling = _ruling(result)
     say = (lambda _: None) if arguments.quiet else tell
-    for note in result.notes:
+    for note in ruling.notes:
         if note.startswith(CAUTION):
             tell(with_flags(note))
         else:
@@ -41,11 +43,11 @@ def scan(arguments: argparse.Namespace) -> int:
         if path != STDOUT:
             say(f"wrote {path}")
     if STDOUT in outputs.values():
-        for line in _summary(result):
+        for line in _summary(result, ruling):
             say(line)
     else:
-        print("\n".join(_summary(result)), *_flagged_table(result), sep="\n\n")
-    return int(arguments.fail_on_flagged and result.flags(result.review.quantile).any())
+        print("\n".join(_summary(result, ruling)), *_tables(result, ruling), sep="\n\n")
+    return int(arguments.fail_on_flagged and ruling.flags.any())
 
 
 def _analysis(arguments: argparse.Namespace) -> Analysis:
@@ -68,6 +70,12 @@ def _analysis(arguments: argparse.Namespace) -> Analysis:
     return analyze(load(arguments.paths, **reading), **resources, **given(arguments, ANALYSIS))
 
 
+def _ruling(result: Analysis) -> Ruling:
+    from ..analysis._ruling import Ruling
+
+    return Ruling.of(result, result.review.quantile, checked=True)
+
+
 def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
     if name == "save":
         result.save(path)
@@ -79,11 +87,11 @@ def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
     elif path == STDOUT:
         from ..export._csv import csv_text
 
-        print_data(csv_text(result).replace("\r\n", "\n"))
+        print_data(csv_text(result, checks=True).replace("\r\n", "\n"))
     elif name == "csv":
         from ..export import csv
 
-        csv(result, path)
+        csv(result, path, checks=True)
     else:
         from ..export import report
 
@@ -99,27 +107,37 @@ def _common_name(paths: list[str]) -> str:
     return (common if common.exists() else common.parent).name or "the data"
 
 
-def _summary(result: Analysis) -> list[str]:
+def _summary(result: Analysis, ruling: Ruling) -> list[str]:
     from ..analysis._record import record_lines
 
     quantile = result.review.quantile
     against = "" if result.reference is None else f" against {len(result.reference):,} references"
+    by = "by the checks, " * ruling.by_checks
     flagged = (
-        f"{result.flags(quantile).sum():,} flagged of {result.data.description}{against} "
-        f"(cutoff {result.cutoff(quantile):.3g} at quantile {quantile:g})"
+        f"{ruling.flags.sum():,} flagged of {result.data.description}{against} "
+        f"({by}cutoff {ruling.cutoff:.3g} at quantile {quantile:g})"
     )
     return [flagged, *map(printable, record_lines(result))]
 
 
-def _flagged_table(result: Analysis) -> list[str]:
-    flagged = result.to_frame().iloc[result.ranked(result.review.quantile)]
-    if flagged.empty:
-        return []
-    own = list(flagged.columns[: list(flagged.columns).index("note") + 1])
-    names = [name for name in _PRINTED if name in own and (flagged[name] != "").any()]
+def _tables(result: Analysis, ruling: Ruling) -> list[str]:
+    """The flagged, and then those that only the checks find."""
+    frame, parts = result.to_frame(checks=True), []
+    own = list(frame.columns[: list(frame.columns).index("note") + 1])
+    if len(ruling.ranked):
+        names = _CHECKED if ruling.by_checks else [name for name in _PRINTED if name in own]
+        parts.append(_table(frame.iloc[ruling.ranked], names))
+    if count := len(ruling.suspects):
+        heading = f"{count:,} also suspect, by the checks (--rule checks flags them)"
+        parts += [heading, _table(frame.iloc[ruling.suspects], _CHECKED)]
+    return parts
+
+
+def _table(flagged: Any, wanted: Sequence[str]) -> str:
+    names = [name for name in wanted if (flagged[name] != "").any()]
     rows = [list(map(_cell, names, row)) for row in flagged[names].itertuples(index=False)]
     numeric = [flagged[name].dtype.kind == "f" for name in names]
-    return [table([[_HEADINGS.get(name, name) for name in names], *rows], numeric)]
+    return table([[_HEADINGS.get(name, name) for name in names], *rows], numeric)
 
 
 def _cell(name: str, value: Any) -> str:
@@ -133,7 +151,7 @@ def _cell(name: str, value: Any) -> str:
 def _json_text(result: Analysis) -> str:
     from ..analysis._record import reading_options
 
-    quantile = result.review.quantile
+    ruling = _ruling(result)
     document = {
         "version": __version__,
         "kind": result.data.kind,
@@ -143,11 +161,13 @@ def _json_text(result: Analysis) -> str:
         "options": result.options,
         "ranges": result.ranges,
         "removed": [entry._asdict() for entry in result.removed],
-        "quantile": quantile,
-        "cutoff": result.cutoff(quantile),
-        "notes": result.notes,
-        "flagged": [result.labels[index] for index in result.ranked(quantile)],
-        "table": result.to_frame().to_dict("records"),
+        "rule": result.rule,
+        "quantile": ruling.quantile,
+        "cutoff": ruling.cutoff,
+        "notes": ruling.notes,
+        "flagged": [result.labels[index] for index in ruling.ranked],
+        "suspect": [result.labels[index] for index in ruling.suspects],
+        "table": result.to_frame(checks=True).to_dict("records"),
     }
     return json.dumps(_jsonable(document), indent=2, allow_nan=False, default=str)
 

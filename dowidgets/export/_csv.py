@@ -17,14 +17,21 @@ _TABLE_STARTS = (b"label,fdo,", b"label,outlyingness,")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def csv(result: Analysis, path: str | os.PathLike[str], *, quantile: float | None = None) -> None:
+def csv(
+    result: Analysis,
+    path: str | os.PathLike[str],
+    *,
+    quantile: float | None = None,
+    checks: bool = False,
+) -> None:
     """Write `result.to_frame(quantile)` as a CSV file that is safe to open in a spreadsheet.
 
     Text that would be run as a formula, such as `=1+1`, gets a leading apostrophe. The file is
     UTF-8 with a byte order mark, which Excel needs to show non-Latin labels. Once functions have
-    been removed or ranges ignored, the table is that of `to_frame(record=True)`.
+    been removed or ranges ignored, the table is that of `to_frame(record=True)`. `checks` adds the
+    columns checks, suspect and reason.
     """
-    text = csv_text(result, quantile)
+    text = csv_text(result, quantile, checks)
     with replacing(path, apart_from_own_table(input_paths(result), path)) as temporary:
         temporary.write_bytes(text.encode("utf-8-sig", "backslashreplace"))
 
@@ -45,9 +52,9 @@ def apart_from_own_table(inputs: Sequence[Path], path: str | os.PathLike[str]) -
     return others if any(source.parent == target.absolute().parent for source in others) else inputs
 
 
-def csv_text(result: Analysis, quantile: float | None = None) -> str:
+def csv_text(result: Analysis, quantile: float | None = None, checks: bool = False) -> str:
     quantile = chosen_quantile(result, quantile)
-    frame = result.to_frame(quantile, record=bool(result.removed or result.ranges))
+    frame = result.to_frame(quantile, record=bool(result.removed or result.ranges), checks=checks)
     frame = frame.rename(columns=_inert)
     for number, (_, column) in enumerate(frame.items()):
         if column.dtype.kind not in "biufMm":

@@ -20,6 +20,7 @@ from .._palette import LIGHT, MISSING
 from .._workers import checkpoint, watched
 from ..analysis._record import input_paths
 from ..analysis._result import Analysis
+from ..analysis._ruling import Ruling
 from ..scene._levels import by_rank
 from ..scene._titles import function_name
 from ..scene.images._orthoviews import Slice, slices_of
@@ -141,7 +142,7 @@ class _Stage:
     """The figure. What stands still is drawn once, and each frame is painted over a copy of it."""
 
     def __init__(self, result: Analysis, first: Slice, quantile: float, cap: float) -> None:
-        self._result, self._cap, self._flags = result, cap, result.flags(quantile)
+        self._result, self._cap, self._flags = result, cap, Ruling.of(result, quantile).flags
         figure = Figure(_INCHES, _DPI, facecolor=LIGHT.paper)
         figure.set_layout_engine("none")  # whatever the user's rcParams say
         self._canvas = FigureCanvasAgg(figure)

@@ -9,7 +9,7 @@ from ._limits import Limits, score_limits
 
 
 class MapScene(NamedTuple):
-    """Rows of (fDO, vDO): the functions, the reference behind them, and the cutoff curve."""
+    """Rows of (fDO, vDO): the functions, the reference as held out, and the cutoff curve."""
 
     points: np.ndarray
     behind: np.ndarray
@@ -17,10 +17,8 @@ class MapScene(NamedTuple):
 
     @classmethod
     def of(cls, analysis: Analysis, quantile: float) -> "MapScene":
-        points, behind = (
-            np.empty((0, 2)) if part is None else np.column_stack([part.fdo, part.vdo])
-            for part in (analysis, analysis.reference)
-        )
+        points = np.column_stack([analysis.fdo, analysis.vdo])
+        behind = np.column_stack([analysis._behind("fdo"), analysis._behind("vdo")])
         return cls(points, behind, np.column_stack(analysis.ellipse(quantile)))
 
     def limits(self, log: bool) -> tuple[Limits, Limits]:

@@ -39,3 +39,8 @@ def peaks_of_stretches(local: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """In each stretch of a curve, from one of `starts` to the next, its most outlying point."""
     stretch = np.searchsorted(starts, np.arange(len(local)), side="right")
     return np.lexsort((-np.nan_to_num(local, nan=-1), stretch))[starts]
+
+
+def furthest(highest: np.ndarray, lowest: np.ndarray) -> np.ndarray:
+    """Of the extremes of signed values, the one further from 0."""
+    return np.where(-lowest > highest, lowest, highest)

@@ -6,11 +6,12 @@ import { clipped, drawAxes, heatKeys, keepDrawn, key, pathThrough, shape } from 
 /** @typedef {[x: number, y: number, index: number, flagged: boolean, label: string]} Point */
 /**
  * @typedef {{x: Axis, y: Axis, points: Point[], reference: number[][], lines: number[][][],
- *   thinned: boolean, names: {size: number[], names: [number, string, number, number][]}[]}} Scatter
+ *   suspects: number[], cutoff?: string, thinned: boolean, names: {size: number[], names: [number, string, number, number][]}[]}} Scatter
  * @typedef {{x: Axis, y: Axis, image: string, unused: boolean}} Heatmap
  */
 
 const REACH = 14;
+const DIAMOND = "m0,-5.5l5,5.5l-5,5.5l-5,-5.5z";
 const TRIANGLE = "m0,-5.2l5,8.6h-10z";
 
 /**
@@ -38,12 +39,13 @@ export function showChart(section, chart, report, choose) {
 }
 
 /** @param {Scatter} chart */
-function scatterKeys({ points, reference, thinned }) {
+function scatterKeys({ points, reference, suspects, thinned, cutoff = "cutoff" }) {
   return [
     key("dot", thinned ? "regular (thinned where dense)" : "regular"),
     ...(points.some((point) => point[3]) ? [key("triangle", "flagged")] : []),
+    ...(suspects.length ? [key("diamond", "also suspect")] : []),
     ...(reference.length ? [key("dot reference", "reference")] : []),
-    key("dash", "cutoff"),
+    key("dash", cutoff),
     key("ring", "shown in detail"),
   ];
 }
@@ -79,7 +81,9 @@ function drawScatter(holder, chart, report, choose) {
     shape("path", { class: "dots reference", d: dots(chart.reference.map(pixel)) }),
     shape("path", { class: "dots", d: dots(regular) }),
   );
+  const suspects = new Set(chart.suspects);
   for (const { at, index, flagged } of points) {
+    if (suspects.has(index)) plot.svg.append(shape("path", { class: "suspect", "data-index": index, d: `M${at}${DIAMOND}` }));
     if (flagged) plot.svg.append(shape("path", { class: "outlier", "data-index": index, d: `M${at}${TRIANGLE}` }));
   }
   plot.svg.append(ring);

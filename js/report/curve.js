@@ -6,7 +6,8 @@ import { drawAxes, formatted, heatKeys, keepDrawn, key, pathThrough, shape } fro
 /**
  * @typedef {{type: "curves", at: number[], descending: boolean, axis: string, level: number,
  *   omitted: number, channels: {name: string, median: Series, low: Series, high: Series}[]}} Curves
- * @typedef {{values: Series[], local: Series, at?: number[]}} Curve
+ * @typedef {{values: Series[], local: Series, at?: number[], expected?: Series[]}} Curve
+ *   With `expected`, `local` is the signed DO of the rest.
  */
 
 const STRIP_GAP = 6;
@@ -25,7 +26,7 @@ const view = { range: null, channel: 0, centred: false };
 export function curvePicture(curve, shared, { measure, cap }) {
   const holder = element("div", { class: "plot" });
   const reset = element("button", { type: "button" }, "Show all");
-  const centre = element("button", { type: "button" }, "Subtract median");
+  const centre = element("button", { type: "button" }, curve.expected ? "Subtract expected" : "Subtract median");
   const hint = element("p", {}, "Drag to zoom");
   const tabs = shared.channels.map(({ name }) => element("button", { type: "button" }, name));
   const draw = () => {
@@ -45,10 +46,10 @@ export function curvePicture(curve, shared, { measure, cap }) {
   keepDrawn(holder, draw);
   const keys = [
     key("line", "this curve"),
-    key("line outlying", `${measure} > ${formatted(shared.level, 2)}`),
-    key("line median", "median"),
+    key("line outlying", curve.expected ? "unexplained" : `${measure} > ${formatted(shared.level, 2)}`),
+    curve.expected ? key("line expected", "expected") : key("line median", "median"),
     key("band", "regular"),
-    ...heatKeys(measure, cap, curve.local.includes(null)),
+    ...heatKeys(measure, cap, curve.local.includes(null), Boolean(curve.expected)),
   ];
   const choice = element("div", { class: "tabs" }, ...(tabs.length > 1 ? tabs : []));
   if (shared.omitted) choice.append(element("p", {}, `${shared.omitted} more not shown`));
@@ -66,9 +67,12 @@ export function curvePicture(curve, shared, { measure, cap }) {
  */
 function drawCurve(holder, curve, shared, measure, cap, zoom) {
   const [channel, measured] = [shared.channels[view.channel], curve.values[view.channel]];
-  const [name, at] = [channel.name + (view.centred ? " − median" : ""), curve.at ?? shared.at];
-  const [values, median, low, high] = [measured, channel.median, channel.low, channel.high].map(
-    (series) => (view.centred ? difference(series, channel.median) : series),
+  const [base, baseName] = curve.expected ? [curve.expected[view.channel], "expected"] : [channel.median, "median"];
+  const [name, at] = [channel.name + (view.centred ? ` − ${baseName}` : ""), curve.at ?? shared.at];
+  // Beside the band, what is left after the expected would be too small to see.
+  const edges = view.centred && curve.expected ? [base, base] : [channel.low, channel.high];
+  const [values, median, low, high] = [measured, base, ...edges].map(
+    (series) => (view.centred ? difference(series, base) : series),
   );
   const range = view.range ?? spread([at[0], at[at.length - 1]], 0);
   // One more point on either side carries the lines to the edges.
@@ -83,12 +87,12 @@ function drawCurve(holder, curve, shared, measure, cap, zoom) {
   const pixels = (series, along = shared.at) =>
     visible.map((i) => (series[i] === null ? null : [plot.x.at(along[i]), plot.y.at(series[i])]));
   const own = pixels(values, at);
-  const outlying = own.map((point, i) => ((curve.local[visible[i]] ?? 0) > shared.level ? point : null));
+  const outlying = own.map((point, i) => (Math.abs(curve.local[visible[i]] ?? 0) > shared.level ? point : null));
   const band = [...pixels(low), ...pixels(high).reverse()].filter(Boolean);
   const guide = shape("rect", { class: "guide", y: top, height: bottom - top, width: 0 });
   plot.area.append(
     shape("path", { class: "band", d: pathThrough(band) }),
-    shape("path", { class: "curve median", d: pathThrough(pixels(median)) }),
+    shape("path", { class: `curve ${baseName}`, d: pathThrough(pixels(median, curve.expected && at)) }),
     shape("path", { class: "curve", d: pathThrough(own) }),
     shape("path", { class: "curve outlying", d: pathThrough(outlying) }),
     guide,
@@ -115,7 +119,7 @@ function drawCurve(holder, curve, shared, measure, cap, zoom) {
     const i = visible.reduce((a, b) => (Math.abs(at[b] - wanted) < Math.abs(at[a] - wanted) ? b : a));
     const lines = [
       `at ${formatted(at[i], 7)}`,
-      `${formatted(measured[i], 5)} (median ${formatted(channel.median[i], 5)})`,
+      `${formatted(measured[i], 5)} (${baseName} ${formatted(base[i], 5)})`,
       `${measure} ${formatted(curve.local[i], 3)}`,
     ];
     plot.tell(lines.join("\n"), [here, top]);
@@ -151,8 +155,8 @@ function stripPicture(places, local, width, cap) {
   const canvas = element("canvas", { width, height: 1 });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   const style = getComputedStyle(document.documentElement);
-  const stops = style.getPropertyValue("--ramp").split(",");
-  for (const i of [...places.keys()].sort((a, b) => (local[a] ?? -1) - (local[b] ?? -1))) {
+  const stops = style.getPropertyValue("--diverging").split(",");
+  for (const i of [...places.keys()].sort((a, b) => Math.abs(local[a] ?? 0) - Math.abs(local[b] ?? 0))) {
     const ends = [i - 1, i + 1].map((beside) => (places[i] + (places[beside] ?? places[i])) / 2);
     const start = Math.floor(Math.min(...ends));
     /** @param {string} colour @param {number} opacity */
@@ -160,7 +164,7 @@ function stripPicture(places, local, width, cap) {
       Object.assign(context, { fillStyle: colour, globalAlpha: opacity });
       context.fillRect(start, 0, Math.max(1, Math.ceil(Math.max(...ends)) - start), 1);
     };
-    const along = Math.min((local[i] ?? 0) / cap, 1) * (stops.length - 1);
+    const along = ((clamp((local[i] ?? 0) / cap, -1, 1) + 1) / 2) * (stops.length - 1);
     paint(local[i] === null ? style.getPropertyValue("--missing") : stops[Math.floor(along)], 1);
     paint(stops[Math.ceil(along)], along % 1);
   }

@@ -13,24 +13,23 @@ import { formatted, heatKeys, key } from "./plot.js";
 
 // Below this many columns a picture is enlarged so much that its pixels should show as such.
 const FEW_COLUMNS = 130;
-/** @type {Record<string, string>} */
-const KINDS = { shift: "shift outlier", local: "local outlier", both: "shift and local outlier" };
 
 /** @param {HTMLElement} panel @param {Row} row @param {Report} report */
 export function showDetail(panel, row, report) {
-  const status = row.flagged ? (KINDS[row.kind] ?? "outlier") : "not flagged";
+  const status = row.flagged ? "flagged" : row.suspect ? "also suspect" : "not flagged";
   const head = element(
     "header",
     {},
     element("h2", { title: row.label }, element("bdi", {}, row.name)),
-    element("span", { class: row.flagged ? "badge flag" : "badge" }, status),
+    element("span", { class: row.flagged ? "badge flag" : row.suspect ? "badge doubt" : "badge" }, status),
     row.verdict && element("span", { class: `badge ${row.verdict}` }, row.verdict),
   );
   const peak = row.where ? [[`peak ${report.measure}`, `${row.peak} at ${row.where}`]] : [];
   const facts = [...row.facts, ...peak, ...row.metadata].map(([name, value]) =>
     element("div", {}, element("dt", {}, name), element("dd", {}, value)));
   const note = row.note && element("blockquote", {}, row.note);
-  panel.replaceChildren(head, element("dl", { class: "facts" }, ...facts), note, ...picture(row, report));
+  const reason = row.reason && element("p", { class: "why" }, row.reason[0].toUpperCase() + row.reason.slice(1));
+  panel.replaceChildren(head, reason, element("dl", { class: "facts" }, ...facts), note, ...picture(row, report));
 }
 
 /** @param {Row} row @param {Report} report */
@@ -40,12 +39,12 @@ function picture(row, report) {
     return [element("p", { class: "absent" }, "This picture was left out to keep the file small.")];
   }
   if (shared.type === "curves") return curvePicture(detail, shared, report);
-  if (shared.type === "images") return slicesPicture(detail.slices, shared.median, report);
+  if (shared.type === "images") return slicesPicture(detail, shared.median, report);
   return variablesPicture(detail.variables, row.flagged);
 }
 
-/** @param {Slice[]} slices @param {string} commonMedian @param {Report} report */
-function slicesPicture(slices, commonMedian, { measure, cap }) {
+/** @param {{slices: Slice[], checked: boolean}} detail @param {string} commonMedian @param {Report} report */
+function slicesPicture({ slices, checked }, commonMedian, { measure, cap }) {
   const tall = slices.reduce((sum, slice) => sum + slice.tallness, 0);
   const grid = element("div", { class: slices.length > 1 ? "slices" : "slices single" });
   grid.style.setProperty("--tallness", String(tall));
@@ -70,13 +69,13 @@ function slicesPicture(slices, commonMedian, { measure, cap }) {
     };
     grid.append(
       pane("own", slice.picture, "This one"),
-      pane("median", slice.median || commonMedian, "Median"),
-      pane("heat", slice.heat, measure),
+      pane("median", slice.median || commonMedian, checked ? "Expected" : "Median"),
+      pane("heat", slice.heat, checked ? "Unexplained" : measure),
       slices.length > 1 ? "" : pane("overlay", slice.picture, "Overlaid"),
     );
   }
   const unused = slices.some((slice) => slice.unused);
-  const keys = [key("ring", "peak"), ...heatKeys(measure, cap, unused)];
+  const keys = [key("ring", "peak"), ...heatKeys(measure, cap, unused, checked)];
   return [grid, element("ul", { class: "legend" }, ...keys)];
 }
 

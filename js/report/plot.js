@@ -161,9 +161,10 @@ export function key(glyph, text) {
 }
 
 /** @param {string} measure @param {number} cap @param {boolean} unused */
-export function heatKeys(measure, cap, unused) {
-  const bar = element("i", { class: "glyph ramp" });
-  const ramp = element("li", {}, `${measure} 0`, bar, `≥ ${formatted(cap)}`);
+export function heatKeys(measure, cap, unused, signed = false) {
+  const bar = element("i", { class: signed ? "glyph ramp diverging" : "glyph ramp" });
+  const [low, high] = signed ? [`unexplained ${formatted(-cap)}`, formatted(cap)] : [`${measure} 0`, `≥ ${formatted(cap)}`];
+  const ramp = element("li", {}, low, bar, high);
   return unused ? [ramp, key("missing", "not used")] : [ramp];
 }
 

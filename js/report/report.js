@@ -8,7 +8,8 @@ import { showDetail } from "./detail.js";
  * @property {string} label
  * @property {string} name
  * @property {boolean} flagged
- * @property {string} kind
+ * @property {boolean} suspect
+ * @property {string} reason
  * @property {string[][]} facts
  * @property {string[][]} metadata
  * @property {string} where

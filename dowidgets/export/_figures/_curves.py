@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from ..._palette import CATEGORIES, LIGHT, MISSING
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...data._stretches import runs
 from ...scene._levels import outlying_level, positions, regular_band
 from ...scene._rasters import cell_edges
@@ -52,7 +53,7 @@ def curves(
     quantile = chosen_quantile(result, quantile)
     require_kind(result, ("curves",), "curves", "heatmap for images, or contours for a sample")
     channel = channel_index(result, channel)
-    unasked = result.ranked(quantile)[:_MOST_UNASKED]
+    unasked = Ruling.of(result, quantile).ranked[:_MOST_UNASKED]
     chosen = function_indices(result, unasked if selected is None else selected)
     along = positions(result)
     ascending = np.argsort(along, kind="stable")

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from ..._palette import LIGHT, SEQUENCE
 from ..._text import listed
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...scene._colour_groups import groups_of
 from ...scene._outlier_map import MapScene
 from .._arguments import chosen_quantile, function_indices, require_kind
@@ -67,7 +68,8 @@ def fom(
     if color_by is not None and color_by not in result.data.metadata:
         known = listed(list(result.data.metadata)) or "none"
         raise ValueError(f"There is no metadata column {color_by!r}. The columns are: {known}.")
-    scene, flags = MapScene.of(result, quantile), result.flags(quantile)
+    scene, ruling = MapScene.of(result, quantile), Ruling.of(result, quantile)
+    flags = ruling.flags
 
     ax = styled_axes(ax, (5.2, 3.9))
     across, up = scene.limits(logarithmic)
@@ -85,8 +87,13 @@ def fom(
     if len(behind):
         entries += _scatter.draw_reference(ax, behind)
     entries += _scatter.draw_selection(ax, points[chosen])
-    entries.append((ax.plot(*scene.curve.T, **CUTOFF_LINE)[0], f"cutoff ({quantile:g})"))
-    _scatter.PointNames(ax, points, result.labels, chosen, result.ranked(quantile), top)
+    entries.append(
+        (
+            ax.plot(*scene.curve.T, **CUTOFF_LINE)[0],
+            f"{'CFO ' * ruling.by_checks}cutoff ({quantile:g})",
+        )
+    )
+    _scatter.PointNames(ax, points, result.labels, chosen, ruling.ranked, top)
     name_axes(ax, "fDO (mean outlyingness)", "vDO (its variability)")
     add_legend(ax, entries)
     return figure_of(ax)

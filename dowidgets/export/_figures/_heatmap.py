@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from ..._palette import LIGHT, MISSING
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...scene._levels import by_rank, positions
 from ...scene._rasters import whole_raster
 from ...scene._ticks import row_ticks
@@ -113,7 +114,7 @@ def _curve_heatmap(
     names = [display_text(result.labels[row], 20) for row in rows[ticks]]
     ax.set_yticks(ticks, names, **literal(*names))
     name_axes(ax, axis_title(result), "")
-    flagged = np.flatnonzero(result.flags(quantile)[rows])
+    flagged = np.flatnonzero(Ruling.of(result, quantile).flags[rows])
     (marks,) = ax.plot(
         np.full(len(flagged), 1.012),
         flagged,

@@ -11,7 +11,8 @@ from ..._palette import LIGHT
 from ...analysis._plain_sample import PlainSample
 from ...analysis._result import Analysis
 from ...scene._bins import edges_at_cutoff
-from ...scene._titles import score_name, value_name
+from ...scene._scores import scores_of
+from ...scene._titles import value_name
 from .._arguments import chosen_quantile
 from ._log_axes import plain_log_ticks, wants_log
 from ._style import CUTOFF_LINE, add_legend, figure_of, name_axes, styled_axes
@@ -34,8 +35,9 @@ def histogram(
     quantile
         Of the cutoff; by default that of `result.review`.
     of
-        "cfo" (the default; for a plain sample that is its outlyingness) or "fdo". For a sample of
-        one variable the default is "values": the data between its two fences.
+        "cfo" (the default; for a plain sample that is its outlyingness), "fdo", or "checks" for
+        their score, which is the default under that rule. For a sample of one variable the default
+        is "values": the data between its two fences.
     log
         A logarithmic axis. "auto" uses one if an outlier is over 20 cutoffs out.
     ax
@@ -43,19 +45,20 @@ def histogram(
     """
     quantile = chosen_quantile(result, quantile)
     choices = ("values",) * (not result.grid and len(result.channels) == 1) + ("cfo", "fdo")
-    of = of or choices[0]
+    choices += ("checks",) * bool(result.grid)
+    of = of or ("checks" if result.rule == "checks" else choices[0])
     if of not in choices:
         raise ValueError(f"of must be {' or '.join(map(repr, choices))} here, not {of!r}.")
-    values = _quantity(result, of)
-    behind = np.empty(0) if result.reference is None else _quantity(result.reference, of)
     if of == "values":
-        fitted = PlainSample.of(result).as_analysed()
+        sample = PlainSample.of(result)
+        values, fitted = sample.values[:, 0], sample.as_analysed()
+        behind = np.empty(0) if sample.reference is None else sample.reference[:, 0]
         limits, flags = np.array(fitted.fences(quantile)), result.flags(quantile)
         name = value_name(result)
     else:
-        limits = np.array([result.cutoff(quantile, of=of)])
+        name, values, behind, cutoff = scores_of(result, of)
+        limits = np.array([cutoff(quantile)])
         flags = values > limits[0]
-        name = "fDO" if of == "fdo" and result.grid else score_name(result)
     everything = np.r_[values, behind]
     logarithmic = wants_log(result, quantile, log) and np.nanmax(everything) > 0
     if logarithmic and of == "values" and np.nanmin(everything) <= 0:
@@ -79,10 +82,6 @@ def histogram(
     name_axes(ax, name, "count")
     add_legend(ax, entries)
     return figure_of(ax)
-
-
-def _quantity(result: Analysis, of: str) -> np.ndarray:
-    return result.values(slice(None))[:, 0] if of == "values" else getattr(result, of)
 
 
 def _draw_bars(

@@ -8,6 +8,7 @@ import numpy as np
 from ..._text import shortened
 from ...analysis._plain_sample import PlainSample
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...compute._contours import contour
 from ...data._dataset import NOUNS
 from ...scene._label_placement import LINE_PIXELS, label_corners, spread
@@ -18,7 +19,7 @@ from ...scene._outlier_map import MapScene
 from ...scene._rasters import whole_raster
 from ...scene._thinning import thinned
 from ...scene._ticks import row_ticks
-from ...scene._titles import axis_title, score_name, value_name
+from ...scene._titles import axis_title, value_name
 from ._encoding import heat_url, rounded
 
 Chart = dict[str, Any]
@@ -30,14 +31,14 @@ _MOST_NAMES, _NAME_CANDIDATES = 10, 60
 _HEATMAP_PIXELS = (300, 1000)
 
 
-def outlier_chart(result: Analysis, quantile: float, listed: list[int]) -> Chart:
+def outlier_chart(result: Analysis, ruling: Ruling, listed: list[int]) -> Chart:
     """The FOM; for a plain sample its variables if it has two, or else its rows in order.
 
     Beside a very far outlier the variables' own units would show nothing, so there it is the rows.
     """
-    log = needs_log(result, quantile)
+    log = needs_log(result, ruling.quantile)
     if result.grid:
-        scene = MapScene.of(result, quantile)
+        scene = MapScene.of(result, ruling.quantile)
         points, behind, lines = scene.points, scene.behind, [scene.curve]
         across, up = scene.limits(log)
         x = {"name": "fDO (mean outlyingness)", "log": log, "domain": across}
@@ -47,22 +48,21 @@ def outlier_chart(result: Analysis, quantile: float, listed: list[int]) -> Chart
         sample = PlainSample.of(result)
         points = sample.values
         behind = np.empty((0, 2)) if sample.reference is None else sample.reference
-        outline = contour(sample.as_analysed().fit, result.cutoff(quantile))
+        outline = contour(sample.as_analysed().fit, result.cutoff(ruling.quantile))
         lines = [np.vstack([outline, outline[:1]])]
         extent = np.vstack([points, behind, outline])
         x, y = (_axis(value_name(result, column), extent[:, column]) for column in (0, 1))
         title = "The sample and its cutoff"
     else:
-        return _in_order(result, quantile, listed)
-    return _scatter(result, quantile, listed, title, (x, y), points, lines, behind)
+        return _in_order(result, ruling, listed)
+    chart = _scatter(result, ruling, listed, title, (x, y), points, lines, behind)
+    return chart | ({"cutoff": "CFO cutoff"} if ruling.by_checks else {})
 
 
-def overview_chart(
-    result: Analysis, quantile: float, listed: list[int], cap: float
-) -> Chart | None:
+def overview_chart(result: Analysis, ruling: Ruling, listed: list[int], cap: float) -> Chart | None:
     """The heatmap of curves; for images, volumes and video their CFO in order."""
     if len(result.grid) != 1:
-        return _in_order(result, quantile, listed) if result.grid else None
+        return _in_order(result, ruling, listed) if result.grid else None
     raster, edges = whole_raster(result, np.arange(len(result)), _HEATMAP_PIXELS)
     at = positions(result)
     ticks = row_ticks(result.labels[0], -0.5, len(result) - 0.5)
@@ -79,24 +79,25 @@ def overview_chart(
     }
 
 
-def _in_order(result: Analysis, quantile: float, listed: list[int]) -> Chart:
+def _in_order(result: Analysis, ruling: Ruling, listed: list[int]) -> Chart:
     data = result.data
     at = np.arange(len(result), dtype=float) if data.times is None else data.times
     x = _axis(f"{NOUNS[data.kind]}, counting from 0" if data.times is None else "time (s)", at)
     x["whole"] = data.times is None
-    log = needs_log(result, quantile)
+    log = needs_log(result, ruling.quantile)
     if not result.grid and len(result.channels) == 1 and not log:
         sample = PlainSample.of(result)
         name, values = value_name(result), sample.values[:, 0]
-        levels = list(sample.as_analysed().fences(quantile))
+        levels = list(sample.as_analysed().fences(ruling.quantile))
         y = _axis(name, np.r_[values, levels])
     else:
-        name, values, levels = score_name(result), result.cfo, [result.cutoff(quantile)]
+        name = "score" if ruling.by_checks else ruling.score_name
+        values, levels = ruling.scores, [ruling.cutoff]
         y = {"name": name, "log": log, "domain": score_limits(np.r_[values, levels], log)}
     lines = [np.column_stack([x["domain"], [level, level]]) for level in levels]
     title = f"{name} in the data's order" if data.times is None else f"{name} over time"
     points = np.column_stack([at, values])
-    return _scatter(result, quantile, listed, title, (x, y), points, lines, np.empty((0, 2)))
+    return _scatter(result, ruling, listed, title, (x, y), points, lines, np.empty((0, 2)))
 
 
 def _axis(name: str, values: np.ndarray) -> Chart:
@@ -105,7 +106,7 @@ def _axis(name: str, values: np.ndarray) -> Chart:
 
 def _scatter(
     result: Analysis,
-    quantile: float,
+    ruling: Ruling,
     listed: list[int],
     title: str,
     axes: tuple[Chart, Chart],
@@ -113,7 +114,7 @@ def _scatter(
     lines: list[np.ndarray],
     behind: np.ndarray,
 ) -> Chart:
-    flags, seen = result.flags(quantile), np.isfinite(points).all(axis=1)
+    flags, seen = ruling.flags | ruling.is_suspect, np.isfinite(points).all(axis=1)
     groups = [np.flatnonzero(seen & side) for side in (~flags, flags)]
     pixels = _pixels(points, axes, _USUAL_PLOT)
     drawn = [thinned(*pixels, group, _MOST_POINTS) for group in groups]
@@ -133,12 +134,13 @@ def _scatter(
         "x": axes[0],
         "y": axes[1],
         "points": [
-            [*pair, int(index), bool(flags[index]), shortened(result.labels[index])]
+            [*pair, int(index), bool(ruling.flags[index]), shortened(result.labels[index])]
             for pair, index in zip(pairs(points[shown]), shown, strict=True)
         ],
         "reference": pairs(behind),
         "lines": [pairs(line[np.isfinite(line).all(axis=1)]) for line in lines],
         "names": _names(result, points, shown, notable, axes),
+        "suspects": shown[ruling.is_suspect[shown]].tolist(),
         "thinned": bool(len(shown) < seen.sum()),
     }
 

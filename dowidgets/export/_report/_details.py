@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...scene._levels import outlying_level, positions, regular_band
 from ...scene._thinning import peaks_of_stretches
 from ...scene._titles import axis_title, value_name
@@ -21,13 +22,15 @@ _MOST_PIXELS = {2: 480, 3: 256}
 
 
 def details_of(
-    result: Analysis, listed: list[int], quantile: float, cap: float, room: float
+    result: Analysis, listed: list[int], ruling: Ruling, cap: float, room: float
 ) -> tuple[Detail, dict[int, Detail]]:
     """What all pictures share, and each one by index, until they fill `room` bytes."""
     if len(result.grid) > 1:
-        shared, describe = _images(result, cap)
+        shared, describe = _images(result, ruling, cap)
     else:
-        shared, describe = _curves(result) if result.grid else _rows(result, quantile)
+        shared, describe = (
+            _curves(result, ruling) if result.grid else _rows(result, ruling.quantile)
+        )
     details: dict[int, Detail] = {}
     room -= len(json.dumps(shared))
     for index in listed:
@@ -39,7 +42,7 @@ def details_of(
     return shared, details
 
 
-def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
+def _curves(result: Analysis, ruling: Ruling) -> tuple[Detail, Callable[[int], Detail]]:
     at = positions(result)
     ascending = np.argsort(at, kind="stable")
     count = min(len(at), _MOST_CURVE_POINTS)
@@ -52,11 +55,20 @@ def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
     units = [float(np.median(w[w > 0])) / 10 if (w > 0).any() else 0 for w in widths.T]
 
     def describe(index: int) -> Detail:
-        local = result.local(index)[ascending]
-        kept = peaks_of_stretches(local, starts)
-        values = result.values(index)[ascending[kept]]
+        checked = ruling.rests_on_checks(index)
+        local = (result.checks() if checked else result).local(index)[ascending]
+        kept = peaks_of_stretches(np.abs(local), starts)
+        # What hides among the others' differences is far smaller than the band.
+        fine = np.array(units) / (100 if checked else 1)
+
+        def series(values: np.ndarray) -> list[Any]:
+            return [
+                rounded(values[ascending[kept], channel], fine[channel]) for channel in channels
+            ]
+
         return {
-            "values": [rounded(values[:, channel], units[channel]) for channel in channels],
+            "values": series(result.values(index)),
+            **({"expected": series(result.checks().expected(index))} if checked else {}),
             "local": rounded(local[kept], 1),
             **({"at": rounded(at[ascending[kept]], step)} if count < len(at) else {}),
         }
@@ -81,19 +93,29 @@ def _curves(result: Analysis) -> tuple[Detail, Callable[[int], Detail]]:
     return shared, describe
 
 
-def _images(result: Analysis, cap: float) -> tuple[Detail, Callable[[int], Detail]]:
+def _images(result: Analysis, ruling: Ruling, cap: float) -> tuple[Detail, Callable[[int], Detail]]:
     shading, most = shading_of(result), _MOST_PIXELS[len(result.grid)]
     shared: Detail = {"type": "images", "median": ""}
     if len(result.grid) == 2:
         shared["median"] = picture_url(slices_of(result, 0, shading=shading, most=most)[0].median)
 
     def describe(index: int) -> Detail:
+        checked = ruling.rests_on_checks(index)
+        slices = slices_of(
+            result,
+            index,
+            position=ruling.place(index),
+            shading=shading,
+            most=most,
+            unexplained=checked,
+        )
         return {
+            "checked": checked,
             "slices": [
                 {
                     "name": cut.name,
                     "picture": picture_url(cut.picture),
-                    "median": "" if shared["median"] else picture_url(cut.median),
+                    "median": "" if shared["median"] and not checked else picture_url(cut.median),
                     "heat": heat_url(cut.local, cap),
                     "unused": bool(np.isnan(cut.local).any()),
                     "columns": cut.local.shape[1],
@@ -101,8 +123,8 @@ def _images(result: Analysis, cap: float) -> tuple[Detail, Callable[[int], Detai
                     "ends": cut.ends,
                     "marked": cut.marked,
                 }
-                for cut in slices_of(result, index, shading=shading, most=most)
-            ]
+                for cut in slices
+            ],
         }
 
     return shared, describe

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..._palette import MISSING, ramp_table
+from ..._palette import DIVERGING, MISSING, ramp_table
 
 _HEAT_LEVELS = 64
 _MOST_LOSSLESS_PIXELS = 128 * 128
@@ -21,10 +21,11 @@ def rounded(values: Any, unit: float) -> list[Any]:
 
 
 def heat_url(local: np.ndarray, cap: float) -> str:
-    """A map of outlyingness as a PNG on the colour ramp."""
-    levels = np.rint(np.fmin(local / cap, 1) * (_HEAT_LEVELS - 1))
-    image = Image.fromarray(np.where(np.isnan(local), _HEAT_LEVELS, levels).astype(np.uint8))
-    image.putpalette(ramp_table(_HEAT_LEVELS).tobytes() + bytes.fromhex(MISSING[1:]))
+    """A map of outlyingness as a PNG on the colour ramp, which is blue below 0."""
+    count = 2 * _HEAT_LEVELS - 1
+    levels = np.rint((np.clip(local / cap, -1, 1) + 1) * (_HEAT_LEVELS - 1))
+    image = Image.fromarray(np.where(np.isnan(local), count, levels).astype(np.uint8))
+    image.putpalette(ramp_table(count, DIVERGING).tobytes() + bytes.fromhex(MISSING[1:]))
     return _url(image, "png", optimize=True)
 
 

@@ -13,14 +13,15 @@ import numpy as np
 
 from ..._atomic import replacing
 from ..._bundled import script, stylesheet
-from ..._palette import LIGHT, MISSING, RAMP
+from ..._palette import DIVERGING, LIGHT, MISSING, RAMP
 from ..._text import CAUTION, counted
 from ..._version import __version__
 from ...analysis._record import input_paths, reading_options
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...data._dataset import NOUNS
 from ...data._origin import ranges_text
-from ...scene._levels import by_rank, positions
+from ...scene._levels import positions
 from ...scene._titles import function_name, measure_name, score_name
 from ...scene.images._planes import place_name
 from .._arguments import chosen_cap, chosen_quantile
@@ -41,6 +42,7 @@ def report(
     title: str = "Outlier report",
     cap: float | None = None,
     max_megabytes: float = 4,
+    rule: str | None = None,
 ) -> None:
     """Write one HTML file that shows the outliers to someone without Python, offline.
 
@@ -61,9 +63,12 @@ def report(
         The outlyingness that is drawn darkest; by default as in `heatmap`.
     max_megabytes
         Room for the pictures, which are added from the top of the table until it is used up.
+    rule
+        What flags: "cfo", the paper's rule, with what only the checks find listed as also suspect;
+        or "checks". By default `result.rule`.
     """
     quantile = chosen_quantile(result, quantile)
-    cap = chosen_cap(result, cap)
+    result, cap = result.with_review(rule=rule), chosen_cap(result, cap)
     if not max_megabytes > 0:
         raise ValueError(f"max_megabytes must be positive, not {max_megabytes!r}.")
     with replacing(path, input_paths(result)) as temporary:
@@ -74,13 +79,14 @@ def report(
 def _page(result: Analysis, quantile: float, title: str, cap: float, room: float) -> str:
     from jinja2 import Environment, StrictUndefined  # figures need not wait for it
 
-    rows = _rows(result, quantile)
+    ruling = Ruling.of(result, quantile, checked=True)
+    rows = _rows(result, ruling)
     listed = [row["index"] for row in rows]
-    shared, details = details_of(result, listed, quantile, cap, room)
-    chart = outlier_chart(result, quantile, listed)
+    shared, details = details_of(result, listed, ruling, cap, room)
+    chart = outlier_chart(result, ruling, listed)
     data = {
         "chart": chart,
-        "overview": overview_chart(result, quantile, listed, cap),
+        "overview": overview_chart(result, ruling, listed, cap),
         "rows": rows,
         "details": details,
         "shared": shared,
@@ -101,31 +107,34 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         code=code,
         code_hash=base64.b64encode(hashlib.sha256(code.encode()).digest()).decode(),
-        style=f":root{{{colours}--missing:{MISSING};--ramp:{','.join(RAMP)}}}\n"
+        style=f":root{{{colours}--missing:{MISSING};--ramp:{','.join(RAMP)};"
+        + f"--diverging:{','.join(DIVERGING)}}}\n"
         + stylesheet("report/report.css"),
         chart_title=chart["title"],
         overview=data["overview"],
         records=_records(result),
         files_in_sight=_FILES_IN_SIGHT,
-        **_summary(result, quantile),
+        **_summary(result, ruling),
     )
 
 
-def _rows(result: Analysis, quantile: float) -> list[dict[str, Any]]:
-    """The flagged, then the closest of the others, and whatever else has a verdict or a note."""
-    order, flags, kinds = by_rank(result), result.flags(quantile), result.kinds(quantile)
+def _rows(result: Analysis, ruling: Ruling) -> list[dict[str, Any]]:
+    """The flagged, the suspect, the closest of the others, and whatever has a verdict or a note."""
+    order, flags, scores = ruling.order, ruling.flags, ruling.scores
     verdicts = {index: said for index, *said in result.review.verdicts}
-    count = int(flags.sum())
+    flagged, odd = len(ruling.ranked), len(ruling.ranked) + len(ruling.suspects)
     wanted = np.isin(order, list(verdicts))
-    wanted[: min(count, _MOST_FLAGGED_ROWS)] = True
-    wanted[count : count + _RUNNERS_UP] |= np.isfinite(result.cfo[order[count:][:_RUNNERS_UP]])
-    cutoff = result.cutoff(quantile)
+    wanted[:flagged][:_MOST_FLAGGED_ROWS] = wanted[flagged:odd][:_MOST_FLAGGED_ROWS] = True
+    wanted[odd : odd + _RUNNERS_UP] |= np.isfinite(scores[order[odd:][:_RUNNERS_UP]])
 
-    def row(rank: int, index: int) -> dict[str, Any]:
-        score, seen = result.cfo[index], not np.isnan(result.cfo[index])
-        facts = [(score_name(result), _number(score))]
-        if result.grid:
+    def row(rank: int, index: int, reason: str) -> dict[str, Any]:
+        score, seen = scores[index], not np.isnan(scores[index])
+        facts = [(score_name(result), _number(result.cfo[index]))]
+        if ruling.checks is not None:
             facts += [("fDO", _number(result.fdo[index])), ("vDO", _number(result.vdo[index]))]
+            facts.insert(
+                0 if ruling.by_checks else 3, ("checks", _number(ruling.checks.score[index]))
+            )
         verdict, note = verdicts.get(index, ("", ""))
         columns = list(result.data.metadata.items())[:_MOST_METADATA]
         return {
@@ -134,23 +143,24 @@ def _rows(result: Analysis, quantile: float) -> list[dict[str, Any]]:
             "label": result.labels[index],
             "name": function_name(result, index),
             "flagged": bool(flags[index]),
-            "kind": str(kinds[index]) if result.grid else "",
+            "suspect": bool(ruling.is_suspect[index]),
+            "reason": reason,
             "facts": facts,
             "bar": round(100 * float(np.nan_to_num(min(score / top, 1))), 1),
-            **(_place(result, index) if result.grid and seen else {"at": "", "where": ""}),
+            "where": _place(result, index) if result.grid and seen else "",
             "peak": _number(result.peak_do[index]),
             "verdict": verdict,
             "note": note,
             "metadata": [(name, _cell(column[index])) for name, column in columns],
         }
 
-    top = float(np.max(result.cfo[np.isfinite(result.cfo)], initial=cutoff)) or 1.0
-    return [row(int(rank), int(order[rank])) for rank in np.flatnonzero(wanted)]
+    top = float(np.max(scores[np.isfinite(scores)], initial=ruling.cutoff)) or 1.0
+    ranks, indices = np.flatnonzero(wanted).tolist(), order[wanted].tolist()
+    return list(map(row, ranks, indices, ruling.reasons(indices)))
 
 
-def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
-    flags, noun = result.flags(quantile), NOUNS[result.data.kind]
-    kinds = Counter(result.kinds(quantile)[flags].tolist() if result.grid else ())
+def _summary(result: Analysis, ruling: Ruling) -> dict[str, Any]:
+    flags, quantile, noun = ruling.flags, ruling.quantile, NOUNS[result.data.kind]
     verdicts = Counter(verdict for _, verdict, _ in result.review.verdicts)
     verdicts.update(entry.verdict for entry in result.removed)
     reference = result.reference
@@ -160,7 +170,7 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
         options["n_directions"] = options["n_directions"] or "default"
     else:
         options |= {"n_directions": "", "seed": ""}
-    settings = [("quantile", f"{quantile:g}")]
+    settings = [("quantile", f"{quantile:g}")] + [("rule", result.rule)] * bool(result.grid)
     settings += [("ranges", ranges_text(result.ranges))] if result.ranges else []
     options = reading_options(result.data) | options
     settings += [(name, _cell(value)) for name, value in options.items() if str(value)]
@@ -176,17 +186,19 @@ def _summary(result: Analysis, quantile: float) -> dict[str, Any]:
         "noun": noun,
         "total": counted(len(result), noun),
         "flagged": int(flags.sum()),
-        "kinds": {kind: kinds[kind] for kind in ("shift", "local", "both") if kinds[kind]},
+        "suspect": len(ruling.suspects),
+        "by_checks": ruling.by_checks,
+        "judge": ruling.score_name,
         "rejected": verdicts["reject"],
         "kept": verdicts["keep"],
         "score": score_name(result),
         "measure": measure_name(result),
-        "cutoff": _number(result.cutoff(quantile)),
+        "cutoff": _number(ruling.cutoff),
         "quantile": f"{quantile:g}",
         "method": result.method_description,
         "settings": settings,
-        "cautions": [n.removeprefix(CAUTION) for n in result.notes if n.startswith(CAUTION)],
-        "notes": [note for note in result.notes if not note.startswith(CAUTION)],
+        "cautions": [n.removeprefix(CAUTION) for n in ruling.notes if n.startswith(CAUTION)],
+        "notes": [note for note in ruling.notes if not note.startswith(CAUTION)],
         "guarded": any(result.guards.values()),
         "version": __version__,
         "date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
@@ -213,15 +225,15 @@ def _records(result: Analysis) -> list[dict[str, Any]]:
     ]
 
 
-def _place(result: Analysis, index: int) -> dict[str, str]:
-    """Where a function is most outlying, in short for the table and in full."""
+def _place(result: Analysis, index: int) -> str:
+    """Where a function is most outlying."""
     peak = result.peak(index)
     if len(peak) > 1:
-        return {"at": ", ".join(map(str, peak)), "where": place_name(result.data, peak)}
+        return place_name(result.data, peak)
     along = positions(result)
     # Enough decimals to tell neighbouring gridpoints apart.
     decimals = 1 - int(np.floor(np.log10(np.ptp(along) / len(along) or 1)))
-    return dict.fromkeys(("at", "where"), f"{round(along[peak], decimals):.15g}")
+    return f"{round(along[peak], decimals):.15g}"
 
 
 def _number(value: float) -> str:

@@ -33,8 +33,12 @@ def slices_of(
     only: int | str | None = None,
     shading: cuts.Shading | None = None,
     most: int = _MOST_PIXELS,
+    unexplained: bool = False,
 ) -> list[Slice]:
-    """The slices through `position`, by default the function's most outlying gridpoint."""
+    """The slices through `position`, by default the function's most outlying gridpoint.
+
+    With `unexplained` they have the expected in place of the median, and the signed DO of the rest.
+    """
     point = result.peak(index) if position is None else tuple(int(i) for i in position)
     grid = result.grid
     if len(point) != len(grid) or not all(0 <= i < n for i, n in zip(point, grid, strict=True)):
@@ -45,8 +49,10 @@ def slices_of(
 
     def cut_along(plane: Plane) -> Slice:
         room = (most, most)
-        cut = cuts.read_cut(result, index, plane, point, shading, room)
-        median = cuts.read_median(result, plane, point, shading, room)
+        cut = cuts.read_cut(result, index, plane, point, shading, room, unexplained=unexplained)
+        median = cuts.read_median(
+            result, plane, point, shading, room, expected_of=index if unexplained else None
+        )
         height, width = (grid[axis] * spacing[axis] for axis in plane.axes)
         shares = [(point[axis] + 0.5) / grid[axis] for axis in plane.axes]
         down, across = np.where(plane.flipped, 1 - np.array(shares), shares).tolist()

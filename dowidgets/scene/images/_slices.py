@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._palette import ramp_table
+from ..._palette import DIVERGING, ramp_table
 from ...analysis._result import Analysis
 from ...data._boxes import Box, whole
+from .._thinning import furthest
 from ._planes import Gridpoint, Plane, planes_of
 
 IMAGE_CAP = 15.0
-_RAMP = ramp_table()
+_RAMP = ramp_table(511, DIVERGING)
 _RGB = ("red", "green", "blue")
 _PROBED_FUNCTIONS = 5
 _HEADROOM = 0.15  # of the grey range, so that a function that is too bright looks it
@@ -81,20 +82,24 @@ def read_cut(
     shading: Shading,
     most: tuple[int, int],
     window: Box | None = None,
+    *,
+    unexplained: bool = False,
 ) -> Cut:
     """A function in a plane, at no more than `most` rows and columns, not yet flipped.
 
     DO is shrunk by its maximum, so a spike of one cell stays visible. Values are averaged, except
-    that the spike keeps its own.
+    that the spike keeps its own. `unexplained` takes the signed DO of the checks instead.
     """
     region = plane.region(window or whole(analysis.grid), through)
     values = plane.rows_first(analysis.values(index, region)[..., shading.channels])
-    local = plane.rows_first(analysis.local(index, region))
+    local = plane.rows_first((analysis.checks() if unexplained else analysis).local(index, region))
     if all(size <= room for size, room in zip(local.shape, most, strict=True)):
         return Cut(values, local)
     largest = _reduced(np.fmax, local, most)
+    if unexplained:
+        largest = furthest(largest, _reduced(np.fmin, local, most))
     shrunk = _averaged(values, most)
-    rows, columns = np.nonzero(local >= _STANDS_OUT)
+    rows, columns = np.nonzero(np.abs(local) >= _STANDS_OUT)
     cells = _cell_of(rows, local.shape[0], most[0]), _cell_of(columns, local.shape[1], most[1])
     spikes = local[rows, columns] == largest[cells]
     shrunk[cells[0][spikes], cells[1][spikes]] = values[rows[spikes], columns[spikes]]
@@ -108,9 +113,15 @@ def read_median(
     shading: Shading,
     most: tuple[int, int],
     window: Box | None = None,
+    *,
+    expected_of: int | None = None,
 ) -> np.ndarray:
-    """The values of `read_cut` for the median of the reference."""
-    median = analysis.scales(plane.region(window or whole(analysis.grid), through)).median
+    """The values of `read_cut` for the median of the reference, or those expected of a function."""
+    region = plane.region(window or whole(analysis.grid), through)
+    if expected_of is None:
+        median = analysis.scales(region).median
+    else:
+        median = analysis.checks().expected(expected_of, region)
     return _averaged(plane.rows_first(median[..., shading.channels]), most)
 
 
@@ -143,8 +154,9 @@ def image_colours(values: np.ndarray, shading: Shading) -> np.ndarray:
 
 
 def heat_colours(local: np.ndarray, cap: float) -> np.ndarray:
-    """RGBA bytes from white to dark red, clear where the gridpoint is not in use."""
-    return _with_alpha(_RAMP[_bytes(local / cap)], np.where(np.isnan(local), 0, 255))
+    """RGBA bytes from white to dark red, or below 0 to dark blue. Unused gridpoints are clear."""
+    levels = 255 + np.where(local < 0, -1, 1) * _bytes(np.abs(local) / cap)
+    return _with_alpha(_RAMP[levels], np.where(np.isnan(local), 0, 255))
 
 
 def overlay_colours(cut: Cut, shading: Shading, cap: float, opacity: float) -> np.ndarray:
@@ -153,7 +165,7 @@ def overlay_colours(cut: Cut, shading: Shading, cap: float, opacity: float) -> n
     In between, regular pixels are veiled much less than outlying ones. Unused ones are half clear.
     """
     image, heat = image_colours(cut.values, shading), heat_colours(cut.local, cap)
-    strength = np.minimum(np.nan_to_num(cut.local) / (0.4 * cap), 1)
+    strength = np.minimum(np.nan_to_num(np.abs(cut.local)) / (0.4 * cap), 1)
     share = (opacity ** (7 - 6 * strength) * (heat[..., 3] > 0))[..., None]
     mixed = np.rint(image[..., :3] * (1 - share) + heat[..., :3] * share)
     faded = np.minimum(image[..., 3], np.interp(opacity, (0, 0.7, 1), (255, _UNUSED_ALPHA, 0)))
