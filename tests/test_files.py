@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import h5py
 import nibabel
+import numba
 import numpy as np
 import pytest
 import zarr
@@ -25,6 +26,7 @@ from dowidgets import _atomic
 from dowidgets.analysis._dow_file import relative_name
 from dowidgets.cli import main
 from dowidgets.commands import _notebooks, _terminal
+from dowidgets.compute import _jit
 from dowidgets.data._scratch import allocate
 from dowidgets.engine._dask import _handle
 from dowidgets.io.formats import _dow
@@ -108,6 +110,19 @@ def test_maps_films_and_stores_overwrite_no_input():
     ):
         with pytest.raises(FileExistsError, match="would overwrite the input"):
             write()
+    assert everything() == before
+
+
+def test_no_export_overwrites_a_table_of_metadata_or_the_other_half_of_a_scan():
+    spectra()
+    Path("spectra/lots.csv").write_text("file,lot\n" + "".join(f"s{i},L{i}\n" for i in range(12)))
+    volumes = np.random.default_rng(0).normal(size=(5, 6, 7, 9))
+    nibabel.save(nibabel.Nifti1Pair(volumes, np.eye(4)), "a.img")
+    before = everything()
+    assert dw.load("spectra").origin.files[-2:] == ("s11.csv", "lots.csv")
+    for source, path in (("spectra", "spectra/lots.csv"), ("a.hdr", "a.img")):
+        for flag in ("--csv", "--json"):
+            assert main(["scan", source, flag, path]) == 2
     assert everything() == before
 
 
@@ -296,6 +311,24 @@ def test_windows_tries_an_unwritable_folder_once(monkeypatch):
     assert allocate((9,), np.dtype(float), 0) is None
     with pytest.raises(PermissionError, match=r"Cannot write in .*denied"):
         dw.export.csv(samples.curves(), "denied/a.csv")
+
+
+def test_windows_caches_kernels_elsewhere_if_the_package_is_unwritable(monkeypatch, tmp_path):
+    def writable(folder):
+        if folder.name == "__pycache__":
+            raise PermissionError
+
+    tried, temporary_file = [], tempfile.TemporaryFile
+    monkeypatch.setattr(_jit, "require_writable", writable)
+    monkeypatch.setattr(_jit, "_cache_setting", _jit._cache_setting.__wrapped__)
+    monkeypatch.setattr(_jit.platformdirs, "user_cache_dir", lambda *_, **__: str(tmp_path))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(
+        tempfile, "TemporaryFile", lambda dir: tried.append(dir) or temporary_file()
+    )
+    _jit.kernel(lambda: 0)
+    assert [Path(folder).parent for folder in tried] == [tmp_path]
+    assert numba.config.CACHE_DIR == ""
 
 
 def test_windows_scratch_files_are_not_named_to_workers(monkeypatch):

@@ -82,7 +82,9 @@ def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
     elif name == "json" and path == STDOUT:
         print(_json_text(result))
     elif name == "json":
-        with replacing(path) as temporary:
+        from ..analysis._record import input_paths
+
+        with replacing(path, input_paths(result)) as temporary:
             temporary.write_text(_json_text(result) + "\n", encoding="utf-8")
     elif path == STDOUT:
         from ..export._csv import csv_text
