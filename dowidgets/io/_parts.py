@@ -117,7 +117,10 @@ def _usual_part(parts: Sequence[Part]) -> Part:
     kind = "curves" if 2 * spectra > len(parts) else sizes.most_common(1)[0][0]
     alike = [part for part in parts if part.data.kind == kind]
     shapes = [(part.data.values.shape[1:], part.data.axis is None) for part in alike]
-    return alike[shapes.index(Counter(shapes).most_common(1)[0][0])]
+    usual = Counter(shapes).most_common(1)[0][0]
+    alike = [part for part, shape in zip(alike, shapes, strict=True) if shape == usual]
+    alike.sort(key=lambda part: 0 if part.data.axis is None else part.data.axis.min())
+    return alike[len(alike) // 2]
 
 
 def _fits(part: Part, model: Part) -> bool:

@@ -27,14 +27,14 @@ def spectra_among(files: Sequence[Dataset], name: str) -> tuple[list[int], list[
     series = find_series(dict(enumerate(labels)))
     are_replicates = not is_unnamed and series is not None and len(series.columns) == len(labels)
     every = list(range(len(labels)))
-    if not 1 < len(labels) <= MOST_QUANTITIES or (len(files) == 1 and not is_unnamed):
+    if not 1 < len(labels) <= MOST_QUANTITIES:
         return every, []
-    kept = [column for column in every if not _is_no_sample(files, column)] or every
-    opening = ""
-    if 1 < len(kept) <= FEW_VARIABLES and not are_replicates:
-        if is_unnamed and _is_quotient(np.asarray(files[0].values)):
-            kept = every[-1:]
-        elif len(labels) <= FEW_VARIABLES or len(kept) < len(labels):
+    kept, opening = every, ""
+    if len(labels) <= FEW_VARIABLES and _is_quotient(np.asarray(files[0].values)):
+        kept = every[-1:]
+    elif len(files) > 1 or is_unnamed:
+        kept = [column for column in every if not _is_no_sample(files, column)] or every
+        if 1 < len(kept) <= FEW_VARIABLES and not are_replicates:
             kept, opening = _by_size_and_name(files, kept, name, is_unnamed=is_unnamed)
     if len(kept) == len(labels):
         doubt = (
@@ -63,12 +63,14 @@ def _is_no_sample(files: Sequence[Dataset], column: int) -> bool:
 def _is_quotient(columns: np.ndarray) -> bool:
     """Whether the last is a reflectance or an absorbance that was worked out from the others."""
     *raw, last = columns
+    if is_constant(last):
+        return False
     quotients = [sample / white for sample, white in permutations(raw, 2)]
     quotients += [(sample - dark) / (white - dark) for sample, white, dark in permutations(raw, 3)]
     return any(
-        np.mean(np.abs(form - last) <= 0.01 * np.abs(last)) > 0.8
+        np.mean(np.abs(form - last) < 0.02 * np.nanstd(last)) > 0.8
         for quotient in quotients
-        for form in (quotient, 100 * quotient, -np.log10(quotient))
+        for form in (quotient, 100 * quotient, -np.log10(quotient), -np.log(quotient))
     )
 
 

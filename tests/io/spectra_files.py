@@ -74,3 +74,8 @@ def assert_spectra(data, values=SPECTRA, axis=AXIS):
 
 def has_note(data, *parts):
     return any(all(part in note for part in parts) for note in data.notes)
+
+
+def cautions(data):
+    """The cautions among the notes, as one text."""
+    return " ".join(note for note in data.notes if note.startswith("Caution:"))

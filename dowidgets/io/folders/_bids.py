@@ -40,10 +40,13 @@ def one_modality(paths: list[Path], forms: Forms, notes: list[str]) -> list[Path
         root = Path(os.path.commonpath([path.absolute().parent for path in paths]))
         usual = suffixes.most_common(1)[0][0]
         example = next(match.string[match.start(2) :] for match in names if match[2] == usual)
+        # From the subjects' folders down, which leaves out the derivatives beside those.
+        top = paths[0].absolute().relative_to(root).parts
+        within = root if len(top) == 1 else root / ("sub-*/**" if top[0][:4] == "sub-" else "**")
         counts = listed([f"{suffix} ({count})" for suffix, count in suffixes.most_common()])
         raise ValueError(
             f"{root.name} holds several kinds of scan: {counts}. Choose one with a pattern, "
-            f"such as {str(root / '**' / f'sub-*_{example}')!r}."
+            f"such as {str(within / f'sub-*_{example}')!r}."
         )
     variants = sorted({_REPEATS.sub("", match[1]).strip("_") or "none" for match in names})
     if len(variants) > 1:

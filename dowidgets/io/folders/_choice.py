@@ -85,11 +85,11 @@ def describe_others(files: Sequence[Path], below: Sequence[Path], forms: Forms) 
     """Whether `files` are only the tables and labels of the data in the folders beside them."""
     if len(below) < _FEWEST_BELOW or any(map(forms.family, files)):
         return False
-    if len(files) >= len(below) or hold_functions(files, forms):
+    are_labels = not {path.stem for path in files}.isdisjoint(path.stem for path in below)
+    if (len(files) >= len(below) and not are_labels) or hold_functions(files, forms):
         return False
-    return 2 * sum(bool(forms.family(path)) for path in below) >= len(below) or hold_functions(
-        below, forms
-    )
+    media = sum(bool(forms.family(path)) for path in below)
+    return 3 * media >= len(below) or hold_functions(below, forms)
 
 
 def _readable(paths: list[Path], forms: Forms) -> list[Path]:

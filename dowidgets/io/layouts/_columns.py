@@ -35,6 +35,7 @@ from ..tables._vocabulary import (
 )
 from ._column_roles import Roles
 
+_VALUE_AND_ERROR = re.compile(r"[IyY]\S* (d[IyY]\S*|[eE]|[sS]ig\S*)")
 _AXIS_SETTING = re.compile(r"x.?(units?|axis|label)", re.IGNORECASE)
 _VALUE_SETTING = re.compile(r"y.?(units?|axis|label)", re.IGNORECASE)
 
@@ -100,8 +101,10 @@ def _companions(table: Table, columns: list[int]) -> list[int]:
         return found + [column for column in empty if column not in table.words]
     if len(columns) > FEW_VARIABLES:
         found += [column for column in ends if is_summary(table.title(column))]
-        if any(is_error(table.title(column)) for column in ends):
-            found += [column for column in columns if is_error(table.title(column))]
+    if any(is_error(table.title(column)) for column in ends):
+        found += [column for column in columns if is_error(table.title(column))]
+    elif len(columns) == 2 and _VALUE_AND_ERROR.fullmatch(" ".join(map(table.title, columns))):
+        found.append(columns[1])
     return (
         found if 2 * len(set(found)) <= len(columns) or len(columns) - len(set(found)) > 2 else []
     )

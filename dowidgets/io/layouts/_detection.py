@@ -24,7 +24,7 @@ from ..tables._heuristics import (
     is_smooth,
     smooth_direction,
 )
-from ..tables._quantities import quantity_words
+from ..tables._quantities import quantity_words, without_calibrations
 from ..tables._table import Table
 from ..tables._vocabulary import (
     SPECTRAL,
@@ -64,7 +64,7 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
     if table.index_columns is None:
         table = settle_header(table, options)
         _clear_missing(table, options)
-    table = without_thousands_marks(table)
+    table = without_thousands_marks(table, options)
     roles = assign_roles(table, options)
     if not roles.free and not roles.values:
         raise NoDataError(f"{table.name} has no column of numbers to analyse. Check the options.")
@@ -92,6 +92,11 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
             data = from_rows(table, roles, series)
         else:
             data = from_sample(table, roles, stated=options.kind == "sample")
+    # A frame's rows are the caller's own choice, and its results are matched to them.
+    if layout in ("rows", "long") and table.index_columns is None and "column" not in options:
+        choice = without_calibrations(data.labels)
+        if notes := choice.notes(data.labels, "column='all' keeps them"):
+            data = data.take(choice.kept).replace(notes=[*data.notes, *notes])
     return Reading(data.replace(notes=[*table.notes, *data.notes]), layout)
 
 
@@ -311,8 +316,8 @@ def _ambiguous(table: Table, reason: str) -> ValueError:
 def from_table(table: Table, options: Options) -> Part:
     """The table as one of several files or sheets, whose company may yet change its layout."""
     part = Part(*interpret(table, options), table.settings)
-    is_guess = part.layout == "sample" and options.kind is None and "axis" not in options
-    if is_guess and (spectrum := along_stated_axis(part.data, table.settings)):
+    is_guess = options.kind is None and "axis" not in options and "layout" not in options
+    if is_guess and part.data.axis is None and (spectrum := along_stated_axis(table)):
         return Part(spectrum, "columns", table.settings)
     if part.layout == "sample" and not table.textual and "layout" not in options:
         part.as_spectrum = lambda: Part(*interpret(table, options, "columns"), table.settings)

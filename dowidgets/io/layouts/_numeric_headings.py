@@ -43,14 +43,14 @@ def settle_header(table: Table, options: Options) -> Table:
         table, found = _without_repeats(table).with_headings(1), found + 1
     if found:
         table.notes.append(f"The numbers in row {first} are headings (header_rows=).")
+    if table.header and (meanings := spelled_out(table.header[-1])):
+        return replace(table, header=[table.header[-1], meanings])
     if len(table.header) > 1:
         table.notes.append(f"There are {len(table.header)} rows of headings (header_rows=).")
-    elif table.header and (meanings := spelled_out(table.header[0])):
-        table = replace(table, header=[*table.header, meanings])
     return table
 
 
-def without_thousands_marks(table: Table) -> Table:
+def without_thousands_marks(table: Table, options: Options) -> Table:
     """The table with headings such as '1,100' as 1100, if that is not its decimal mark."""
     mark = "," if table.decimal == "." else "."
     grouped = re.compile(rf"(?<![\d.,])([1-9]\d?)[{mark}'’ ](\d{{3}})(?!\d)")
@@ -64,11 +64,13 @@ def without_thousands_marks(table: Table) -> Table:
             continue
         numbered = set(series.columns)
         header.append([plain[k] if k in numbered else cell for k, cell in enumerate(row)])
-        if mark == "." and series.numbers.min() >= 1000 and axis_strength(series.suffix) < SPECTRAL:
-            first = series.columns[0]
+        first = series.columns[0]
+        # In micrometres, 1.100 is a wavelength too. Whole values show no decimal mark.
+        is_open = mark == "." or (np.nan_to_num(table.numbers[:NEIGHBOURS, first]) % 1 == 0).all()
+        is_named = axis_strength(series.suffix) == SPECTRAL or "decimal" in options
+        if is_open and mark in row[first] and series.numbers.min() >= 1000 and not is_named:
             table.notes.append(
-                f"{CAUTION} the heading {row[first]} was read as {plain[first]}, since the values "
-                "have decimal commas (axis=)."
+                f"{CAUTION} the heading {row[first]} was read as {plain[first]} (decimal=, axis=)."
             )
     return table if header == table.header else replace(table, header=header)
 

@@ -168,11 +168,12 @@ class Body:
         remark = _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
         remark = remark or (words > 0 and self._repeats_a_setting(row))
         if self._ending:
-            taken = fits and not words and 2 * numbers > self._most_numbers
-            if taken and not self._starts_another_table():
-                if not self._is_summary(row):
+            taken = fits and not words and numbers > 0
+            is_full = 2 * numbers > self._most_numbers
+            if taken and not self._starts_another_table(is_full=is_full):
+                if is_full and not self._is_summary(row):
                     raise self._interruption(self._ending)
-                taken, self._summary_rows = False, self._summary_rows + 1
+                taken, self._summary_rows = False, self._summary_rows + is_full
         else:
             taken = fits and not (words and (remark or not numbers))
             if not taken and self._is_ragged(row):
@@ -189,14 +190,14 @@ class Body:
             read_settings([row]).keys() & self._settings
         )
 
-    def _starts_another_table(self) -> bool:
+    def _starts_another_table(self, *, is_full: bool) -> bool:
         """Whether the rows set aside end as those above the first table do."""
         last = self._aside[-1]
         if tuple(last.filled) in self._header_cells:
             return True
         if self._header or not self._above or self._summary_rows:
             return False
-        return last.filled == self._above[-1].filled or self._repeats_a_setting(last)
+        return last.filled == self._above[-1].filled or (is_full and self._repeats_a_setting(last))
 
     def _is_summary(self, row: Row) -> bool:
         """Whether the row is in a small table of its own, below a blank line: of peaks, say."""

@@ -22,6 +22,8 @@ _MOST_HEAD_LINES = 5_000
 _DATA_LINES_IN_HEAD = 100
 _DATA_CHARACTERS_IN_HEAD = 200_000
 _MOST_LINES_IN_A_CELL = 5
+_FEWEST_MARKED_HEADINGS = 3
+_THOUSANDS = re.compile(r"\s*[1-9]\d?,\d{3}\s*")
 _INVISIBLE = "\0\x1a\ufeff\u200b"
 _NUMBERS_SIDE_BY_SIDE = re.compile(r'(^|[,;|\s"])[-+]?\d[-+\d.eE]*[,;|\s"]+[-+]?\.?\d')
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
@@ -49,11 +51,25 @@ def read_delimited(path: Path, options: Options) -> Table:
             number += _add(body, text, number, delimiter)
             text = next(blocks, "")
     table = body.finish(exact_end=last is not None)
-    if spelling.decimal == "," and "decimal" not in options:
+    is_guess = spelling.decimal == "," and "decimal" not in options
+    if is_guess and _has_thousands_in_headings(table, delimiter):
+        table.decimal = "."
+    elif is_guess:
         between = f", and {DELIMITERS.get(delimiter, delimiter)} between cells" * (table.width > 1)
         notes.append(f"Read with decimal commas{between} (decimal=, delimiter=).")
     table.notes[:0] = notes
     return table
+
+
+def _has_thousands_in_headings(table: Table, delimiter: str) -> bool:
+    """Whether the only commas are those of headings such as 1,100, above whole numbers."""
+    marked = [cell for row in table.top[:1] for cell in row if "," in cell]
+    if len(marked) < _FEWEST_MARKED_HEADINGS or not all(map(_THOUSANDS.fullmatch, marked)):
+        return False
+    # Semicolons go with decimal commas, unless the headings run on from 990 to 1,000.
+    if delimiter == ";" and not any(re.fullmatch(r"\d{3}", cell) for cell in table.top[0]):
+        return False
+    return not any("," in cell for row in table.top[1:] for cell in row)
 
 
 def _visible(text: str) -> str:

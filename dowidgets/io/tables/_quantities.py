@@ -14,7 +14,9 @@ RATIO, CORRECTED, RAW, UNKNOWN, AUXILIARY, DEAD = range(6)
 MOST_QUANTITIES = 8
 
 _WORDS = {
-    RATIO: any_word(r"abs absorb\w+ absorption extinction reflect\w* transmi\w+ %[tr] %tr od"),
+    RATIO: any_word(
+        r"abs absorb\w+ absorption extinction reflect\w* transmi\w+ %[tr] %tr od tgt\W+ref"
+    ),
     CORRECTED: any_word(r"processed corrected \w*subtracted normali[sz]ed"),
     RAW: any_word(
         r"intensit\w+ int counts? cps signal sample values? y amplitude flux raw scope "
@@ -30,6 +32,7 @@ _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
 # Alone, 'white' and 'blank' are as often the names of samples.
 _DARK = re.compile(r"dark|dunkel|background|bkg|baseline \d+ ?%t")
 _WHITE = re.compile(r"ref|monitor|spectralon")
+_EITHER = re.compile(f"{_DARK.pattern}|{_WHITE.pattern}", re.IGNORECASE)
 _CALIBRATION = any_word(
     r"dark dunkel background bkg ref referen[cz]e? monitor spectralon white lamp baseline %t "
     r"signal counts? raw intensity"
@@ -44,7 +47,8 @@ class Choice(NamedTuple):
     doubtful: bool = False
 
     def notes(self, names: Sequence[str], option: str) -> list[str]:
-        others = [name for place, name in enumerate(names) if place not in self.kept]
+        kept = set(self.kept)
+        others = [name for place, name in enumerate(names) if place not in kept]
         if not others:
             return []
         if self.doubtful:
@@ -106,7 +110,13 @@ def choose_spectra(
         return Choice(best)
     # Several called 'Reference' beside several called 'Sample' are a class of their own.
     classes = any(len(places) > 2 and rank(places) == AUXILIARY for places in groups.values())
-    if is_pure and len(measured) == 1 and not (classes and len(groups) == 2):
+    samples = {
+        frozenset(_sample_in(own[place]) for place in places)
+        for places in groups.values()
+        if len(places) > 1
+    }
+    is_crossed = len(samples) == 1 and len(*samples) == len(best) > 1
+    if (is_pure or is_crossed) and len(measured) == 1 and not (classes and len(groups) == 2):
         return Choice(best)
     return without_calibrations(names)
 
@@ -114,7 +124,8 @@ def choose_spectra(
 def without_calibrations(names: Sequence[str]) -> Choice:
     """All but the odd 'Dark' or 'White reference' among the names of samples."""
     kinds = {}
-    for place, name in enumerate(map(plain_words, names)):
+    for place, written in enumerate(names):
+        name = plain_words(written) if _EITHER.search(written) else ""
         kind = "dark" if _DARK.search(name) else "white" if _WHITE.search(name) else None
         if kind and not _has_letters(
             _FILLERS.sub("", _CALIBRATION.sub("", _BRACKETS.sub("", name)))
@@ -122,7 +133,9 @@ def without_calibrations(names: Sequence[str]) -> Choice:
             kinds[place] = kind
     counts = Counter(kinds.values())
     odd = {p for p, kind in kinds.items() if counts[kind] <= max(1, (len(names) - len(kinds)) / 4)}
-    if len(odd) == len(names):
+    # Without a dark, several called 'ref' are samples of a reference material.
+    are_samples = counts.keys() == {"white"} and len(odd) > 1
+    if len(odd) == len(names) or (are_samples and "white" not in names[min(odd)].lower()):
         odd = set()
     kept = [place for place in range(len(names)) if place not in odd]
     return Choice(kept, doubtful=len({kinds[place] for place in odd}) == 1)
@@ -152,11 +165,16 @@ def _without_shared_words(names: Sequence[str]) -> list[str]:
     return [" ".join(word for word in name.split() if word not in shared) or name for name in names]
 
 
-def _is_only_a_quantity(name: str) -> bool:
+def _sample_in(name: str) -> str:
+    """'oil' in 'oil absorbance'."""
     rest = _BRACKETS.sub("", plain_words(name))
-    for words in (*_WORDS.values(), _FILLERS):
+    for words in _WORDS.values():
         rest = words.sub("", rest)
-    return bool(quantity_words(name)) and not _has_letters(rest)
+    return rest.strip(" _-:")
+
+
+def _is_only_a_quantity(name: str) -> bool:
+    return bool(quantity_words(name)) and not _has_letters(_FILLERS.sub("", _sample_in(name)))
 
 
 def _has_letters(text: str) -> bool:

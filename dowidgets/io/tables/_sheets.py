@@ -83,6 +83,11 @@ class Workbook:
         lines = enumerate(grid[skipped:last], skipped + 1)
         filled = [(line, cells) for line, cells in lines if cells.count("") < len(cells)]
         sample = [cells for _, cells in filled[:: max(1, len(filled) // 40)]]
+        # Above cells that are numbers, the spelling of headings says nothing about the values.
+        typed = [cells for cells in sample if any(isinstance(cell, float) for cell in cells)]
+        numbers = sum(isinstance(cell, float) for cells in typed for cell in cells)
+        filled_cells = sum(len(cells) - cells.count("") for cells in sample)
+        sample = typed if 2 * numbers > filled_cells else sample
         spelling = find_spelling(
             (cell for row in sample for cell in row if isinstance(cell, str)), name, options
         )

@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_array
 
 import dowidgets as dw
 from tests.io.spectra_files import (
@@ -15,6 +16,7 @@ from tests.io.spectra_files import (
     SAMPLE,
     SPECTRA,
     assert_spectra,
+    cautions,
     changed,
     has_note,
     write,
@@ -118,3 +120,64 @@ def test_matlab_7_3(tmp_path):
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     assert_spectra(dw.load(path))
+
+
+@pytest.mark.parametrize("turn", [np.asarray, np.transpose], ids=["column", "row"])
+def test_the_axis_at_the_edge_of_the_matrix(tmp_path, turn):
+    decay = np.outer(np.linspace(2, 3, 12), np.exp(-(AXIS - 400) / 40)).round(4)
+    seconds = 3.0 + 10 * np.arange(12)
+    path = tmp_path / "a.mat"
+    savemat(path, {"run": turn(np.column_stack([AXIS, decay.T])), "seconds": seconds})
+    assert_spectra(data := dw.load(path), decay)
+    assert data.metadata["seconds"].tolist() == seconds.tolist()
+    savemat(path, {"run": turn(np.column_stack([AXIS, SPECTRA[0]]))})
+    assert_spectra(dw.load(path), SPECTRA[:1])
+    framed = np.block([[np.zeros((1, 1)), AXIS[None]], [seconds[:8, None], SPECTRA]])
+    savemat(path, {"run": turn(framed)})
+    assert_spectra(dw.load(path))
+
+
+def test_a_counter_before_each_spectrum_is_not_the_axis(tmp_path):
+    savemat(path := tmp_path / "a.mat", {"X": np.column_stack([np.arange(8), SPECTRA]), "wl": AXIS})
+    assert_spectra(dw.load(path))
+
+
+def test_an_axis_in_a_cell_array(tmp_path):
+    scales = np.empty((2, 2), object)
+    scales[:] = [[None, "bar"], [None, "nm"]]
+    scales[0, 0], scales[1, 0] = np.arange(8.0), AXIS
+    savemat(path := tmp_path / "a.mat", {"X": {"data": SPECTRA, "axisscale": scales}})
+    assert_spectra(dw.load(path))
+
+
+def test_a_struct_array_gives_a_spectrum_for_each_element(tmp_path):
+    spectra = np.zeros((1, 8), [(field, "O") for field in ("name", "x", "y", "brix")])
+    for k in range(8):
+        spectra[0, k] = (NAMES[k], AXIS, SPECTRA[k], BRIX[k])
+    savemat(path := tmp_path / "a.mat", {"spec": spectra, "links": csc_array(np.eye(3))})
+    assert_spectra(data := dw.load(path))
+    assert (list(data.labels), data.metadata["spec.brix"].tolist()) == (NAMES, BRIX)
+    assert "links could not be read" in cautions(data)
+
+
+@pytest.mark.parametrize("cells", [False, True], ids=["char matrix", "cell array"])
+def test_names_in_matlab_7_3(tmp_path, cells):
+    def text(name, codes):
+        file.create_dataset(name, data=np.transpose(codes)).attrs["MATLAB_class"] = np.bytes_(
+            "char"
+        )
+        return file[name].ref
+
+    codes = np.array([list(name.encode()) for name in NAMES], "u2")
+    with h5py.File(path := tmp_path / "a.mat", "w", userblock_size=512) as file:
+        file["X"], file["table"] = SPECTRA.T, np.arange(6, dtype="u4")
+        file["table"].attrs["MATLAB_object_decode"] = 3
+        if cells:
+            references = [[text(f"#refs#/{k}", row[None]) for k, row in enumerate(codes)]]
+            file.create_dataset("names", data=references, dtype=h5py.ref_dtype)
+        else:
+            text("names", codes)
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    assert list((data := dw.load(path)).labels) == NAMES
+    assert "table could not be read" in cautions(data)

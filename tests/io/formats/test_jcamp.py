@@ -85,3 +85,32 @@ def test_pages_of_ntuples(tmp_path):
 def test_a_damaged_table_is_refused(tmp_path, table, message):
     with pytest.raises(ValueError, match=message):
         dw.load(write(tmp_path / "a.jdx", block(table)))
+
+
+@pytest.mark.parametrize("separator", [", ", ",", "; ", "\t"])
+def test_decimal_commas(tmp_path, separator):
+    rows = "\n".join(f"{x:.1f}{separator}{2 * y:.2f}" for x, y in zip(AXIS, VALUES[0], strict=True))
+    text = block(rows.replace(".", ","), form="XYPOINTS=(XY..XY)")
+    assert_spectra(dw.load(write(tmp_path / "a.jdx", text)), VALUES, AXIS)
+    text = block("1,0 10,0 22,0 24,0 24,0 24,0\n6,0 23,0 23,0 23,0 0,0 -25,0")
+    assert_spectra(dw.load(write(tmp_path / "a.jdx", text)), VALUES, AXIS)
+
+
+def test_commas_between_whole_numbers_are_no_decimals(tmp_path):
+    text = block("1,10 2,22\n3,24 4,24", 4, form="XYPOINTS=(XY..XY)")
+    assert_spectra(dw.load(write(tmp_path / "a.jdx", text)), VALUES[:, :4], AXIS[:4])
+
+
+def test_a_value_may_stand_on_the_line_after_its_label(tmp_path):
+    text = block("1 10 22 24 24 24\n6 23 23 23 0 -25").replace("=", "= $$ below\n")
+    assert_spectra(dw.load(write(tmp_path / "a.jdx", text)), VALUES, AXIS)
+
+
+def test_the_x_check(tmp_path):
+    with pytest.raises(ValueError, match="row 11: it starts at 5 where 3 is due"):
+        dw.load(write(tmp_path / "a.jdx", block("1 1 2\n5 5 6\n3 3 4", 6)))
+    scaled = dw.load(write(tmp_path / "a.jdx", block("10 2 4\n30 6 8\n50 10 12", 6)))
+    assert_spectra(scaled, [AXIS[:6]], AXIS[:6])
+    assert has_note(scaled, "Caution", "FIRSTX")
+    uneven = dw.load(write(tmp_path / "a.jdx", block("1.0 2\n1.1 4\n1.3 6\n2.0 8\n5.0 10", 5)))
+    assert_spectra(uneven, [AXIS[:5]], [1, 1.1, 1.3, 2, 5])

@@ -12,6 +12,12 @@ from dowidgets.io.tables import _delimited
 from tests.io.spectra_files import assert_spectra, synthetic_spectra, write, write_workbook
 
 LAYOUTS = ("rows", "columns", "pairs", "long", "melted", "files", "sheets")
+HIDING = {
+    **dict.fromkeys(["quantities", "initials", "unnamed", "name too many"], "files"),
+    **dict.fromkeys(["blank column", "blank edges", "numeric preamble", "hashes"], "files"),
+    **dict.fromkeys(["thousands", "remarks"], "rows"),
+    **dict.fromkeys(["sections", "summary", "named pairs"], "columns"),
+}
 PREAMBLES = (
     [],
     [["Batch 7 of the harvest"]],
@@ -114,6 +120,94 @@ class Case:
             path = write(folder / (name + self.suffix), self.text(rows), self.encoding)
             write(folder / f"._{path.name}", b"\0\5\26\7")
         return folder if self.layout == "files" else path
+
+
+class InstrumentCase(Case):
+    """The same spellings, in the layouts that hide a spectrum among other numbers."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.kind, self.layout = list(HIDING.items())[seed % len(HIDING)]
+        self.indexed = self.indexed and self.kind in ("quantities", "summary")
+        if self.layout == "files":
+            self.names, self.values, self.brix = self.names[:5], self.values[:5], self.brix[:5]
+        if self.kind in ("numeric preamble", "sections"):
+            self.preamble, self.spaced = [], False
+        if self.kind == "numeric preamble":
+            self.preamble = [*[["0"], ["1"], ["mode"], ["400"]] * 50, ["#DATA"]]
+        if self.kind == "hashes":
+            self.preamble = [["##TITLE=film"], ["##YUNITS=ABS"]]
+        if self.kind in ("blank column", "blank edges", "named pairs") and self.delimiter == " ":
+            self.delimiter = "\t"
+        if self.kind == "thousands":
+            self.axis = np.round(self.axis * 4)
+        if self.kind == "named pairs":
+            self.names = [f"tea_EX_{220 + 5 * k}" for k in range(len(self.names))]
+
+    def tables(self):
+        axis, name = self.axis.tolist(), self.axis_name
+        rows = np.column_stack([axis, self.values.T]).tolist()
+        spectra = list(zip(self.names, self.values.tolist(), strict=True))
+        if self.layout == "files":
+            return {label: self.one_file(values) for label, values in spectra}
+        if self.layout == "rows":
+            mark = "," if (self.decimal == "." and self.delimiter != ";") or self.workbook else "'"
+            headings = [f"{x:,.0f}".replace(",", mark) for x in axis]
+            if self.kind == "remarks":
+                headings = [f"A{self.spelled(x)} (10mm)" for x in axis]
+            return {"all": ([["Sample", *headings]], [[n, *values] for n, values in spectra])}
+        if self.kind == "sections":
+            body = []
+            for (label, values), brix in zip(spectra, self.brix, strict=True):
+                body += [["[Header]"], [f"Title = {label}"], [f"Brix = {brix}"], [""], ["[Data]"]]
+                body += map(list, zip(axis, values, strict=True))
+            return {"all": ([], body)}
+        if self.kind == "named pairs":
+            header = [[c for n in self.names for c in (n, "")], [name, "Abs"] * len(self.names)]
+            return {"all": (header, [[c for y in row[1:] for c in (row[0], y)] for row in rows])}
+        if self.kind == "summary":
+            peaks = [axis[k] for k in np.nanargmax(self.values, axis=1)]
+            margin = [0] * self.indexed
+            self.footer = [
+                [""],
+                [*["no"] * self.indexed, "peak", *self.names],
+                [*margin, 1, *peaks],
+            ]
+        return {"all": ([[name, *self.names]], rows)}
+
+    def one_file(self, values):
+        axis, name = self.axis.tolist(), self.axis_name
+        dark = [900.0 + k % 7 for k in range(len(axis))]
+        white = [round(30000 + 9000 * np.sin(k / 3).item(), 1) for k in range(len(axis))]
+        raw = [round(d + 7 * y, 3) for d, y in zip(dark, values, strict=True)]
+        header, columns = {
+            "quantities": (
+                [name, "Dark", "Raw data #1", "Dark Subtracted #1", "Absorbance #1"],
+                [axis, dark, raw, values, [0.0] * len(axis)],
+            ),
+            "initials": (list("WDRSP"), [axis, dark, white, raw, values]),
+            "unnamed": ([], [axis, white, values]),
+            "name too many": ([name, "Sample", "Dark", "Scope"], [axis, values, dark]),
+            "blank column": (
+                ["Unnamed: 0", "Unnamed: 1", "Unnamed: 2"],
+                [[""] * len(axis), axis, values],
+            ),
+            "blank edges": ([name, "Dark", "Counts"], [axis, dark, values]),
+        }.get(self.kind, ([], [axis, values]))
+        rows = list(map(list, zip(*columns, strict=True)))
+        if self.kind == "blank edges":
+            rows = [["", 901.0, 1.5], *rows, ["", 902.0, 2.5]]
+        return [header] * bool(header), rows
+
+
+@pytest.mark.parametrize("seed", range(156))
+def test_spectra_hidden_among_other_numbers_are_read_back(seed, tmp_path):
+    case = InstrumentCase(seed)
+    data = dw.load(case.write(tmp_path))
+    assert_spectra(data, case.values, case.axis)
+    assert list(data.labels) == case.names
+    if case.kind == "sections":
+        assert data.metadata["Brix"].tolist() == case.brix
 
 
 @pytest.mark.parametrize("seed", range(280))
