@@ -11,6 +11,7 @@ from ..compute._validation import numeric_array
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored
 from ..data._memory import memory_budget
+from ..io._options import Options
 from ..prepare._blockwise import Passes
 from ..prepare._preprocessing import preprocess
 from ..prepare._record import PREPROCESSING, Step, before_crop, shares_templates, step_of
@@ -68,6 +69,7 @@ def _preprocessed_alike(new: Any, reference: Dataset, reading: dict[str, Any]) -
             "say if they were too. If they are raw, pass dowidgets.Dataset(values); if not, "
             "add preprocessing=result.data.preprocessing to that call."
         )
+    Options(**{"kind": None, "channel_axis": "auto", "memory": None, "progress": False} | reading)
     asked = step_of({name: value for name, value in reading.items() if name != "mask"})
     reading = {name: value for name, value in reading.items() if name not in PREPROCESSING}
     if not is_bare(new):

@@ -31,7 +31,7 @@ def most_typical(functions: np.ndarray) -> int:
 
 def _standardised(image: np.ndarray, shared: Box) -> np.ndarray:
     """Else a median of unequal brightness would have a false edge where each function ends."""
-    known = image[shared][~np.isnan(image[shared])]
+    known = image[shared][~np.isnan(image[shared])].astype(float)
     return (image - known.mean()) / (known.std() or np.nan) if known.size else image * np.nan
 
 

@@ -46,6 +46,7 @@ def _differences(values: np.ndarray) -> np.ndarray:
 
 
 def _removed(before: np.ndarray, after: np.ndarray) -> float:
+    before = np.where(np.isfinite(after), before, np.nan)
     total, left = (_differences(v.reshape(len(v), -1)) for v in (before, after))
     return float(1 - left / total) if total > 0 else 0.0
 
@@ -99,6 +100,9 @@ class Glance:
         return bool(np.abs(near).min() < _DARK * level < near.max())
 
     def gain(self) -> float:
+        """Where the median is lost in the differences, a ratio to it only shrinks them."""
+        if _differences(self._used.reshape(len(self._used), -1)) > np.nanmean(self._centre**2):
+            return 0.0
         points = gain_points(np.where(self.in_use[..., None], self.median, np.nan))
         places = np.flatnonzero(np.repeat(self.in_use.ravel(), self.median.shape[-1]))
         found = gains(self._used, np.searchsorted(places, points), self.median.ravel()[points])
@@ -145,7 +149,7 @@ class Glance:
         shifts -= np.median(shifts, axis=0)
         before = np.array([self._at(function, still) for function in chosen])
         after = np.array(list(map(self._at, chosen, shifts)))
-        return _removed(np.where(np.isnan(after), np.nan, before), after)
+        return _removed(before, after)
 
     def _at(self, function: np.ndarray, shift: np.ndarray) -> np.ndarray:
         """What alignment would make of the sampled gridpoints."""

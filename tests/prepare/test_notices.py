@@ -94,3 +94,12 @@ def test_scan_names_the_flag(tmp_path, capsys):
     np.save(tmp_path / "a.npy", scenes.scalp_and_air())
     assert main(["scan", str(tmp_path / "a.npy")]) == 0
     assert "use --mask foreground." in capsys.readouterr().err
+
+
+def test_times_that_are_all_alike_show_no_drift():
+    assert not named(dw.analyze(dw.Dataset(scenes.drifting(), times=np.zeros(40))))
+
+
+def test_curves_around_zero_have_no_gain():
+    waves = np.cos(np.arange(50) + np.arange(40)[:, None])
+    assert "gain=True" not in named(dw.analyze(np.linspace(-1, 1, 40)[:, None] * waves))

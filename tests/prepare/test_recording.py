@@ -50,6 +50,8 @@ def test_a_batch_that_went_by_its_own_median_is_refused():
         result.score(dw.load(IMAGES[:5], gain=True))
     with pytest.raises(ValueError, match=r"align=True.*Pass them raw"):
         result.score(IMAGES[:5], align=True)
+    with pytest.raises(ValueError, match="two ends"):
+        result.score(IMAGES[:5], crop=5)
 
 
 def test_a_foreground_alone_takes_bare_numbers_as_any_mask_does():
