@@ -69,8 +69,13 @@ def _preprocessed_alike(new: Any, reference: Dataset, reading: dict[str, Any]) -
             "say if they were too. If they are raw, pass dowidgets.Dataset(values); if not, "
             "add preprocessing=result.data.preprocessing to that call."
         )
-    unstated: dict[str, Any] = {"kind": None, "channel_axis": "auto", "memory": None}
-    Options(**(unstated | reading | {"progress": False}))  # for its check of the values
+    unstated: dict[str, Any] = {
+        "kind": None,
+        "channel_axis": "auto",
+        "memory": None,
+        "progress": False,
+    }
+    Options(**(unstated | reading))  # for its check of the values
     asked = step_of({name: value for name, value in reading.items() if name != "mask"})
     reading = {name: value for name, value in reading.items() if name not in PREPROCESSING}
     if not is_bare(new):
