@@ -188,9 +188,12 @@ class _Stage:
 
     def _draw_timeline(self, ax: Axes, cutoff: float) -> np.ndarray:
         result, timed = self._result, self._result.data.times is not None
-        times = np.arange(len(result)) if result.data.times is None else result.data.times
+        places, _ = result.data.origin.lineup(result.labels)
+        times = places if result.data.times is None else result.data.times
+        gaps = np.flatnonzero(np.diff(places) > 1) + 1
+        line = [np.insert(part.astype(float), gaps, np.nan) for part in (times, result.cfo)]
         series = timed or result.data.kind == "video"
-        ax.plot(times, result.cfo, "-" if series else ".", color=LIGHT.regular, linewidth=1)
+        ax.plot(*line, "-" if series else ".", color=LIGHT.regular, linewidth=1)
         ax.plot(times[self._flags], result.cfo[self._flags], "^", color=LIGHT.flagged, markersize=3)
         ax.axhline(cutoff, **CUTOFF_LINE)
         ax.set(yscale="linear" if self._fom.get_yscale() == "linear" else "symlog", xmargin=0.01)
@@ -210,8 +213,12 @@ class _Stage:
             text=f"▲ flagged, {score}" if flagged else score,
             color=LIGHT.flagged if flagged else LIGHT.muted,
         )
-        left, bottom = self._fom.get_xlim()[0], self._fom.get_ylim()[0]
-        self._ring.set_data([max(result.fdo[index], left)], [max(result.vdo[index], bottom)])
+        # On a logarithmic axis, a score of 0 stands at the first tick.
+        left, bottom = (
+            axis.get_ticklocs()[0] if axis.get_scale() == "log" else 0
+            for axis in (self._fom.xaxis, self._fom.yaxis)
+        )
+        self._ring.set_data([result.fdo[index] or left], [result.vdo[index] or bottom])
         self._cursor.set_xdata([self._times[index]] * 2)
         heatmap = MapImage(self._map, cut.local, self._cap, self._image.get_extent())
 

@@ -24,4 +24,10 @@ class MapScene(NamedTuple):
     def limits(self, log: bool) -> tuple[Limits, Limits]:
         """Across and up. They hold all points and the whole curve."""
         x, y = np.vstack([self.points, self.behind, self.curve.max(axis=0)]).T
-        return score_limits(x, log), score_limits(y, log)
+
+        def holding(scores: np.ndarray) -> Limits:
+            low, high = score_limits(scores, log)
+            # The edge would cut a point at 0 in half.
+            return (-0.04 * high if not log and (scores == 0).any() else low), high
+
+        return holding(x), holding(y)

@@ -106,28 +106,37 @@ def test_a_busy_kernel_is_shown_and_then_judges_and_saves_what_was_meant(lab):
     assert 3 in saved
 
 
+LOSSY = """
+rows, lost = e._body.children[0]._list, []
+def lose_once(name, applies):
+    method = getattr(rows, name)
+    def lossy(message, *rest):
+        if name in lost or not applies(message):
+            return method(message, *rest)
+        lost.append(name)
+    setattr(rows, name, lossy)
+lose_once("_handle_custom_msg", lambda message: "step" in str(message))
+lose_once("send", lambda message: e.state.verdicts)
+"""
+
+
 def test_a_lost_event_or_answer_neither_deafens_nor_doubles(lab):
     output = explore_planted(lab)
-    lab.run(
-        "part = e._body.children[0]._list\n"
-        "def lose(name, method):\n"
-        "    def lossy(message, *rest):\n"
-        "        if part._tickets and e.state.verdicts or 'verdict' in str(message):\n"
-        "            return put(method)\n"
-        "        method(message, *rest)\n"
-        "    put = lambda new: setattr(part, name, new)\n"
-        "    put(lossy)\n"
-        "lose('_handle_custom_msg', part._handle_custom_msg); lose('send', part.send)"
-    )
+    lab.run(LOSSY)
     current_row(output).click()
     for key in ("r", "ArrowDown", "k"):
         lab.page.keyboard.press(key)
     lab.answered()
+    assert lab.value("lost") == ["send", "_handle_custom_msg"]
     assert lab.value("e.state.verdicts") == ((3, "keep", ""), (7, "reject", ""))
-    assert lab.value("[vars(part)[name].__name__ for name in ('send', '_handle_custom_msg')]") == [
-        "send",
-        "_handle_custom_msg",
-    ]
+
+
+def test_a_widget_that_never_answers_does_not_hold_up_the_others(lab):
+    output = explore_planted(lab)
+    lab.run("e.fom._plot.surface._handle_custom_msg = lambda *_: None")
+    reading.fom(output).surface.click()
+    lab.page.keyboard.press("r")
+    lab.until("e.state.verdicts == ((7, 'reject', ''),)")
 
 
 def test_pictures_that_a_rerun_will_replace_take_no_gestures(lab):

@@ -13,6 +13,7 @@ from ..._text import listed
 from ...analysis._result import Analysis
 from ...analysis._ruling import Ruling
 from ...scene._colour_groups import groups_of
+from ...scene._limits import room_for_zero
 from ...scene._outlier_map import MapScene
 from .._arguments import chosen_quantile, function_indices, require_kind
 from . import _scatter
@@ -76,10 +77,15 @@ def fom(
     if logarithmic:
         ax.set(xscale="log", yscale="log")
     ax.set(xlim=across, ylim=up)
-    for axis in (ax.xaxis, ax.yaxis) if logarithmic else ():
-        plain_log_ticks(axis)
-    # A logarithmic axis has zeros at its lowest value.
-    points, behind = (np.maximum(part, (across[0], up[0])) for part in (scene.points, scene.behind))
+    least = [across[0], up[0]]
+    for side, axis in enumerate((ax.xaxis, ax.yaxis) if logarithmic else ()):
+        zero = None
+        if (np.vstack([scene.points, scene.behind])[:, side] == 0).any():
+            limits, zero = room_for_zero(tuple(np.log10((across, up)[side])))
+            ax.set(**{f"{'xy'[side]}lim": 10 ** np.array(limits)})
+            least[side] = 10**zero
+        plain_log_ticks(axis, zero)
+    points, behind = (np.maximum(part, least) for part in (scene.points, scene.behind))
     if color_by is None:
         entries = _scatter.draw_points(ax, points, flags)
     else:

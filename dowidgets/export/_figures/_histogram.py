@@ -11,6 +11,7 @@ from ..._palette import LIGHT
 from ...analysis._plain_sample import PlainSample
 from ...analysis._result import Analysis
 from ...scene._bins import edges_at_cutoff
+from ...scene._limits import room_for_zero
 from ...scene._scores import scores_of
 from ...scene._titles import value_name
 from .._arguments import chosen_quantile
@@ -68,6 +69,11 @@ def histogram(
 
     ax = styled_axes(ax, (5.2, 3.0))
     edges = edges_at_cutoff(everything, limits, len(values), logarithmic)
+    zero = None
+    if logarithmic and (everything == 0).any():
+        logs = np.log10(edges)
+        (low, _), zero = room_for_zero((logs[0], logs[-1]))
+        edges = np.r_[10**low, 10 ** (2 * zero - low), edges]
     values, behind = np.clip(values, edges[0], edges[-1]), np.clip(behind, edges[0], edges[-1])
     entries = _draw_bars(ax, edges, values, flags, behind)
     lines = [ax.axvline(limit, **CUTOFF_LINE) for limit in limits]
@@ -77,7 +83,7 @@ def histogram(
         ax.set_xscale("log")
     ax.set_xlim(edges[0], edges[-1])
     if logarithmic:
-        plain_log_ticks(ax.xaxis)
+        plain_log_ticks(ax.xaxis, zero)
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     name_axes(ax, name, "count")
     add_legend(ax, entries)

@@ -81,7 +81,7 @@ def overview_chart(result: Analysis, ruling: Ruling, listed: list[int], cap: flo
 
 def _in_order(result: Analysis, ruling: Ruling, listed: list[int]) -> Chart:
     data = result.data
-    at = np.arange(len(result), dtype=float) if data.times is None else data.times
+    at = data.origin.lineup(data.labels)[0].astype(float) if data.times is None else data.times
     x = _axis(f"{NOUNS[data.kind]}, counting from 0" if data.times is None else "time (s)", at)
     x["whole"] = data.times is None
     log = needs_log(result, ruling.quantile)

@@ -20,7 +20,8 @@ class FrontEnd(anywidget.AnyWidget):
 
     Each event is answered once its redraws are sent, and the page holds back the next one, of
     any widget, until then. So events keep their order, and a drag runs as fast as the kernel can
-    follow. The page repeats an event that goes unanswered.
+    follow. The page repeats an event that goes unanswered, and sends a bare ticket to another
+    widget to learn whether the kernel is busy.
     """
 
     _kernel = t.Unicode(_KERNEL).tag(sync=True)
@@ -34,7 +35,7 @@ class FrontEnd(anywidget.AnyWidget):
     def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         try:
             with batch():
-                if message["ticket"] not in self._tickets:
+                if "event" in message and message["ticket"] not in self._tickets:
                     self._tickets.append(message["ticket"])
                     self._on_event(message["event"])
         finally:

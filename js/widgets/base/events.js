@@ -16,20 +16,26 @@ export function sender({ model, el, signal }, onIdle, overlapping) {
   const line = lineTo(model);
   const origin = {
     overlapping,
+    misses: 0,
     onIdle: () => signal.aborted || onIdle?.(),
     /** @param {object} message */
     post(message) {
+      // A widget from a notebook's saved state never had a kernel, and sends into the void.
+      let gone = Boolean(el.closest(".jupyter-widgets-disconnected"));
       try {
         model.send(message);
       } catch {
-        el.dispatchEvent(new Event("dow-kernel-gone", { bubbles: true }));
-        return false;
+        gone = true;
       }
+      if (gone) el.dispatchEvent(new Event("dow-kernel-gone", { bubbles: true }));
       // What was done in a view that has left the page still counts, but it hears no answers.
-      return !signal.aborted;
+      return !gone && !signal.aborted;
     },
   };
-  model.on("msg:custom", (message) => line.answered(message.answered));
+  model.on("msg:custom", (message) => {
+    origin.misses = 0;
+    line.answered(message.answered);
+  });
   signal.addEventListener("abort", () => line.abandon(origin));
 
   /**

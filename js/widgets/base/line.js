@@ -5,6 +5,7 @@ const LONGEST_REPEAT_MS = 30000;
 // One event can bring a dozen updates, and Jupyter drops messages past 1,000 a second.
 const LEAST_GAP_MS = 20;
 const BUSY_AFTER_MS = 600;
+const MOST_MISSES = 2;
 // These only tell how things stand, so a later one makes an earlier one needless.
 const PASSING = new Set(["hover", "leave", "size", "scroll", "kept up", "release"]);
 
@@ -13,6 +14,7 @@ const PASSING = new Set(["hover", "leave", "size", "scroll", "kept up", "release
  * @property {(message: object) => boolean} post Sends, and tells whether an answer can come.
  * @property {() => void} onIdle
  * @property {string} [overlapping]
+ * @property {number} misses How often in a row the kernel has answered others, and not this one.
  *
  * @typedef {{ from: Origin, event: KernelEvent, ticket: number, timer: number }} Entry
  * @typedef {(earlier: KernelEvent, later: KernelEvent) => KernelEvent | null} Merge
@@ -31,6 +33,7 @@ class Line extends EventTarget {
   #last = { type: "", time: 0 };
   #pause = 0;
   #alarm = 0;
+  #probe = 0;
   /** Whether the kernel is taking long to answer. */
   stalled = false;
 
@@ -69,6 +72,11 @@ class Line extends EventTarget {
 
   /** @param {number} ticket */
   answered(ticket) {
+    const [first] = this.#underWay;
+    if (first && ticket === this.#probe) {
+      this.#probe = 0;
+      if (++first.from.misses >= MOST_MISSES) this.abandon(first.from);
+    }
     // Those before it went to the same widget, and this one has replaced them.
     this.#finish(this.#underWay.findIndex((entry) => entry.ticket === ticket) + 1);
   }
@@ -87,7 +95,7 @@ class Line extends EventTarget {
     if (!done.length) return;
     for (const { timer } of done) clearTimeout(timer);
     clearTimeout(this.#alarm);
-    this.#alarm = 0;
+    this.#alarm = this.#probe = 0;
     this.#next();
     if (this.stalled) this.#report(this.#all.length > 0);
     if (!this.holds(done[0].from)) done[0].from.onIdle();
@@ -117,8 +125,14 @@ class Line extends EventTarget {
    */
   #post(entry, patience) {
     const { from, event, ticket } = entry;
-    const again = () => this.#post(entry, Math.min(2 * patience, LONGEST_REPEAT_MS));
-    if (from.post({ event, ticket })) entry.timer = setTimeout(again, patience);
+    const again = () => {
+      this.#post(entry, Math.min(2 * patience, LONGEST_REPEAT_MS));
+      // A widget that was closed unknown to the page never answers, and must not hold up the rest.
+      const others = this.#waiting.filter((other) => other.from !== from);
+      others.at(-1)?.from.post({ ticket: (this.#probe = Math.random()) });
+    };
+    const answerable = from.post({ event, ticket }) && from.misses < MOST_MISSES;
+    if (answerable) entry.timer = setTimeout(again, patience);
     else queueMicrotask(() => this.answered(ticket));
   }
 
