@@ -35,13 +35,15 @@ def gestures(lab, output, seed, count=36):
             case _ if turn == count - 6:
                 output.get_by_role("button", name="Save").click()
             case "key":
-                keys.press(chance.choice(KEYS))
+                if "Shift" in (key := chance.choice(KEYS)):  # in the map it would pan
+                    output.get_by_role("listbox").focus()
+                keys.press(key)
             case "map":
                 point = chance.choice(points)
                 mouse.move(*point, steps=2)
                 mouse.click(*point)
             case "row":
-                row = output.get_by_role("option").filter(has=lab.page.locator("bdi"))
+                row = output.locator(".dow-rows [role=option]")
                 row.nth(chance.randrange(8)).click(modifiers=chance.choice([[], ["Shift"]]))
             case "note":
                 keys.type(f"n{turn}\n")
@@ -77,8 +79,8 @@ def outcome(lab, seed, pace):
     return found
 
 
-@pytest.mark.parametrize("seed", [1])
-def test_hasty_gestures_on_a_slow_kernel_do_what_patient_ones_do(lab, seed):
+def test_hasty_gestures_on_a_slow_kernel_do_what_patient_ones_do(lab):
+    seed = 1
     expected = outcome(lab, seed, "patient")
     assert len(expected[1]) >= 5
     assert expected[-1]
