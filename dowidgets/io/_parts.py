@@ -144,7 +144,9 @@ def _is_stray(member: Member, peers: Sequence[Path]) -> bool:
 
 def without_references(parts: list[Part], notes: list[str]) -> list[Part]:
     """A folder's files, other than the odd dark or white reference."""
-    choice = without_calibrations([part.label.rpartition("/")[2] for part in parts])
+    # A whole batch called 'reference' is no white tile.
+    names = [part.label.rpartition("/")[2] * part.is_one_spectrum for part in parts]
+    choice = without_calibrations(names)
     notes += choice.notes([part.name for part in parts], "list the files to keep them")
     return [parts[place] for place in choice.kept]
 

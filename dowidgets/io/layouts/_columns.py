@@ -53,6 +53,7 @@ def from_columns(table: Table, roles: Roles, options: Options, axis: int | None)
     notes = []
     if not roles.values:
         spare = [c for c in columns[:MOST_QUANTITIES] if _is_spare_axis(table, roles, c, axis)]
+        spare += _copies_of_the_axis(table, axis, columns)
         spare += _companions(table, [column for column in columns if column not in spare])
         columns = [column for column in columns if column not in spare]
         counters = [column for column in spare if is_counter(table.numbers[:, column])]
@@ -81,6 +82,18 @@ def _is_spare_axis(table: Table, roles: Roles, column: int, axis: int | None) ->
     if axis is None or column < axis:
         return roles.is_index(table, column) or is_counter(values) or _is_second_axis(table, column)
     return _is_second_axis(table, column)
+
+
+def _copies_of_the_axis(table: Table, axis: int | None, columns: list[int]) -> list[int]:
+    if axis is None:
+        return []
+    positions = table.numbers[:, axis]
+    alike = table.numbers[table.height // 2] == positions[table.height // 2]
+    return [
+        column
+        for column in columns
+        if alike[column] and np.array_equal(table.numbers[:, column], positions, equal_nan=True)
+    ]
 
 
 def _is_second_axis(table: Table, column: int) -> bool:
@@ -164,6 +177,10 @@ def _own_axes(table: Table, axis: int, columns: Sequence[int]) -> list[list[int]
             if again and len(groups[-1]) > 1:
                 groups.append([])
             groups[-1].append(column)
+    # A pair whose axis has lost its name would be in no group.
+    before = [column for column in columns if column < axis]
+    if _copies_of_the_axis(table, axis, before):
+        return []
     return groups if len(groups) > 1 and len(groups[-1]) > 1 else []
 
 

@@ -160,7 +160,9 @@ def split_number(name: str) -> tuple[tuple[str, str], float] | None:
 def _by_inner_number(names: Mapping[int, str]) -> dict[int, tuple[tuple[str, str], float]]:
     """Headings such as 'A230 (10mm)', split without the remark that all of them end in."""
     matches = {
-        column: found for column, name in names.items() if (found := _REMARK.fullmatch(name))
+        column: found
+        for column, name in names.items()
+        if (found := _REMARK.fullmatch(half_width(name)))
     }
     if not matches:
         return {}

@@ -210,6 +210,6 @@ def titled(headings: Sequence[str]) -> str:
 def heading(cell: str) -> str:
     """A heading without padding, line breaks or the comment mark that starts its line."""
     text = tidied(cell)
-    if text.startswith("Unnamed: "):  # What pandas calls a column that had no heading.
+    if text.lower().startswith("unnamed: "):  # What pandas calls a column that had no heading.
         return ""
     return text.lstrip("# ") if text.lstrip("# ")[:1].isalpha() else text

@@ -188,3 +188,12 @@ def test_sheets_are_ranked_as_columns_are(tmp_path):
     assert has_note(data, "Absorbance, not Dark, Raw data", "sheet=")
     sheets = {"raw milk": table(columns=[AXIS, ONE]), "white wine": table(columns=[AXIS, ONE + 1])}
     assert len(dw.load(write_workbook(tmp_path / "b.xlsx", sheets))) == 2
+
+
+def test_a_batch_called_reference_is_no_white_tile(tmp_path):
+    sheets = {"Reference": IN_ROWS, "March": IN_ROWS}
+    with pytest.raises(ValueError, match="sheet="):
+        dw.load(write_workbook(tmp_path / "a.xlsx", sheets))
+    for name, rows in sheets.items():
+        write(tmp_path / "files" / f"{name}.csv", rows)
+    assert len(dw.load(tmp_path / "files")) == 16

@@ -135,3 +135,11 @@ def test_the_same_in_opendocument(tmp_path, stray):
             dw.load(path)
     else:
         assert_spectra(dw.load(path))
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["first without a name", "y before x"])
+def test_the_axis_of_a_pair_is_never_a_spectrum(load, order):
+    rows = [[c for y in row[1:] for c in (row[0], y)[::order]] for row in COLUMNS]
+    header = [c for name in NAMES for c in ("Wavelength (nm)", name)[::order]]
+    header[0] = "first" if order == 1 else header[0]
+    assert_spectra(load([header, *rows]))

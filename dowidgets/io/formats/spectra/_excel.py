@@ -41,8 +41,9 @@ def read_workbook(path: Path, options: Options) -> Part:
     if not chosen:
         names = [part.label for part in parts]
         choice = choose_spectra(names)
-        parts, notes = [parts[place] for place in choice.kept], choice.notes(names, "sheet=")
-    batches = [p for p in parts if len(p.data) > (1 if p.layout == "rows" else FEW_VARIABLES)]
+        if not (choice.doubtful and all(map(_is_batch, parts))):
+            parts, notes = [parts[place] for place in choice.kept], choice.notes(names, "sheet=")
+    batches = list(filter(_is_batch, parts))
     if len(batches) > 1 and not chosen:
         raise ValueError(
             f"{path.name} has a table on each of the sheets {listed([p.label for p in batches])}. "
@@ -50,3 +51,7 @@ def read_workbook(path: Path, options: Options) -> Part:
         )
     part = combine(parts, [member.label for member in skipped] + hidden, options, "sheet")
     return replace(part, data=part.data.replace(notes=[*part.data.notes, *notes]))
+
+
+def _is_batch(part: Part) -> bool:
+    return len(part.data) > (1 if part.layout == "rows" else FEW_VARIABLES)
