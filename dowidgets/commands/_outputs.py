@@ -33,7 +33,7 @@ def _check_files(outputs: dict[str, str], arguments: argparse.Namespace) -> None
                 f"--{name} would overwrite {path}, which looks like one of the inputs. "
                 f"Give --{name} a file name of its own."
             )
-    found = [source.absolute() for source in find_sources(arguments.paths).paths]
+    found = [source.absolute() for source in find_sources(arguments.paths).inputs]
     for path in outputs.values():
         check_output(path, apart_from_own_table(found, path))
 

@@ -15,6 +15,7 @@ from .._text import listed
 from ._file_names import suffix_of
 from .folders._bids import bids_files, one_modality, participants
 from .folders._choice import Forms, choose_files, describe_others
+from .folders._descriptions import may_describe
 from .folders._segmentations import mixed_masks_caution, without_masks
 
 _SYSTEM_FILES = re.compile(r"\.|~\$|__MACOSX$|__pycache__$|(thumbs\.db|desktop\.ini)$", re.I)
@@ -36,6 +37,11 @@ class Sources:
     skipped: list[Path] = field(default_factory=list)
     above: list[Path] = field(default_factory=list)
     forms: Forms = field(default_factory=Forms)
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The data, and the tables that may be read as its metadata."""
+        return [*self.paths, *filter(may_describe, [*self.above, *self.skipped])]
 
 
 def natural_key(path: Path) -> tuple[list[list[str | int]], str]:

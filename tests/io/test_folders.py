@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 import dowidgets as dw
+from dowidgets.cli import main
 from tests.io.imaging_files import volumes, write_scan
 from tests.io.spectra_files import (
     AXIS,
@@ -76,7 +77,7 @@ def test_several_kinds_of_scan_need_a_choice_and_the_remedy_works(bids):
 def test_scans_in_several_spaces_get_a_caution(tmp_path):
     for space in ("MNI", "T1w"):
         write_subjects(tmp_path, f"sub-0{{}}_space-{space}_bold.nii")
-    assert "space-MNI, space-T1w" in cautions(dw.load(tmp_path))
+    assert "space-MNI_bold, space-T1w_bold" in cautions(dw.load(tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -202,3 +203,33 @@ def test_originals_beside_their_exports_are_passed_over(tmp_path):
     write(tmp_path / "s8.spc", SPC)
     assert_spectra(data := dw.load(tmp_path))
     assert "s8.spc" in cautions(data)
+
+
+def test_scan_does_not_write_over_the_metadata_or_read_its_own_table_as_that(bids):
+    before = (table := bids / "participants.tsv").read_bytes()
+    assert main(["scan", str(bids), "--csv", str(table)]) != 0
+    assert table.read_bytes() == before
+    for _ in range(2):
+        assert main(["scan", str(bids), "--csv", str(bids / "results.csv")]) == 0
+    assert list(dw.load(bids).metadata) == ["orientation", "age", "sex"]
+
+
+def test_arrays_are_a_function_each_beside_their_table(tmp_path):
+    for name, photo in zip(NAMES, PHOTOS, strict=True):
+        np.save(tmp_path / name, photo)
+    write(tmp_path / "brix.csv", [["id", "brix"], *zip(NAMES, BRIX, strict=True)])
+    assert_array_equal((data := dw.load(tmp_path)).values, PHOTOS)
+    assert data.metadata["brix"].tolist() == BRIX
+    write(tmp_path / "s3.npy", b"")
+    with pytest.raises(ValueError, match=r"s3\.npy could not be read"):
+        dw.load(tmp_path)
+
+
+def test_pictures_lose_to_their_scans_unless_those_are_not_read(tmp_path):
+    write_photos(tmp_path / "a")
+    write_subjects(tmp_path / "a", "s{}.nii")
+    assert dw.load(tmp_path / "a").kind == "volumes"
+    write_photos(tmp_path / "b")
+    for name in NAMES:
+        write(tmp_path / "b" / f"{name}.dcm", DICOM)
+    assert_array_equal(dw.load(tmp_path / "b").values, PHOTOS)

@@ -13,7 +13,7 @@ from ._choice import Forms
 
 _NAME = re.compile(r"sub-[^\W_]+((?:_[a-zA-Z]+-[^_.]+)*)_([^\W_]+)\.")
 _MODALITY = re.compile(
-    r"\w+w|\w+map|FLAIR|FLASH|PDT2|UNIT1|MP2RAGE|T2star|inplaneT[12]|angio|bold(ref)?|cbv|sbref|"
+    r"(T1|T2|PD|T2star)w|\w+map|FLAIR|FLASH|PDT2|UNIT1|MP2RAGE|T2star|inplaneT[12]|angio|bold(ref)?|cbv|sbref|"
     r"dwi|epi|asl|m0scan|pet|ct|phase\w*|magnitude\d?"
 )
 # These tell repeats of one measurement apart; any other entity makes it another measurement.
@@ -48,7 +48,7 @@ def one_modality(paths: list[Path], forms: Forms, notes: list[str]) -> list[Path
             f"{root.name} holds several kinds of scan: {counts}. Choose one with a pattern, "
             f"such as {str(within / f'sub-*_{example}')!r}."
         )
-    variants = sorted({_REPEATS.sub("", match[1]).strip("_") or "none" for match in names})
+    variants = sorted({f"{_REPEATS.sub('', match[1])}_{match[2]}"[1:] for match in names})
     if len(variants) > 1:
         notes.append(
             f"{CAUTION} the names of the scans differ in more than subject, session and run: "

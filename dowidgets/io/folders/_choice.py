@@ -16,6 +16,7 @@ from ..formats._format import Format
 from ..formats._registry import PREFERRED_SUFFIXES, format_of
 
 _FILES_TRIED = 3
+_PREVIEWS_OF_A_SCAN = 10
 _LARGEST_TRIED = 20_000_000
 _FEWEST_POINTS_ON_AN_AXIS, _FEWEST_POINTS = 8, 32
 # Fewer pictures than this in a folder of their own are the figures of the table beside it.
@@ -48,14 +49,21 @@ def choose_files(files: list[Path], forms: Forms) -> tuple[list[Path], list[str]
     for path in files:
         groups.setdefault(forms.family(path), []).append(path)
     tables = _one_copy_each(groups.pop(None, []))
+    arrays = [path for path in tables if suffix_of(path) == ".npy"]
+    if len(arrays) > 1 and 2 * len(arrays) >= len(tables):
+        tables = arrays  # Only among themselves are they a function each.
     if not groups:
         return tables, []
     groups = {name: _readable(paths, forms) for name, paths in groups.items()}
-    # Pictures beside several scans are their previews.
-    family = max(
-        groups,
-        key=lambda name: (name == "scans" and len(groups[name]) > 1, len(groups[name]), name),
-    )
+
+    def weight(name: str | None) -> float:
+        """Pictures beside scans are their previews, unless they were exported to be read."""
+        count = len(groups[name])
+        if forms.is_refused(groups[name][0]):
+            return count - 0.5
+        return count * _PREVIEWS_OF_A_SCAN if name == "scans" and count > 1 else count
+
+    family = max(groups, key=lambda name: (weight(name), name))
     media = groups[family]
     if not tables:
         return media, []

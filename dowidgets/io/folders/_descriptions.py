@@ -25,12 +25,16 @@ _LONGEST_LABEL = 60
 _Columns = dict[str, list[str | None]]
 
 
+def may_describe(path: Path) -> bool:
+    is_hidden = path.name.startswith((".", "~$"))
+    return suffix_of(path) in _TEXT + _WORKBOOKS and not is_hidden and path.is_file()
+
+
 def with_descriptions(
     data: Dataset, paths: Sequence[Path], others: Sequence[Path]
 ) -> tuple[Dataset, set[Path]]:
     """The data with what `others` say about its files, and those of them that said anything."""
-    others = [path for path in others if suffix_of(path) in _TEXT + _WORKBOOKS]
-    others = [path for path in others if path.is_file() and not path.name.startswith((".", "~$"))]
+    others = list(filter(may_describe, others))
     if not others:
         return data, set()
     files = dict(zip(file_labels(paths), paths, strict=True))
@@ -98,13 +102,12 @@ def _rows(path: Path) -> list[list[str]]:
     return [split(line, delimiter) for line in lines]
 
 
-def _names_of(path: Path, *, numbers: bool) -> list[str]:
+def _names_of(path: Path) -> list[str]:
     """What a table may call a file, from the most to the least exact."""
     stem, folder = _stem(path), path.parent.name
     names = [f"{folder}/{path.name}", f"{folder}/{stem}", path.name, stem, stem.split("_")[0]]
     names += [folder, path.parent.parent.name]
-    # Any column of counts would match files that are called 1, 2, 3.
-    return [name.casefold() for name in names if name and (numbers or not name.isdecimal())]
+    return [name.casefold() for name in names if name]
 
 
 def _from_table(path: Path, own: Sequence[Path]) -> tuple[_Columns, str] | None:
@@ -120,7 +123,8 @@ def _from_table(path: Path, own: Sequence[Path]) -> tuple[_Columns, str] | None:
         return None  # The results of an earlier analysis.
     width = len(rows[0])
     rows = [[*row, *[""] * width][:width] for row in rows]
-    matches = [_matching_rows(rows, column, own) for column in range(width)]
+    called = [_names_of(file) for file in own]
+    matches = [_matching_rows(rows, column, called) for column in range(width)]
     key = int(np.argmax([len(set(found) - {None}) for found in matches]))
     found = matches[key]
     absent = found.count(None)
@@ -140,15 +144,14 @@ def _from_table(path: Path, own: Sequence[Path]) -> tuple[_Columns, str] | None:
     return columns, f"Metadata from {path.name}, by {names[key]}: {listed(list(columns))}.{gaps}"
 
 
-def _matching_rows(rows: list[list[str]], column: int, own: Sequence[Path]) -> list[int | None]:
+def _matching_rows(rows: list[list[str]], column: int, called: list[list[str]]) -> list[int | None]:
     """For each file the one row that names it in this column."""
     places: dict[str, int | None] = {}
     for place, row in enumerate(rows):
         parts = row[column].casefold().replace("\\", "/").split("/")
         for name in {parts[-1], "/".join(parts[-2:])}:
             places[name] = None if name in places else place
-    numbers = is_identifier(rows[0][column]) or "image" in rows[0][column].lower()
-    return [
-        next((places[name] for name in _names_of(path, numbers=numbers) if name in places), None)
-        for path in own
-    ]
+    # Any column of counts would match files that are called 1, 2, 3.
+    if not (is_identifier(rows[0][column]) or "image" in rows[0][column].lower()):
+        places = {name: place for name, place in places.items() if not name.isdecimal()}
+    return [next((places[name] for name in names if name in places), None) for names in called]

@@ -78,8 +78,8 @@ _VIDEOS = (
     ".mp4 .m4v .mov .3gp .3g2 .avi .mkv .webm .mpg .mpeg .vob .wmv .asf .flv .ogv .mxf .y4m "
     ".mts .m2ts .ts .h264 .h265 .hevc .mjpeg .mjpg"
 )
-# Time series are saved as text under this suffix too.
-_ALSO_TEXT = (".ts",)
+# Time series, and the output of numpy.savetxt, are saved under these suffixes too.
+_ALSO_TEXT = (".ts", ".npy")
 
 # The tests on content are tried from the top, so the less a test asks, the lower its row.
 FORMATS = (
@@ -183,8 +183,8 @@ def format_of(path: Path, encoding: str | None = None) -> Format | None:
     named = _BY_SUFFIX.get(head.suffix)
     if head.is_folder:
         return named if head.suffix == ".zarr" else None
-    if named and named.read_all and not named.read:
-        return text if head.suffix in _ALSO_TEXT and not head.is_binary else named
+    if named and named.read_all:
+        return text if head.suffix in _ALSO_TEXT and head.start and not head.is_binary else named
     return text if text.accepts(head) else None
 
 

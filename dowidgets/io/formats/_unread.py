@@ -145,7 +145,7 @@ OTHERS = (
         "",
         "Read it with Spectral Python (spectral.envi.open) and pass the array, or convert it "
         "to TIFF with gdal_translate.",
-        lambda head: head.suffix in (".hdr", "") and head.text.startswith("ENVI"),
+        _says(r"ENVI\s.*\b(samples|description) *="),
         _raw_data_of(".hdr", b"ENVI"),
         family="scans",
     ),

@@ -32,7 +32,7 @@ _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
 # Alone, 'white' and 'blank' are as often the names of samples.
 _DARK = re.compile(r"dark|dunkel|background|bkg|baseline \d+ ?%t")
 _WHITE = re.compile(r"ref|monitor|spectralon")
-_EITHER = re.compile(f"{_DARK.pattern}|{_WHITE.pattern}", re.IGNORECASE)
+_EITHER = re.compile(f"{_DARK.pattern}|{_WHITE.pattern}")
 _CALIBRATION = any_word(
     r"dark dunkel background bkg ref referen[cz]e? monitor spectralon white lamp baseline %t "
     r"signal counts? raw intensity"
@@ -88,11 +88,13 @@ def choose_spectra(
     A `dead` one holds a constant. Blocks and sheets are often named for samples, such as 'raw
     milk', so unless the names are `of_columns` they count as quantities only if they say no more.
     """
+    if not all(map(quantity_words, names)):
+        return without_calibrations(names)
     own = _without_shared_words(names)
     groups: dict[frozenset[str], list[int]] = {}
     for place, name in enumerate(own):
         groups.setdefault(quantity_words(name) or quantity_words(names[place]), []).append(place)
-    if not 1 < len(groups) <= MOST_QUANTITIES or not all(groups):
+    if not 1 < len(groups) <= MOST_QUANTITIES:
         return without_calibrations(names)
     # Against a reference that was never measured, absorbance and the like mean nothing.
     no_reference = any(_WHITE.search(plain_words(own[place])) for place in dead)
@@ -123,9 +125,11 @@ def choose_spectra(
 
 def without_calibrations(names: Sequence[str]) -> Choice:
     """All but the odd 'Dark' or 'White reference' among the names of samples."""
+    if not _EITHER.search(" ".join(names).lower()):
+        return Choice(list(range(len(names))))
     kinds = {}
     for place, written in enumerate(names):
-        name = plain_words(written) if _EITHER.search(written) else ""
+        name = plain_words(written) if _EITHER.search(written.lower()) else ""
         kind = "dark" if _DARK.search(name) else "white" if _WHITE.search(name) else None
         if kind and not _has_letters(
             _FILLERS.sub("", _CALIBRATION.sub("", _BRACKETS.sub("", name)))
