@@ -11,7 +11,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -72,6 +72,19 @@ def watched(total: float, progress: bool | str, description: str) -> Iterator[No
     finally:
         _current.job, _current.nested = outer
         job.close()
+
+
+def in_background(work: Callable[[], object], description: str) -> Job:
+    """Run on a thread of its own, without a bar. Closing the job stops it at a checkpoint."""
+    job = Job(1, False, description)
+
+    def run() -> None:
+        _current.job, _current.nested = job, True
+        with suppress(CancelledError):
+            work()
+
+    threading.Thread(target=run, name=description, daemon=True).start()
+    return job
 
 
 def checkpoint(done: float = 0) -> None:

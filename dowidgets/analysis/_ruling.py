@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from copy import copy
 from typing import Any, Protocol
 
 import numpy as np
@@ -35,10 +35,6 @@ class Judged(Protocol):
 
     def cutoff(self, quantile: float) -> float: ...
 
-    def flags(self, quantile: float) -> np.ndarray: ...
-
-    def ranked(self, quantile: float) -> np.ndarray: ...
-
     def kinds(self, quantile: float) -> np.ndarray: ...
 
     def peak(self, i: int) -> tuple[int, ...]: ...
@@ -60,16 +56,29 @@ class Ruling:
     def __init__(
         self, analysis: Judged, quantile: float, rule: str, checks: Checks | None = None
     ) -> None:
-        self.analysis, self.quantile = analysis, quantile
-        self.by_checks = rule == "checks"
+        self.analysis, self.by_checks = analysis, rule == "checks"
         self.checks = analysis.checks() if self.by_checks else checks
-        judge = self.checks if self.by_checks and self.checks is not None else analysis
-        self.scores = judge.score if isinstance(judge, Checks) else analysis.cfo
-        self.cutoff, self.flags = judge.cutoff(quantile), judge.flags(quantile)
-        self.ranked = judge.ranked(quantile)
+        self._judge = self.checks if self.by_checks and self.checks is not None else analysis
+        self.scores = self._judge.score if isinstance(self._judge, Checks) else analysis.cfo
+        # All indices, the highest score first and those without one last.
+        self.by_score = np.argsort(-self.scores, kind="stable")
+        self._cut(quantile)
+
+    def at(self, quantile: float) -> Ruling:
+        """The same at another quantile, without sorting again."""
+        moved = copy(self)
+        moved._cut(quantile)
+        return moved
+
+    def _cut(self, quantile: float) -> None:
+        self.quantile, self.cutoff = quantile, self._judge.cutoff(quantile)
+        self.flags = self.scores > self.cutoff
+        self.ranked = self.by_score[: np.count_nonzero(self.flags)]
         found = np.empty(0, int) if self.checks is None else self.checks.ranked(quantile)
         # What only the checks find, the most outlying first.
         self.suspects = found[~self.flags[found]]
+        self.is_suspect = np.zeros(len(self.flags), bool)
+        self.is_suspect[self.suspects] = True
 
     @classmethod
     def of(cls, analysis: Judged, quantile: float, *, checked: bool = False) -> Ruling:
@@ -77,17 +86,11 @@ class Ruling:
         checks = analysis.checks() if checked and analysis.data.grid else None
         return cls(analysis, quantile, analysis.rule, checks)
 
-    @cached_property
+    @property
     def order(self) -> np.ndarray:
         """All indices: the flagged, the suspect, and the rest by their score."""
-        rest = np.ones(len(self.flags), bool)
-        rest[self.ranked] = rest[self.suspects] = False
-        by_score = np.argsort(-self.scores, kind="stable")
-        return np.concatenate([self.ranked, self.suspects, by_score[rest[by_score]]])
-
-    @cached_property
-    def is_suspect(self) -> np.ndarray:
-        return np.isin(np.arange(len(self.flags)), self.suspects)
+        rest = self.by_score[len(self.ranked) :]
+        return np.concatenate([self.ranked, self.suspects, rest[~self.is_suspect[rest]]])
 
     @property
     def score_name(self) -> str:
@@ -105,7 +108,7 @@ class Ruling:
         if self.checks is not None:
             said = self.checks._reasons_of(odd)
         else:
-            kinds = analysis.kinds(self.quantile)
+            kinds = analysis.kinds(self.quantile) if odd else ()
             said = [kind_words(analysis.data, kinds[i], analysis.peak(i)) for i in odd]
         known = dict(zip(odd, said, strict=True))
         return [known.get(index, "") for index in indices]
@@ -113,12 +116,11 @@ class Ruling:
     def rests_on_checks(self, index: int) -> bool:
         """Whether what is odd about a function shows only against what is expected of it."""
         if self.by_checks:
-            return bool(self.flags[index] and self.analysis.cfo[index] <= self._cfo_cutoff)
+            return bool(
+                self.flags[index]
+                and self.analysis.cfo[index] <= self.analysis.cutoff(self.quantile)
+            )
         return bool(self.is_suspect[index])
-
-    @cached_property
-    def _cfo_cutoff(self) -> float:
-        return self.analysis.cutoff(self.quantile)
 
     def place(self, index: int) -> tuple[int, ...]:
         """The gridpoint to look at: for what only the checks find, the one that they name."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis._result import Analysis
 from ._levels import positions
+from ._thinning import furthest
 
 _CELLS_PER_READ = 2_000_000
 
@@ -43,16 +44,24 @@ def cover(centres: np.ndarray, window: tuple[float, float], pixels: int) -> Cove
 
 
 def curve_raster(
-    analysis: Analysis, rows: np.ndarray, lines: Cover, window: tuple[float, float], width: int
+    analysis: Analysis,
+    rows: np.ndarray,
+    lines: Cover,
+    window: tuple[float, float],
+    width: int,
+    *,
+    unexplained: bool = False,
 ) -> np.ndarray:
     """A (lines, width) picture over a window of the ascending axis. `rows` orders all functions.
 
     The map is read a block at a time, since it may be far larger than memory.
+    `unexplained` takes the signed DO of the checks.
     """
     at = positions(analysis)
     ascending = np.argsort(at, kind="stable")
     columns = cover(at[ascending], window, width)
-    raster = np.full((len(lines.first), width), np.nan, dtype=np.float32)
+    local = analysis.checks().local if unexplained else analysis.local
+    rasters = np.full((1 + unexplained, len(lines.first), width), np.nan, dtype=np.float32)
     step = max(1, _CELLS_PER_READ // len(at))
     places = np.argsort(rows)
     for start in range(0, len(rows), step):
@@ -60,10 +69,13 @@ def curve_raster(
         ranked = np.argsort(own)
         first, stop = (np.searchsorted(own[ranked], bound) for bound in lines)
         if (touched := first < stop).any():
-            block = analysis.local(slice(start, start + step))[ranked]
-            block = Cover(first[touched], stop[touched]).largest(block)[:, ascending]
-            raster[touched] = np.fmax(raster[touched], columns.largest(block, axis=1))
-    return raster
+            values = local(slice(start, start + step))[ranked]
+            for raster, signed in zip(
+                rasters, (values, -values) if unexplained else (values,), strict=True
+            ):
+                block = Cover(first[touched], stop[touched]).largest(signed)[:, ascending]
+                raster[touched] = np.fmax(raster[touched], columns.largest(block, axis=1))
+    return furthest(rasters[0], -rasters[1]) if unexplained else rasters[0]
 
 
 def whole_raster(

@@ -1,5 +1,7 @@
 """What quantities are called in widgets, figures and the report."""
 
+import re
+
 from .._text import shortened
 from ..analysis._result import Analysis
 from ..data._dataset import NOUNS, Dataset
@@ -39,3 +41,8 @@ def measure_name(analysis: Analysis) -> str:
 def score_name(analysis: Analysis) -> str:
     """The quantity that the cutoff applies to."""
     return "CFO" if analysis.grid else measure_name(analysis)
+
+
+def brief(reason: str) -> str:
+    """A reason for a narrow list: 'bright patch at 40, 62'."""
+    return re.sub(r"^an? |, most|(?<=near )point |(?<=at )(row|voxel) |column ", "", reason)

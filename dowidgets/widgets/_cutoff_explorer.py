@@ -21,7 +21,8 @@ class CutoffExplorer(View):
     state
         A `ViewState` that links this view to others. The slider sets its `quantile`.
     of
-        For functions, the histogram's quantity: "cfo" or "fdo".
+        For functions, the histogram's quantity: "cfo", "fdo", or "checks" for their score.
+        It changes with `state.rule`.
     measure
         For one variable, which of "do", "sdo" and "ao" colours the histogram, has its cutoff
         explained, and gives `flagged`. By default that of the analysis.

@@ -28,12 +28,17 @@ class HeatmapViewer(View):
     cap
         The outlyingness that is drawn darkest. None chooses it from the data, which is the
         default for curves; otherwise the default is 15.
+    unexplained
+        Show the signed DO of what the other functions do not predict, from blue to red. For images
+        None does so for one that only the checks find.
     order
         For curves, the order of the rows: "data", "fdo" or "cfo".
     mode, opacity
         "side" by side, or "overlay" with an opacity from 0 (the image) to 1 (the heatmap).
     median
         Show the median image as well.
+    expected
+        Show what the others predict for this image as well. None does so with `unexplained`.
     channel
         The index or name of the channel to show in grey. None shows colour images in colour.
     zoom, center
@@ -48,6 +53,7 @@ class HeatmapViewer(View):
     """
 
     cap = t.Float(None, allow_none=True, min=1e-9).tag(option=True)
+    unexplained = t.Bool(None, allow_none=True).tag(option=True)
 
     # Subclasses, which _views.py fills in.
     _for_curves: ClassVar[type[View]]
@@ -63,6 +69,14 @@ class HeatmapViewer(View):
             return cls
         return cls._for_curves if len(analysis.grid) == 1 else cls._for_images
 
+    @property
+    def _shows_rest(self) -> bool:
+        return bool(self.unexplained)
+
+    def _add_unexplained_control(self) -> None:
+        tip = "Show only what the other functions do not predict"
+        self._chrome.add_toggle(self, "unexplained", "Unexplained", tip=tip, icon="unexplained")
+
     def _add_cap_control(self) -> None:
         self._usual_cap = automatic_cap(self._source)
         tip = "The outlyingness that is drawn darkest"
@@ -72,9 +86,12 @@ class HeatmapViewer(View):
         """The cap in force, which its control is made to show."""
         cap = self.cap or self._usual_cap
         self._chrome.change("cap", value=cap, span=[1, max(50, cap), 0.5])
+        self._chrome.change("unexplained", value=self._shows_rest)
         return cap
 
     def _ramp_key(self) -> list[tuple[str, str, str]]:
         """The colour bar, as entries of the legend."""
         darkest = number(self.cap or self._usual_cap)
+        if self._shows_rest:
+            return [("none", "", f"unexplained −{darkest}"), ("diverging", "", darkest)]
         return [("none", "", f"{measure_name(self._source)} 0"), ("ramp", "", f"≥ {darkest}")]

@@ -144,21 +144,16 @@ class Checks:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """Cautions: that the functions fall into groups, or that a large share is suspect."""
-        scored, notes = self._evidence.baseline is not None, []
+        """A caution that the functions fall into groups, or that a large share is suspect."""
+        scored, found = self._evidence.baseline is not None, []
         if share := float(self._evidence.group[0]):
-            notes.append(
-                f"{CAUTION} the {'reference' if scored else 'batch'} falls into groups, the "
-                f"smaller about {share:.0%} of it. A whole group can be flagged, or hide a fault: "
-                "analyse each by itself."
-            )
+            whose = "reference" if scored else "batch"
+            found.append(f"the {whose} falls into groups, one of about {share:.0%}")
         count = int(self.flags().sum())
         if not scored and count >= max(_LARGE_SHARE * len(self), 3):
-            notes.append(
-                f"{CAUTION} the checks find {count / len(self):.0%} of the batch suspect, so it "
-                "may be a mixture. Score it against a clean reference if you have one."
-            )
-        return tuple(notes)
+            found.append(f"the checks find {count / len(self):.0%} suspect")
+        remedy = "Analyse each group by itself" if share else "Score against a clean reference"
+        return (f"{CAUTION} {', and '.join(found)}. {remedy} if you can.",) if found else ()
 
     def to_frame(self, quantile: float = DEFAULT_QUANTILE) -> pd.DataFrame:
         """A row per function: label, score, flag, check (which fired), reason and `scores`."""

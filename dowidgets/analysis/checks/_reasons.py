@@ -47,12 +47,12 @@ def kind_words(data: Dataset, kind: str, peak: Gridpoint) -> str:
 
 def pattern_words(data: Dataset, point: Gridpoint) -> str:
     noun = "shape" if len(point) == 1 else "pattern"
-    return f"an unusual {noun}, most {place_words(data, point)}"
+    return f"an odd {noun}, most {place_words(data, point)}"
 
 
 def patch_words(data: Dataset, point: Gridpoint, sign: float, *, sharp: bool) -> str:
     shade = "bright" if sign > 0 else "dark"
-    return f"a {shade} {'speck or edge' if sharp else 'patch'} {place_words(data, point)}"
+    return f"a {shade} {'speck' if sharp else 'patch'} {place_words(data, point)}"
 
 
 def feature_words(data: Dataset, at: int, unexplained: np.ndarray) -> str:

@@ -31,6 +31,7 @@ _LINE_STYLES = {"dashed": "--", "dotted": ":", "dash_dotted": "-."}
 _KEYS: dict[str, dict[str, Any]] = {
     "dot": {"marker": "o", "linestyle": "", "markersize": 4},
     "triangle": {"marker": "^", "linestyle": "", "markersize": 5},
+    "diamond": {"marker": "D", "linestyle": "", "markersize": 4},
     "ring": {"marker": "o", "linestyle": "", "fillstyle": "none"},
     "cross": {"marker": "x", "linestyle": ""},
     "line": {},

@@ -13,12 +13,14 @@ import traitlets as t
 from ..._text import counted, listed
 from ...analysis._result import Analysis
 from ...analysis._review import checked_verdicts
+from ...analysis._ruling import Ruling, checked_rule
 from ...compute._cutoff import DEFAULT_QUANTILE
 from ._batching import Redraw, batch, request
 from ._ranges import Ranges, edited_weights
 
 Verdicts = tuple[tuple[int, str, str], ...]
-_SAVED = ("selected", "focus", "position", "x_range")
+_ALSO_CHANGED = {"ranges": ("analysis", "flags"), "quantile": ("flags",), "rule": ("flags",)}
+_SAVED = ("selected", "focus", "position", "x_range", "rule")
 
 
 class _Checked(t.TraitType[Any, Any]):
@@ -74,6 +76,12 @@ def _quantile(_state: ViewState, value: Any) -> float:
     return float(value)
 
 
+def _rule(state: ViewState, value: Any) -> str:
+    for source in state._sources():
+        checked_rule(value, source.data)
+    return checked_rule(value)
+
+
 def _interval(_state: ViewState, value: Any) -> tuple[float, float]:
     low, high = sorted(float(end) for end in value)
     if not (np.isfinite([low, high]).all() and low < high):
@@ -107,6 +115,8 @@ class ViewState(t.HasTraits):
         A gridpoint, as a tuple of indices, or None.
     quantile
         The quantile of the cutoff.
+    rule
+        What flags functions: "cfo", the paper's rule, or "checks".
     x_range
         The (low, high) part of the axis that curves and their heatmap show; None for all.
     ranges
@@ -121,6 +131,7 @@ class ViewState(t.HasTraits):
     hovered = _Checked(None, _index, "an index, counting from 0, or None")
     position = _Checked(None, _gridpoint, "a gridpoint's indices or None")
     quantile = _Checked(DEFAULT_QUANTILE, _quantile, "between 0 and 1")
+    rule = _Checked("cfo", _rule, "'cfo' or 'checks'")
     x_range = _Checked(None, _interval, "two different numbers or None")
     ranges = _Checked((), _ranges, "a sequence of ('ignore' or 'only', low, high)")
     verdicts = _Checked((), _verdicts, "a sequence of (index, 'keep' or 'reject' or '', note)")
@@ -130,6 +141,9 @@ class ViewState(t.HasTraits):
         self._edited: dict[int, tuple[Ranges, Analysis]] = {}
         self._earlier_verdicts: list[Verdicts] = []
         self._playing = False
+        self._rulings: dict[int, Ruling] = {}
+        # An explorer runs the checks, and the views then show what only those find.
+        self._shows_suspects = False
         super().__init__()
         self.update(**traits)
 
@@ -164,7 +178,7 @@ class ViewState(t.HasTraits):
 
     def notify_change(self, change: t.Bunch) -> None:
         with batch():
-            names = (change.name, "analysis") if change.name == "ranges" else (change.name,)
+            names = (change.name, *_ALSO_CHANGED.get(change.name, ()))
             for redraw in self._views:
                 request(redraw, *names)
             super().notify_change(change)
@@ -248,6 +262,7 @@ class ViewState(t.HasTraits):
             self._views.pop(redraw, None)
             in_use = {id(source) for source in self._views.values()}
             self._edited = {key: entry for key, entry in self._edited.items() if key in in_use}
+            self._rulings = {key: entry for key, entry in self._rulings.items() if key in in_use}
 
     def _reweighted(self, source: Analysis) -> Analysis:
         """`source` with the ranges applied, computed once for all views."""
@@ -258,6 +273,25 @@ class ViewState(t.HasTraits):
                 edited = source.reweight(edited_weights(source, self.ranges))
                 self._edited[id(source)] = (self.ranges, edited)
             return self._edited[id(source)][1]
+
+    def _ruling(self, source: Analysis) -> Ruling:
+        """What is flagged and suspect as things stand, worked out once for all views."""
+        with batch():
+            analysis, known = self._reweighted(source), self._rulings.get(id(source))
+            by_checks = self.rule == "checks"
+            checks = analysis._checks_at_hand() if self._shows_suspects or by_checks else None
+            stands = known and (known.analysis, known.by_checks, known.checks)
+            if known is None or stands != (analysis, by_checks, checks):
+                known = Ruling(analysis, self.quantile, self.rule, checks)
+            elif known.quantile != self.quantile:
+                known = known.at(self.quantile)
+            self._rulings[id(source)] = known
+            return known
+
+    def _tell_of_checks(self) -> None:
+        with batch():
+            for redraw in self._views:
+                request(redraw, "checks", "flags")
 
     def _record(self, source: Analysis, **more: Any) -> Analysis:
         """The analysis on show, with a review from which `_resume` brings this state back."""

@@ -1,6 +1,6 @@
 """The palette as CSS."""
 
-from ..._palette import DARK, LIGHT, MISSING, RAMP, SEQUENCE, Palette
+from ..._palette import DARK, DIVERGING, LIGHT, MISSING, RAMP, SEQUENCE, Palette
 
 
 def colour(role: str) -> str:
@@ -16,6 +16,7 @@ def palette_css() -> str:
 
     return (
         f":root {{{variables(LIGHT)} --dow-missing: {MISSING};"
-        f"--dow-ramp: {', '.join(RAMP)}; --dow-sequence: {', '.join(SEQUENCE)};}}\n"
+        f"--dow-ramp: {', '.join(RAMP)}; --dow-diverging: {', '.join(DIVERGING)};"
+        f"--dow-sequence: {', '.join(SEQUENCE)};}}\n"
         f'[data-jp-theme-light="false"], .theme-dark, .vscode-dark {{{variables(DARK)}}}\n'
     )

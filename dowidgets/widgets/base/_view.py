@@ -8,6 +8,7 @@ import traitlets as t
 
 from ...analysis._analyze import analyze
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ._panel import Panel
 from ._state import ViewState
 
@@ -15,8 +16,8 @@ from ._state import ViewState
 class View(Panel):
     """A panel that shows an analysis and follows a `ViewState`.
 
-    `_draw` is told the names of the state's traits that changed, and "analysis" when the
-    weights did.
+    `_draw` is told the names of the state's traits that changed, "analysis" when the
+    weights did, "checks" when those have arrived, and "flags" when any of that may have moved them.
     """
 
     _source: Analysis
@@ -53,6 +54,19 @@ class View(Panel):
         self._require_open()
         return self._state._reweighted(self._source)
 
+    @property
+    def _ruling(self) -> Ruling:
+        self._require_open()
+        return self._state._ruling(self._source)
+
+    @property
+    def _as_ruled(self) -> Analysis:
+        """The analysis as the figures take it."""
+        return self.analysis.with_review(quantile=self._state.quantile, rule=self._state.rule)
+
+    def _rests_on_checks(self, index: int | None) -> bool:
+        return index is not None and self._ruling.rests_on_checks(index)
+
     @classmethod
     def _analyze(cls, data: Any) -> Analysis:
         return data if isinstance(data, Analysis) else analyze(data)
@@ -70,7 +84,7 @@ class View(Panel):
         return [(self._state, name) for name in ("selected", "focus", "position")]
 
     def _everything(self) -> set[str]:
-        return {"analysis", *super()._everything(), *self._state.trait_names()}
+        return {"analysis", "checks", "flags", *super()._everything(), *self._state.trait_names()}
 
     def _release(self) -> None:
         state = self._state

@@ -41,10 +41,15 @@ class CurveViewer(View):
         The index of the channel on show, among `analysis.channels`.
     subtract_median
         Show differences from the median, which brings out small ones on a steep curve.
+    expected
+        Show what the other curves predict for the focused one, which is then red where it differs
+        from that, and has that subtracted in place of the median. None does so for a curve that
+        only the checks find.
     """
 
     channel = t.CInt(0).tag(option=True)
     subtract_median = t.Bool(False).tag(option=True)
+    expected = t.Bool(None, allow_none=True).tag(option=True)
 
     @classmethod
     def _variant(cls, analysis: Analysis) -> type[View]:
@@ -68,6 +73,9 @@ class CurveViewer(View):
         chrome.add_button("Zoom", self._zoom_to_brush, tip="Show only this range")
         channels = {i: shortened(name, 24) for i, name in enumerate(self._source.channels)}
         chrome.add_choice(self, "channel", "Channel", channels, menu=True)
+        chrome.add_toggle(
+            self, "expected", "Expected", tip="What the others predict for this curve"
+        )
         chrome.add_toggle(self, "subtract_median", "− median", tip="Subtract the median")
         chrome.add_button("Undo range", self._undo, icon="undo")
         chrome.add_button("Reset zoom", lambda: self._axis.zoom(None), icon="reset")
@@ -92,14 +100,22 @@ class CurveViewer(View):
         self._preview = plot.add(bqplot.Lines, colors=[colour("ink")], stroke_width=0.7)
         self._focused = plot.add(bqplot.Lines, colors=[colour("focus")], stroke_width=1.3)
         self._stretches = plot.add(bqplot.Lines, colors=[colour("flagged")], stroke_width=2.2)
+        self._prediction = plot.add(
+            bqplot.Lines, colors=[colour("expected")], stroke_width=1.2, line_style="dashed"
+        )
+        self._expected_of: int | None = None
         return [plot]
 
     def _draw(self, changed: set[str]) -> None:
         state = self.state
+        wanted = self._rests_on_checks(state.focus) if self.expected is None else self.expected
+        if self._expected_of != (expected_of := state.focus if wanted else None):
+            self._expected_of = expected_of
+            changed = changed | {"subtract_median" if self.subtract_median else "focus"}
         if changed & _BACKDROP:
             self._draw_backdrop()
         unasked = state.focus is None and not state.selected
-        if changed & {*_BACKDROP, "selected", "focus"} or (unasked and "quantile" in changed):
+        if changed & {*_BACKDROP, "selected", "focus"} or (unasked and "flags" in changed):
             self._draw_chosen(unasked, refit=bool(changed & _BACKDROP))
         if changed & {*_BACKDROP, "hovered", "focus"}:
             x, y = self._curves([] if state.hovered in (None, state.focus) else [state.hovered])
@@ -115,6 +131,9 @@ class CurveViewer(View):
         self._x = positions(analysis)[self._visible]
         band = np.array(regular_band(analysis, self.channel))
         self._offset = band[1] if self.subtract_median else np.zeros(band.shape[1])
+        if self._shows_rest:  # beside the band, it would be too small to see
+            self._offset = self._expected()
+            band[:] = self._offset
         self._range = (band - self._offset)[:, self._visible]
         kept = extremes(self._range, int(plot.size[0]))
         x, y = self._x[kept], np.take_along_axis(self._range, kept, axis=1)
@@ -128,14 +147,31 @@ class CurveViewer(View):
         self._unused = [shape for shape in shapes if shape["style"]["width"] >= 0.5]
         named = len(analysis.channels) > 1 and (self.channel or analysis.data.channels)
         name = analysis.channels[self.channel] if named else analysis.data.value_name or "value"
-        plot.axes["y"].label = shortened(name, 22) + " − median" * self.subtract_median
+        plot.axes["y"].label = shortened(name, 22) + f" {self._subtraction}" * self.subtract_median
+
+    @property
+    def _shows_rest(self) -> bool:
+        return self.subtract_median and self._expected_of is not None
+
+    @property
+    def _subtraction(self) -> str:
+        return "− median" if self._expected_of is None else "− expected"
+
+    def _expected(self) -> np.ndarray:
+        return self.analysis.checks().expected(self._expected_of)[:, self.channel]
+
+    def _local(self, index: int, point: tuple[int] | None = None) -> np.ndarray:
+        judge = self.analysis.checks() if index == self._expected_of else self.analysis
+        return judge.local(index, point)
 
     def _draw_chosen(self, unasked: bool, *, refit: bool) -> None:
         analysis, focus = self.analysis, self.state.focus
         chosen = [index for index in self.state.selected if index != focus]
         if unasked:
-            chosen = analysis.ranked(self.state.quantile)[:_MOST_UNASKED].tolist()
-        by_score = np.argsort(-analysis.cfo[chosen], kind="stable")[:_MOST_CURVES]
+            chosen = self._ruling.ranked[:_MOST_UNASKED].tolist()
+        elif self._shows_rest:
+            chosen = []
+        by_score = np.argsort(-self._ruling.scores[chosen], kind="stable")[:_MOST_CURVES]
         self._shown = [chosen[place] for place in by_score]
         x, y = self._curves(self._shown)
         show(self._others, x=x, y=y)
@@ -149,8 +185,15 @@ class CurveViewer(View):
         legend = [("line", colour("muted"), "median"), ("band", colour("band"), "regular")]
         if analysis.reference is not None:
             legend[1] = ("band", colour("band"), "reference")
+        if self._expected_of is not None:
+            legend = [
+                *([] if self._shows_rest else legend[1:]),
+                ("dash", colour("expected"), "expected"),
+            ]
+        self._median.visible = self._expected_of is None
         if focus is not None:
             level = f"{measure_name(analysis)} > {outlying_level(analysis):g}"
+            level = level if self._expected_of is None else "unexplained"
             legend.append(("line", colour("focus"), self._names.fitted(focus, 12)))
             legend.append(("line", colour("flagged"), level))
         if chosen:
@@ -164,21 +207,25 @@ class CurveViewer(View):
     def _draw_focused(self, focus: int | None) -> np.ndarray:
         """Returns the values that were drawn."""
         if focus is None:
-            for mark in (self._focused, self._stretches):
+            for mark in (self._focused, self._stretches, self._prediction):
                 show(mark, x=np.empty(0), y=np.empty(0))
             return np.empty(0)
         values = self._values([focus])[0]
-        local = self.analysis.local(focus)[self._visible]
+        local = np.abs(self._local(focus))[self._visible]
         kept = np.unique(extremes(np.array([values, local]), int(self._plot.size[0])))
         x, y = self._x[kept], values[kept]
         show(self._focused, x=x, y=y)
+        expected = np.empty(0)
+        if self._expected_of is not None:
+            expected = (self._expected() - self._offset)[self._visible][kept]
+        show(self._prediction, x=x[: len(expected)], y=expected)
         # A stretch runs halfway to its neighbours, so that a single gridpoint shows as well.
         outlying = local[kept] > outlying_level(self.analysis)
         marked = _interleaved(outlying, outlying[1:] | outlying[:-1])
         x, heights = (_interleaved(part, (part[1:] + part[:-1]) / 2) for part in (x, y))
         needed = marked | np.roll(marked, 1)
         show(self._stretches, x=x[needed], y=np.where(marked, heights, np.nan)[needed])
-        return y
+        return np.r_[y, expected]
 
     def _values(self, indices: list[int]) -> np.ndarray:
         if not indices:
@@ -196,7 +243,13 @@ class CurveViewer(View):
         for name in ("Ignore", "Only this", "Zoom"):
             chrome.change(name, hidden=not brushed)
         chrome.change("channel", hidden=brushed or len(self._source.channels) == 1)
-        chrome.change("subtract_median", hidden=brushed)
+        chrome.change("subtract_median", hidden=brushed, text=self._subtraction)
+        chrome.change(
+            "expected",
+            hidden=brushed,
+            value=self._expected_of is not None,
+            disabled=self.state.focus is None,
+        )
         chrome.change("Undo range", disabled=not self.state.ranges)
         chrome.change("Reset zoom", disabled=self.state.x_range is None)
         if self._brush is not None:
@@ -252,11 +305,15 @@ class CurveViewer(View):
         median = f"median {number(analysis.scales(point).median[self.channel], 4)}"
         if index is None:
             return [self._axis.name(*point), median]
+        measure = measure_name(analysis)
+        if index == self._expected_of:
+            expected = analysis.checks().expected(index, point)[self.channel]
+            median, measure = f"expected {number(expected, 4)}", "unexplained"
         return [
             analysis.labels[index],
             self._axis.name(*point),
             f"value {number(analysis.values(index, point)[self.channel], 4)} · {median}",
-            local_text(measure_name(analysis), float(analysis.local(index, point))),
+            local_text(measure, float(self._local(index, point))),
         ]
 
 

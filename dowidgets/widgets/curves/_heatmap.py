@@ -8,7 +8,7 @@ import numpy as np
 import traitlets as t
 
 from ..._bundled import script, stylesheet
-from ..._palette import ramp_table
+from ..._palette import DIVERGING, RAMP, ramp_table
 from ...data._stretches import runs
 from ...scene._labels import ShortLabels
 from ...scene._levels import by_rank
@@ -23,7 +23,7 @@ from ._axis import CURVE_MARGIN, CurveAxis, local_text
 
 _ORDERS = {"data": "Data order", "fdo": "By fDO", "cfo": "By CFO"}
 _MISSING_LEVEL = 255
-_PICTURE = {"analysis", "order", "size", "x_range", "rows"}
+_PICTURE = {"analysis", "order", "size", "x_range", "rows", "unexplained"}
 
 
 class _RasterSurface(Surface):
@@ -32,7 +32,7 @@ class _RasterSurface(Surface):
     _esm = script("widgets/curves/heatmap.js")
     _css = stylesheet("widgets/curves/heatmap.css")
 
-    ramp = t.Bytes(ramp_table(_MISSING_LEVEL).tobytes()).tag(sync=True)
+    ramp = t.Bytes().tag(sync=True)
     # width, height, and levels: a byte for each pixel, indexing the ramp.
     raster = t.Dict().tag(sync=True)
     # The (start, stop) runs of pixel lines that hold flagged and selected rows.
@@ -50,6 +50,7 @@ class CurveHeatmap(HeatmapViewer):
         chrome.title = "Heatmap"
         chrome.hint = "Click a row · drag to zoom"
         self._add_cap_control()
+        self._add_unexplained_control()
         chrome.add_choice(self, "order", "Order of rows", _ORDERS, menu=True)
         chrome.add_button("Reset zoom", self._reset, icon="reset")
         self._axis = CurveAxis(self._source, self.state)
@@ -81,11 +82,11 @@ class CurveHeatmap(HeatmapViewer):
                 self._shrink()
             if changed & {*_PICTURE, "cap"}:
                 self._paint()
-            if changed & {*_PICTURE, "quantile", "selected"}:
+            if changed & {*_PICTURE, "flags", "selected"}:
                 selected = np.zeros(len(self._rows), dtype=bool)
                 selected[list(self.state.selected)] = True
                 surface.marks = {
-                    "flagged": self._lines_of(self.analysis.flags(self.state.quantile)),
+                    "flagged": self._lines_of(self._ruling.flags),
                     "selected": self._lines_of(selected),
                 }
             surface.shapes = [
@@ -103,8 +104,8 @@ class CurveHeatmap(HeatmapViewer):
     def _draw_picture(self, holder: Any) -> None:
         from ...export import heatmap
 
-        ax, quantile = holder.subplots(), self.state.quantile
-        heatmap(self.analysis, quantile=quantile, cap=self.cap, order=self.order, ax=ax)
+        ax = holder.subplots()
+        heatmap(self._as_ruled, cap=self.cap, order=self.order, ax=ax)
         if self.state.x_range is not None:
             ax.set_xlim(sorted(self.state.x_range, reverse=bool(ax.xaxis_inverted())))
 
@@ -112,7 +113,14 @@ class CurveHeatmap(HeatmapViewer):
         width, height = (int(side) for side in self._plot.size)
         top, bottom = window = self._row_window or self._all_rows
         self._lines = cover(np.arange(len(self._rows)), window, height)
-        raster = curve_raster(self.analysis, self._rows, self._lines, self._axis.window, width)
+        raster = curve_raster(
+            self.analysis,
+            self._rows,
+            self._lines,
+            self._axis.window,
+            width,
+            unexplained=self._shows_rest,
+        )
         self._raster = raster[:, ::-1] if self._axis.descending else raster
         self._axis.apply(self._plot)
         self._plot.depict((self._rows, self._lines, self._axis.window, (width, height)))
@@ -124,7 +132,9 @@ class CurveHeatmap(HeatmapViewer):
 
     def _paint(self) -> None:
         cap = self._show_cap()
-        levels = np.rint(np.minimum(self._raster, cap) * ((_MISSING_LEVEL - 1) / cap))
+        shares, stops = np.clip(self._raster / cap, -1, 1), DIVERGING if self._shows_rest else RAMP
+        levels = np.rint(((shares + 1) / 2 if self._shows_rest else shares) * (_MISSING_LEVEL - 1))
+        self._plot.surface.ramp = ramp_table(_MISSING_LEVEL, stops).tobytes()
         missing = np.isnan(levels)
         self._plot.surface.raster = {
             "height": levels.shape[0],
@@ -156,7 +166,9 @@ class CurveHeatmap(HeatmapViewer):
             self._plot.surface.tooltip = [
                 self._source.labels[self.state.hovered],
                 self._axis.name(gridpoint),
-                local_text(measure_name(self._source), value),
+                local_text(
+                    "unexplained" if self._shows_rest else measure_name(self._source), value
+                ),
             ]
         elif gesture.kind == "click":
             index, gridpoint, _ = self._cell(gesture)
@@ -187,6 +199,7 @@ class CurveHeatmap(HeatmapViewer):
         rows = order[lines.first[line] : lines.stop[line]]
         points = self._axis.order[columns.first[column] : columns.stop[column]]
         region = (slice(int(points.min()), int(points.max()) + 1),)
-        block = self.analysis.local(rows.tolist(), region)[:, points - points.min()]
-        row, point = np.unravel_index(np.nan_to_num(block, nan=-1).argmax(), block.shape)
+        judge = self.analysis.checks() if self._shows_rest else self.analysis
+        block = judge.local(rows.tolist(), region)[:, points - points.min()]
+        row, point = np.unravel_index(np.nan_to_num(np.abs(block), nan=-1).argmax(), block.shape)
         return int(rows[row]), int(points[point]), float(block[row, point])

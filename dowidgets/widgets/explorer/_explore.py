@@ -12,12 +12,15 @@ from ...analysis._analyze import analyze
 from ...analysis._inputs import is_bare
 from ...analysis._open import open_analysis
 from ...analysis._result import Analysis
+from ...analysis._ruling import checked_rule
 from ...io._load import load
 from ..base._state import ViewState
 from ._explorer import Explorer
 
 
-def explore(data: Any, *, state: ViewState | None = None, **options: Any) -> Explorer:
+def explore(
+    data: Any, *, state: ViewState | None = None, rule: str | None = None, **options: Any
+) -> Explorer:
     """Analyse data, and show which of it is outlying, where and why.
 
     One variable is shown in the cutoff explorer, a table of a few in the contour plot, and curves,
@@ -31,18 +34,22 @@ def explore(data: Any, *, state: ViewState | None = None, **options: Any) -> Exp
     state
         A `ViewState` that links the explorer to other views. Its quantile and verdicts are used
         in place of those of a saved analysis.
+    rule
+        "cfo" flags by the paper's rule, and lists what only the checks find as also suspect.
+        "checks" lets those decide. The default is "cfo", or the rule that was saved.
     **options
         Those of `analyze` and `load`. `kind=` overrides the guess of what the data is.
     """
+    ruled = {} if rule is None else {"rule": checked_rule(rule)}
     saved = isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".dow"
     if not (saved or isinstance(data, Analysis)):
-        return Explorer(_analysis_of(data, options), state=state)
+        return Explorer(_analysis_of(data, options), state=state, **ruled)
     if options:
         raise TypeError(
             f"This is already analysed, so {listed(list(options))} cannot apply. "
             "To analyse it again, give explore its .data."
         )
-    explorer = Explorer(open_analysis(data) if saved else data, state=state)
+    explorer = Explorer(open_analysis(data) if saved else data, state=state, **ruled)
     # A given state has its own verdicts, which the Save button must not write over the file's.
     if saved and state is None:
         explorer._path = Path(data).expanduser().absolute()

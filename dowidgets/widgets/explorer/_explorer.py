@@ -15,13 +15,14 @@ import traitlets as t
 
 from ..._text import CAUTION, counted, listed
 from ...analysis._result import Analysis
+from ...analysis._ruling import checked_rule
 from ...analysis._summary import label_runs
-from ...scene._levels import by_rank
 from ..base._batching import batch
 from ..base._front_end import close_parts
 from ..base._state import Verdicts, ViewState
 from ..base._view import View
 from ..samples._contour_plot import ContourPlot
+from ._background_checks import BackgroundChecks
 from ._layouts import panels_for
 from ._offers import Offers
 from ._ranking import Ranking
@@ -50,6 +51,9 @@ class Explorer(View):
         An `Analysis`, or anything that `analyze` takes. A saved analysis reopens as it was left.
     state
         A `ViewState` that links the explorer to other views.
+    rule
+        "cfo" flags by the paper's rule, and lists what only the checks find as also suspect.
+        "checks" lets those decide. It follows `state.rule`.
     show_notes
         List what was guessed while reading, and what the guards touched. Cautions always show.
     show_contours
@@ -59,6 +63,7 @@ class Explorer(View):
 
     _path: Path | None = None
 
+    rule = t.Unicode().tag(option=True)
     show_notes = t.Bool(False).tag(option=True)
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
@@ -80,7 +85,16 @@ class Explorer(View):
     @property
     def flagged(self) -> np.ndarray:
         """The indices of the functions that are flagged at the current quantile, ascending."""
-        return np.flatnonzero(super().analysis.flags(self.state.quantile))
+        return np.flatnonzero(self._ruling.flags)
+
+    @property
+    def suspects(self) -> np.ndarray:
+        """The indices of those that only the checks find, ascending. It waits for the checks."""
+        analysis = super().analysis
+        if analysis.grid and analysis._checks_at_hand() is None:
+            analysis.checks()
+            self.state._tell_of_checks()
+        return np.flatnonzero(self._ruling.is_suspect)
 
     @property
     def views(self) -> Mapping[str, View]:
@@ -131,9 +145,25 @@ class Explorer(View):
             self._require_open()
             self._replace(*self._rounds.retreat(self.state.verdicts))
 
+    @t.default("rule")
+    def _shared_rule(self) -> str:
+        return self.state.rule
+
+    @t.validate("rule")
+    def _share_rule(self, proposal: t.Bunch) -> str:
+        self.state.rule = checked_rule(proposal.value, self._source.data)
+        return proposal.value
+
     def _build(self) -> list[ipywidgets.Widget]:
         self.add_class("dow-explorer")
         chrome = self._chrome
+        self._checking = BackgroundChecks(lambda: self.state._tell_of_checks(), self._guard)
+        self._on_a_page = False
+        if self._source.grid:
+            tip = "What decides the flags: the paper's CFO, or the checks"
+            chrome.add_choice(
+                self, "rule", "Rule", {"cfo": "By CFO", "checks": "By checks"}, tip=tip
+            )
         if self._has_contours():
             chrome.add_toggle(self, "show_contours", "Contours", tip="Contours at the gridpoint")
         chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted")
@@ -155,8 +185,9 @@ class Explorer(View):
 
     def _lay_out(self, options: Mapping[str, Mapping[str, Any]]) -> ipywidgets.Box:
         source, state = self._source, self.state
+        state._shows_suspects = True
         if state.focus is None and not state.selected:
-            state.focus = int(by_rank(state._reweighted(source))[0])
+            state.focus = int(state._ruling(source).order[0])
         overview, detail = panels_for(source, state)
         self._views = overview | detail
         columns = [
@@ -165,7 +196,9 @@ class Explorer(View):
             if views
         ]
         classes = ("dow-body", f"dow-{source.data.kind}")
-        self._body = ipywidgets.Box([Ranking(source, state=state), *columns], _dom_classes=classes)
+        self._ranking = Ranking(source, state=state)
+        self._ranking.on_shown = self._start_checks
+        self._body = ipywidgets.Box([self._ranking, *columns], _dom_classes=classes)
         if "contour" in options and self._has_contours():
             self.show_contours = True
             self._arrange_contours()
@@ -178,16 +211,20 @@ class Explorer(View):
 
     def _draw(self, changed: set[str]) -> None:
         chrome, source = self._chrome, self._source
-        if changed & {"analysis", "show_notes"}:
+        if "rule" in changed:
+            self.rule = self.state.rule
+        if changed & {"analysis", "checks", "shown"} and self._on_a_page:
+            self._checking.want(super().analysis)
+            self._ranking.show_progress(self._checking.running)
+        if changed & {"analysis", "show_notes", "checks", "rule"}:
             chrome.title = source.data.description
             if source.reference is not None:
                 chrome.title += f", against a reference of {len(source.reference):,}"
             chrome.status = source.method_description
-            chrome.notes = [
-                n for n in source._quick_notes if self.show_notes or n.startswith(CAUTION)
-            ]
-            notes = counted(len(source._quick_notes), "note")
-            chrome.change("show_notes", text=notes, hidden=not source._quick_notes)
+            checks = self._ruling.checks
+            notes = (*source._quick_notes, *(checks.notes if checks else ()))
+            chrome.notes = [n for n in notes if self.show_notes or n.startswith(CAUTION)]
+            chrome.change("show_notes", text=counted(len(notes), "note"), hidden=not notes)
             undo = f"Undo {self._rounds.last_name}"
             chrome.change("Undo re-run", text=undo, hidden=not self._rounds)
         if "offers" in changed:
@@ -197,12 +234,16 @@ class Explorer(View):
         if "verdicts" in changed:
             count = len(rejected(self.state.verdicts))
             chrome.change("Re-run", text=f"Re-run without {count:,} rejected", hidden=not count)
-        if changed & {"verdicts", "quantile", "analysis"}:
+        if changed & {"verdicts", "quantile", "rule", "analysis"}:
             chrome.hint = ""  # "Saved" no longer holds
         if changed & {"verdicts", "ranges", "saved", "copies"}:
             self._draw_recovery()
         if "saved" in changed and not self._recovery.unsaved:
             chrome.hint = f"Saved to {self._path}"
+
+    def _start_checks(self) -> None:
+        self._on_a_page = True
+        self._refresh("shown")
 
     def _has_contours(self) -> bool:
         return bool(self._source.grid) and len(self._source.channels) > 1
@@ -264,7 +305,7 @@ class Explorer(View):
             state._detach(self._redraw)
             if len(source) != len(self._source):
                 if state._sources():  # views outside go on showing the earlier functions
-                    state = ViewState(quantile=state.quantile, ranges=state.ranges)
+                    state = ViewState(quantile=state.quantile, rule=state.rule, ranges=state.ranges)
                 state.update(selected=(), focus=None, hovered=None, verdicts=verdicts)
                 state._earlier_verdicts.clear()
             state._attach(self._redraw, source)
@@ -276,7 +317,7 @@ class Explorer(View):
 
     def _show_prepared(self, source: Analysis, option: str) -> None:
         state, last = self.state, same_functions(self._source, option)
-        if not state.selected and state.focus == by_rank(super().analysis)[0]:
+        if not state.selected and state.focus == self._ruling.by_score[0]:
             state.focus = None  # it was only the worst, and goes to the new worst
         self._replace(source, self._rounds.advance(last, self.state.verdicts))
 
@@ -293,5 +334,7 @@ class Explorer(View):
         self.save(self._path or next(path for path in names if not path.exists()))
 
     def _release(self) -> None:
+        if hasattr(self, "_checking"):
+            self._checking.stop()
         self._views = {}
         super()._release()

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import traitlets as t
 
 from ..._bundled import script, stylesheet
-from ...scene._labels import ShortLabels, columns
-from ...scene._levels import by_rank
+from ...scene._labels import ShortLabels
 from ...scene._ticks import number
-from ...scene._titles import score_name
+from ...scene._titles import brief
 from ..base._front_end import Event, FrontEnd
 from ..base._view import View
 
@@ -27,6 +27,11 @@ class _List(FrontEnd):
     score = t.Unicode().tag(sync=True)
     total = t.Int().tag(sync=True)
     flagged = t.Int().tag(sync=True)
+    suspect = t.Int().tag(sync=True)
+    # Whether the flagged and the suspect have a second line, with their reason.
+    explained = t.Bool().tag(sync=True)
+    # "running", "done" or "".
+    checks = t.Unicode().tag(sync=True)
     # The place of the focused function in the ranking, or −1.
     current = t.Int(-1).tag(sync=True)
     rows: Any = t.List().tag(sync=True)
@@ -36,17 +41,24 @@ class _List(FrontEnd):
 
 
 class Ranking(View):
-    """All functions from the most outlying down, the flagged above a dashed line."""
+    """All functions from the most outlying down, the flagged above a dashed line.
+
+    Those that only the checks find come next. `on_shown` is called when a page shows the list.
+    """
+
+    def show_progress(self, running: bool) -> None:
+        self._list.checks = "done" if self._ruling.checks else "running" if running else ""
 
     def _build(self) -> list[_List]:
         self.add_class("dow-ranking")
         self._names = ShortLabels(self._source.labels)
+        self.on_shown: Callable[[], None] = lambda: None
         self._first = 0
         self._letters = 13
         self._list = _List(
             self._receive,
             total=len(self._source),
-            score=score_name(self._source),
+            explained=bool(self._source.grid),
             _dom_classes=("dow-list",),
         )
         return [self._list]
@@ -56,39 +68,39 @@ class Ranking(View):
             return  # a list that jumps with every frame cannot be read, and slows the film
         if changed <= {"hovered", "position", "x_range"}:
             return
-        analysis, state = self.analysis, self.state
-        if "analysis" in changed:
-            self._order = by_rank(analysis)
-            self._places = np.argsort(self._order)
+        ruling, state = self._ruling, self.state
         with self._list.hold_sync():
-            if changed & {"analysis", "quantile"}:
-                self._list.flagged = int(analysis.flags(state.quantile).sum())
-                kinds = analysis.kinds(state.quantile)
-                self._kinds = kinds if analysis.grid else np.full(len(kinds), "")
-            if changed & {"analysis", "focus"}:
-                self._list.current = -1 if state.focus is None else int(self._places[state.focus])
-                if not self._first <= self._list.current < self._first + _PAGE:
+            if changed & {"analysis", "flags"}:
+                self._order = ruling.order
+                self._list.flagged, self._list.suspect = len(ruling.ranked), len(ruling.suspects)
+                self._list.score = ruling.score_name
+                self.show_progress(self._list.checks == "running")
+            if changed & {"analysis", "flags", "focus"}:
+                earlier, self._list.current = self._list.current, _place(self._order, state.focus)
+                moved = "focus" in changed or self._list.current != earlier
+                if moved and not self._first <= self._list.current < self._first + _PAGE:
                     self._first = max(0, self._list.current - _PAGE // 2)
             verdicts = {index: (verdict, note) for index, verdict, note in state.verdicts}
             self._list.rows = self._rows(verdicts)
             self._list.subject = self._subject(verdicts)
 
     def _rows(self, verdicts: dict[int, tuple[str, str]]) -> list[dict[str, Any]]:
-        analysis, selected = self.analysis, set(self.state.selected)
+        ruling, selected = self._ruling, set(self.state.selected)
         page = self._order[self._first : self._first + _PAGE].tolist()
         rows = []
-        for place, index in enumerate(page, self._first):
+        for place, (index, reason) in enumerate(
+            zip(page, ruling.reasons(page), strict=True), self._first
+        ):
             verdict, note = verdicts.get(index, ("", ""))
-            score, room = analysis.cfo[index], self._letters - bool(verdict) - 2 * bool(note)
-            short = self._names.fitted(index, room)
+            score, room = ruling.scores[index], self._letters - bool(verdict) - 2 * bool(note)
             rows.append(
                 {
                     "place": place,
                     "index": index,
-                    "label": analysis.labels[index],
-                    "short": short,
-                    "kind": str(self._kinds[index]),
-                    "crowded": columns(short) > room - 3,
+                    "label": self._source.labels[index],
+                    "short": self._names.fitted(index, room),
+                    "reason": reason,
+                    "brief": brief(reason),
                     "score": f"{score:.2f}" if score < 100 else number(score),
                     "selected": index in selected,
                     "verdict": verdict,
@@ -129,12 +141,16 @@ class Ranking(View):
                 case "size":
                     self._letters = max(12, int((event["width"] - 72) / 7.4))
                     self._refresh("size")
+                    self.on_shown()
                 case "hover":
                     state.hovered = event["index"]
                 case "pick":
                     state._pick(event["index"], extend=event["shift"])
                 case "step":
-                    self._step(event["by"], extend=event["shift"])
+                    # The checks may have added rows since the key was pressed.
+                    before = event.get("checks") == "running"
+                    order = self._ruling.by_score if before else self._order
+                    self._step(order, event["by"], extend=event["shift"])
                 case "verdict":
                     given = {i for i, verdict, _ in state.verdicts if verdict == event["verdict"]}
                     again = given.issuperset(self._targets())
@@ -145,12 +161,16 @@ class Ranking(View):
                 case "undo":
                     state.undo_verdict()
 
-    def _step(self, by: int, *, extend: bool) -> None:
-        start = -1 if self.state.focus is None else int(self._places[self.state.focus])
-        end = int(np.clip(start + by, 0, len(self._order) - 1))
-        passed = self._order[max(min(start, end), 0) : max(start, end) + 1].tolist()
+    def _step(self, order: np.ndarray, by: int, *, extend: bool) -> None:
+        start = _place(order, self.state.focus)
+        end = int(np.clip(start + by, 0, len(order) - 1))
+        passed = order[max(min(start, end), 0) : max(start, end) + 1].tolist()
         passed = passed if by > 0 else passed[::-1]
-        index = int(self._order[end])
+        index = int(order[end])
         self.state.update(
             selected=(*self.state.selected, *passed) if extend else (index,), focus=index
         )
+
+
+def _place(order: np.ndarray, index: int | None) -> int:
+    return -1 if index is None else int((order == index).argmax())

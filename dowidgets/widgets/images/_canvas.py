@@ -41,11 +41,17 @@ class Scene(NamedTuple):
     function: int
     through: Gridpoint
     viewport: Viewport
-    # Out of "image", "heat", "overlay" and "median".
+    # Out of "image", "heat", "overlay", "median" and "expected".
     layers: tuple[str, ...]
     shading: Shading
     cap: float
     opacity: float
+    unexplained: bool
+
+    def local(self, region: Any) -> np.ndarray:
+        """What the heatmap shows there."""
+        judge = self.analysis.checks() if self.unexplained else self.analysis
+        return judge.local(self.function, region)
 
 
 class Stage(Surface):
@@ -113,20 +119,26 @@ class Stage(Surface):
         """What was read for the last picture is kept, so a new cap or opacity reads nothing."""
         plane, window, most = pane.plane, scene.viewport.window, self._most_cells(pane)
         index = None if pane.layer == "median" else scene.function
-        key = (index, str(plane.region(window, scene.through)), most, scene.shading.channels)
+        key: tuple[Any, ...] = (
+            index,
+            str(plane.region(window, scene.through)),
+            most,
+            scene.shading.channels,
+        )
+        key += (pane.layer == "expected", scene.unexplained, id(scene.analysis))
         where = (plane, scene.through, scene.shading, most, window)
         if key in earlier:
             self._read[key] = earlier[key]
-        elif index is None:
-            self._read[key] = read_median(scene.analysis, *where)
+        elif index is None or pane.layer == "expected":
+            self._read[key] = read_median(scene.analysis, *where, expected_of=index)
         elif key not in self._read:
-            self._read[key] = read_cut(scene.analysis, index, *where)
+            self._read[key] = read_cut(scene.analysis, index, *where, unexplained=scene.unexplained)
         read = self._read[key]
         if pane.layer == "heat":
             return heat_colours(read.local, scene.cap)
         if pane.layer == "overlay":
             return overlay_colours(read, scene.shading, scene.cap, scene.opacity)
-        return image_colours(read if index is None else read.values, scene.shading)
+        return image_colours(read.values if isinstance(read, Cut) else read, scene.shading)
 
 
 def packed(plane: Plane, colours: np.ndarray) -> dict[str, Any]:
@@ -140,14 +152,18 @@ def shape(kind: str, text: str = "", **style: float) -> Shape:
 
 def _read_out(scene: Scene, point: Gridpoint) -> list[str]:
     analysis, channels = scene.analysis, list(scene.shading.channels)
-    local = float(analysis.local(scene.function, point))
+    local = float(scene.local(point))
     values = analysis.values(scene.function, point)[channels]
-    median = analysis.scales(point).median[channels]
+    name, usual, measure = "median", analysis.scales(point).median, measure_name(analysis)
+    if "expected" in scene.layers:
+        name, usual = "expected", analysis.checks().expected(scene.function, point)
     unused = "not in use" if analysis.weights[point] == 0 else "missing"
     return [
-        unused if np.isnan(local) else f"{measure_name(analysis)} {number(local)}",
+        unused
+        if np.isnan(local)
+        else f"{'unexplained' if scene.unexplained else measure} {number(local)}",
         f"value {', '.join(number(value, 4) for value in values)}",
-        f"median {', '.join(number(value, 4) for value in median)}",
+        f"{name} {', '.join(number(value, 4) for value in usual[channels])}",
         place_name(analysis.data, point),
     ]
 
@@ -178,8 +194,10 @@ def _caption(scene: Scene, pane: Pane) -> str:
     data = scene.analysis.data
     if pane.layer == "median":
         return "median" if scene.analysis.reference is None else "reference median"
+    if pane.layer == "expected":
+        return "expected"
     if pane.layer == "heat":
-        return measure_name(scene.analysis)
+        return "unexplained" if scene.unexplained else measure_name(scene.analysis)
     if len(data.grid) == 3:
         return slice_name(data, pane.plane, scene.through)
     return NOUNS[data.kind]

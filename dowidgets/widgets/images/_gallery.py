@@ -8,10 +8,9 @@ import numpy as np
 import traitlets as t
 
 from ..._bundled import script
-from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...data._dataset import Dataset
 from ...scene._labels import ShortLabels
-from ...scene._levels import by_rank
 from ...scene._ticks import number
 from ...scene._titles import image_title
 from ...scene.images._planes import planes_of, spacing_of
@@ -53,10 +52,13 @@ class Gallery(FrontEnd):
         self._style: Any = None
         self._tiles: dict[int, dict[str, Any]] = {}
 
-    def draw(self, scene: Scene, changed: set[str], pixel_ratio: float, playing: bool) -> None:
+    def draw(
+        self, scene: Scene, ruling: Ruling, changed: set[str], pixel_ratio: float, playing: bool
+    ) -> None:
         state, members, self._pixel_ratio = self._state, self._members, pixel_ratio
-        if changed & {"analysis", "quantile", "selected", "gallery"}:
-            members, self._caption = _members(scene.analysis, state)
+        self._ruling = ruling
+        if changed & {"analysis", "flags", "selected", "gallery"}:
+            members, self._caption = _members(ruling, state)
         height, room = self._room
         count = max(round(room / (height * float(np.clip(self._aspect, _NARROWEST, _WIDEST)))), 1)
         width = max((room + _GAP) // count - _GAP, 1)
@@ -71,7 +73,14 @@ class Gallery(FrontEnd):
 
         fitted = min(height, (width - 2 * _RIM) / self._aspect)
         size = (max(round(fitted), 1), max(round(fitted * self._aspect), 1))
-        style = (scene.shading, scene.cap, size, width, pixel_ratio)
+        style = (
+            scene.shading,
+            scene.cap,
+            size,
+            width,
+            pixel_ratio,
+            [*filter(ruling.rests_on_checks, page)],
+        )
         known, self._style = self._tiles if style == self._style else {}, style
         self._tiles = {
             index: known.get(index) or self._tile(scene, index, size, width) for index in page
@@ -89,7 +98,15 @@ class Gallery(FrontEnd):
     def _tile(self, scene: Scene, index: int, size: tuple[int, int], width: int) -> dict[str, Any]:
         analysis, ratio = scene.analysis, self._pixel_ratio
         most = (max(int(size[0] * ratio), 1), max(int(size[1] * ratio), 1))
-        cut = read_cut(analysis, index, self._plane, analysis.peak(index), scene.shading, most)
+        cut = read_cut(
+            analysis,
+            index,
+            self._plane,
+            self._ruling.place(index),
+            scene.shading,
+            most,
+            unexplained=self._ruling.rests_on_checks(index),
+        )
         return {
             "index": index,
             "label": self._names.fitted(index, max(width // 6, 4)),
@@ -115,10 +132,12 @@ class Gallery(FrontEnd):
                 owner._refresh("page")
 
 
-def _members(analysis: Analysis, state: ViewState) -> tuple[tuple[int, ...], str]:
+def _members(ruling: Ruling, state: ViewState) -> tuple[tuple[int, ...], str]:
     """What the gallery holds, and its caption. A click selects one, which must not empty it."""
     if len(state.selected) > 1:
         return state.selected, f"{len(state.selected):,} selected"
-    if flagged := analysis.ranked(state.quantile).tolist():
-        return tuple(flagged), f"{len(flagged):,} flagged"
-    return tuple(by_rank(analysis)[:_RUNNERS_UP].tolist()), "Highest CFO"
+    counts = {"flagged": len(ruling.ranked), "suspect": len(ruling.suspects)}
+    if caption := ", ".join(f"{count:,} {name}" for name, count in counts.items() if count):
+        return (*ruling.ranked.tolist(), *ruling.suspects.tolist()), caption
+    highest = "score" if ruling.by_checks else "CFO"
+    return tuple(ruling.by_score[:_RUNNERS_UP].tolist()), f"Highest {highest}"

@@ -90,7 +90,7 @@ class StageGestures:
             return tuple(cells.astype(int).tolist())
         first = np.maximum(cells - reach, 0).astype(int)
         around = tuple(map(slice, first, (cells + reach).astype(int) + 1))
-        local = scene.analysis.local(scene.function, around)
+        local = np.abs(scene.local(around))
         largest = np.unravel_index(np.nan_to_num(local, nan=-1).argmax(), local.shape)
         return tuple((first + largest).tolist())
 

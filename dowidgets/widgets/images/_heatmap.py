@@ -10,7 +10,6 @@ import numpy as np
 import traitlets as t
 
 from ..._text import listed
-from ...scene._levels import by_rank
 from ...scene._ticks import number
 from ...scene._titles import image_title
 from ...scene.images._orthoviews import slices_of
@@ -37,6 +36,7 @@ class ImageHeatmap(HeatmapViewer):
     mode = t.Enum(("side", "overlay"), "side").tag(option=True)
     opacity = t.Float(0.7, min=0, max=1).tag(option=True)
     median = t.Bool(False).tag(option=True)
+    expected = t.Bool(None, allow_none=True).tag(option=True)
     channel = t.Union([t.Int(), t.Unicode()], default_value=None, allow_none=True).tag(option=True)
     zoom = t.Float(1.0, min=1).tag(option=True)
     center = t.Any(None).tag(option=True)
@@ -100,6 +100,7 @@ class ImageHeatmap(HeatmapViewer):
         chrome.add_choice(self, "mode", "Arrangement", modes, icons=["beside", "overlay"])
         chrome.add_slider(self, "opacity", "Opacity", (0, 1, 0.05))
         self._add_cap_control()
+        self._add_unexplained_control()
         chrome.add_toggle(self, "median", "Median", tip="Show the median image as well")
         names: dict[int | None, str] = dict(enumerate(analysis.channels))
         if len(names) > 1:
@@ -136,7 +137,7 @@ class ImageHeatmap(HeatmapViewer):
 
     def _settle_position(self, changed: set[str]) -> None:
         """Follow the focused function's peak, until someone chooses a position or plays."""
-        state, peak = self.state, self.analysis.peak(self._shown)
+        state, peak = self.state, self._ruling.place(self._shown)
         if "focus" in changed and state.focus != self._timeline.asked:
             self.playing = self.playing and "playing" in changed
         self.playing = self.playing and self.timeline
@@ -151,7 +152,9 @@ class ImageHeatmap(HeatmapViewer):
     def _draw_scene(self, changed: set[str]) -> None:
         if self.channel not in self._shadings:
             self._shadings[self.channel] = shading_of(self.analysis, self.channel)
-        layers = ("image", "heat") if self.mode == "side" else ("overlay",)
+        layers: tuple[str, ...] = ("image", "heat") if self.mode == "side" else ("overlay",)
+        if self._shows_rest if self.expected is None else self.expected:
+            layers = (layers[0], "expected", *layers[1:])
         scene = self._scene = Scene(
             self.analysis,
             self._shown,
@@ -161,6 +164,7 @@ class ImageHeatmap(HeatmapViewer):
             self._shadings[self.channel],
             self._show_cap(),
             self.opacity,
+            self._shows_rest,
         )
         self._stage.paint(scene)
         self._sample.draw(scene)
@@ -168,15 +172,16 @@ class ImageHeatmap(HeatmapViewer):
         if self.timeline or "playing" in changed:
             self._timeline.draw(changed, scene.function)
         if self.gallery:
-            self._gallery.draw(scene, changed, self._stage.pixel_ratio, self.playing)
+            self._gallery.draw(scene, self._ruling, changed, self._stage.pixel_ratio, self.playing)
         self._describe(scene)
 
     def _describe(self, scene: Scene) -> None:
         chrome, analysis, shading = self._chrome, scene.analysis, scene.shading
-        flagged = analysis.cfo[scene.function] > analysis.cutoff(self.state.quantile)
-        chrome.status = image_title(analysis.data, scene.function) + (
-            ", flagged" if flagged else ""
+        ruling, index = self._ruling, scene.function
+        status = (
+            ", flagged" if ruling.flags[index] else ", suspect" * bool(ruling.is_suspect[index])
         )
+        chrome.status = image_title(analysis.data, index) + status
         chrome.change("opacity", hidden=self.mode != "overlay")
         chrome.change("Reset zoom", disabled=self.zoom == 1)
         legend = self._ramp_key()
@@ -188,6 +193,7 @@ class ImageHeatmap(HeatmapViewer):
             legend.append(("hatch", "", text))
         if self.timeline:
             legend.append(("band", colour("flagged"), "flagged"))
+            legend += [("band", colour("suspect"), "suspect")] * bool(len(ruling.suspects))
         dashed = "cutoff, median" if self.timeline else "median"
         chrome.legend = [*legend, ("dash", colour("cutoff"), dashed)]
 
@@ -201,14 +207,21 @@ class ImageHeatmap(HeatmapViewer):
         super()._release()
 
     @property
+    def _shows_rest(self) -> bool:
+        """In a film the panes would otherwise change from one frame to the next."""
+        if self.unexplained is None:
+            return not self.playing and self._rests_on_checks(self._shown)
+        return self.unexplained
+
+    @property
     def _shown(self) -> int:
         """The focused function, or the most outlying while there is no focus."""
         focus = self.state.focus
-        return int(by_rank(self.analysis)[0]) if focus is None else focus
+        return int(self._ruling.by_score[0]) if focus is None else focus
 
     @property
     def _through(self) -> Gridpoint:
-        return self.state.position or self.analysis.peak(self._shown)
+        return self.state.position or self._ruling.place(self._shown)
 
     @property
     def _viewport(self) -> Viewport:

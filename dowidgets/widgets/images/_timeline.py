@@ -11,6 +11,7 @@ import traitlets as t
 
 from ..._bundled import script
 from ...analysis._result import Analysis
+from ...analysis._ruling import Ruling
 from ...data._dataset import Dataset
 from ...data._stretches import runs
 from ...scene._levels import needs_log
@@ -42,6 +43,9 @@ class Film(Owner, Protocol):
 
     @property
     def state(self) -> ViewState: ...
+
+    @property
+    def _ruling(self) -> Ruling: ...
 
     @property
     def _shown(self) -> int:
@@ -105,7 +109,7 @@ class Timeline(Plot):
         place = int(self._places[index])
         if not start <= place <= end and "focus" in changed:
             self._look_at(np.array([place, place + end - start]) - 0.5)
-        if self.limits["x"] != self._span or changed & {"analysis", "quantile", "size", "timeline"}:
+        if self.limits["x"] != self._span or changed & {"analysis", "flags", "size", "timeline"}:
             self._draw_scores()
         fps = view.fps or self._natural_rate
         if changed & {"playing", "fps"}:
@@ -120,16 +124,13 @@ class Timeline(Plot):
         )
 
     def _draw_scores(self) -> None:
-        analysis, quantile, (start, end) = (
-            self._view.analysis,
-            self._view.state.quantile,
-            self._span,
-        )
+        ruling, (start, end) = self._view._ruling, self._span
+        self.axes["y"].label = "score" if ruling.by_checks else "CFO"
         frames = np.arange(max(math.floor(start), 0), min(math.ceil(end) + 1, len(self._labels)))
-        scores = self._spread(analysis.cfo, np.nan)
+        scores = self._spread(ruling.scores, np.nan)
         drawn = frames[extremes(scores[frames], max(int(self.size[0]), 1))]
-        heights = np.append(scores[drawn], analysis.cutoff(quantile))
-        if log := needs_log(analysis, quantile):
+        heights = np.append(scores[drawn], ruling.cutoff)
+        if log := not ruling.by_checks and needs_log(self._view.analysis, ruling.quantile):
             heights = np.log10(np.maximum(heights, heights[-1] / 10))
         low, high = padded(heights, 0.08)
         self.set_limits("x", self._span, ticks=self._frame_ticks())
@@ -139,7 +140,8 @@ class Timeline(Plot):
 
         self._stretches = [
             *self._shaded("unused", self._spread(False, True), frames),
-            *self._shaded("stretch", self._spread(analysis.flags(quantile), False), frames),
+            *self._shaded("suspect", self._spread(ruling.is_suspect, False), frames),
+            *self._shaded("stretch", self._spread(ruling.flags, False), frames),
         ]
 
     def _spread(self, values: Any, removed: Any) -> np.ndarray:

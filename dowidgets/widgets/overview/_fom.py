@@ -107,6 +107,13 @@ class FOMScatter(View):
         self._curve = plot.add(
             bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
         )
+        self._diamonds = plot.add(
+            bqplot.Scatter,
+            marker="diamond",
+            default_size=60,
+            stroke=colour("paper"),
+            stroke_width=0.5,
+        )
         return [plot]
 
     def _draw(self, changed: set[str]) -> None:
@@ -118,13 +125,13 @@ class FOMScatter(View):
             self._choose_colours()
         if changed & {*_GEOMETRY, "color_by"}:
             self._draw_points()
-        if changed & {*_GEOMETRY, "color_by", "quantile"}:
+        if changed & {*_GEOMETRY, "color_by", "flags"}:
             self._draw_flagged()
         if changed & {*_GEOMETRY, "selected"}:
             self._draw_some(self._halos, np.array(self.state.selected, dtype=int))
-        if changed & {*_GEOMETRY, "quantile", "focus"}:
+        if changed & {*_GEOMETRY, "flags", "focus"}:
             self._name_points()
-        if changed & {*_GEOMETRY, "quantile", "focus", "hovered"}:
+        if changed & {*_GEOMETRY, "flags", "focus", "hovered"}:
             rings = [
                 *self._ring("hover", self.state.hovered),
                 *self._ring("focus", self.state.focus),
@@ -138,9 +145,7 @@ class FOMScatter(View):
         state = self.state
         chosen = [*state.selected, *([] if state.focus is None else [state.focus])]
         options: dict[str, Any] = {"log": bool(self.log), "color_by": self.color_by, "top": 6}
-        fom(
-            self.analysis, quantile=state.quantile, selected=chosen, ax=holder.subplots(), **options
-        )
+        fom(self._as_ruled, selected=chosen, ax=holder.subplots(), **options)
 
     def _locate_points(self) -> None:
         # The limits hold the usual cutoff curve, and stay put while the quantile moves.
@@ -183,8 +188,10 @@ class FOMScatter(View):
             show(self._behind, x=x[drawn], y=y[drawn])
 
     def _draw_flagged(self) -> None:
-        self._ranked = self.analysis.ranked(self.state.quantile)
-        self._draw_some(self._triangles, np.sort(self._ranked), "flagged")
+        ruling = self._ruling
+        self._ranked = np.r_[ruling.ranked, ruling.suspects]
+        self._draw_some(self._triangles, np.sort(ruling.ranked), "flagged")
+        self._draw_some(self._diamonds, np.sort(ruling.suspects), "suspect")
         curve = np.array(self.analysis.ellipse(self.state.quantile))
         x, y = np.log10(np.maximum(curve, self._least / 1e3)) if self.log else curve
         show(self._curve, x=x, y=y)
@@ -219,7 +226,13 @@ class FOMScatter(View):
     def _describe(self) -> None:
         flagged = colour("flagged" if self.color_by is None else "muted")
         legend = [*self._colour_key, ("triangle", flagged, "flagged")]
-        legend.append(("dash", colour("cutoff"), "cutoff"))
+        if len(self._ruling.suspects):
+            suspect = colour("suspect" if self.color_by is None else "muted")
+            # A second line would move the points. The histogram below names the grey as well.
+            legend = [*legend[self.color_by is None :], ("diamond", suspect, "suspect")]
+        legend.append(
+            ("dash", colour("cutoff"), "CFO cutoff" if self._ruling.by_checks else "cutoff")
+        )
         if self._source.reference is not None:
             legend.append(("dot", colour("reference"), "reference"))
         legend.append(("ring", colour("selected"), "selected"))
@@ -247,7 +260,7 @@ class FOMScatter(View):
                 state.selected = ()
         elif gesture.kind in ("box", "lasso"):
             inside = np.flatnonzero(enclosed(gesture, *gesture.seen))
-            state._take(inside, self.analysis.cfo, extend=gesture.shift)
+            state._take(inside, self._ruling.scores, extend=gesture.shift)
         elif gesture.kind == "zoom":
             shares = np.ptp([gesture.x, gesture.y], axis=1) / np.ptp(self._whole, axis=1)
             if shares.min() > 1e-10 and shares.max() < 10:
@@ -258,11 +271,13 @@ class FOMScatter(View):
     def _tooltip(self, index: int) -> list[str]:
         analysis = self.analysis
         scores = {"fDO": analysis.fdo, "vDO": analysis.vdo, "CFO": analysis.cfo}
-        kind = analysis.kinds(self.state.quantile)[index]
+        ruling = self._ruling
+        (reason,) = ruling.reasons([index])
+        status = "also suspect" if ruling.is_suspect[index] else "flagged"
         lines = [
             analysis.labels[index],
             " · ".join(f"{name} {number(values[index])}" for name, values in scores.items()),
-            f"flagged: {kind}" if kind else "not flagged",
+            f"{status}: {reason}" if reason else "not flagged",
         ]
         if self.color_by is not None:
             lines.append(f"{self.color_by}: {analysis.data.metadata[self.color_by][index]}")

@@ -9,10 +9,11 @@ import ipywidgets
 import numpy as np
 import traitlets as t
 
+from ...analysis._ruling import checked_rule
 from ...scene._levels import needs_log
 from ...scene._limits import padded, room_for_zero
+from ...scene._scores import scores_of
 from ...scene._ticks import number
-from ...scene._titles import score_name
 from .._cutoff_explorer import CutoffExplorer
 from ..base._histogram import Bars
 from ..base._plot import Gesture, Plot
@@ -26,16 +27,29 @@ _BINS = {"analysis", "of", "log", "size"}
 class ScoreCutoffExplorer(CutoffExplorer):
     __doc__ = CutoffExplorer.__doc__
 
-    of = t.Enum(["cfo", "fdo"], "cfo").tag(option=True)
+    of = t.Enum(["cfo", "fdo", "checks"]).tag(option=True)
     log = t.Bool(None, allow_none=True).tag(option=True)
+
+    @t.default("of")
+    def _deciding(self) -> str:
+        return self.state.rule
+
+    @t.validate("of")
+    def _offered(self, proposal: t.Bunch) -> str:
+        if proposal.value == "checks":
+            checked_rule("checks", self._source.data)
+        return proposal.value
 
     def _build(self) -> list[ipywidgets.Widget]:
         if self.log is None:
             self.log = needs_log(self.analysis, self.state.quantile)
         self.add_class("dow-cutoff")
+        self._rule = self.state.rule
         self._chrome.title = "Cutoff"
         if self._source.grid:
-            self._chrome.add_choice(self, "of", "Histogram of", {"cfo": "CFO", "fdo": "fDO"})
+            self._chrome.add_choice(
+                self, "of", "Histogram of", {"cfo": "CFO", "fdo": "fDO", "checks": "Checks"}
+            )
         self._chrome.add_toggle(self, "log", "Log", tip="Logarithmic axis")
         self._plot = plot = Plot(
             self,
@@ -56,11 +70,14 @@ class ScoreCutoffExplorer(CutoffExplorer):
         histogram(self.analysis, quantile=quantile, of=self.of, log=bool(self.log), ax=ax)
 
     def _draw(self, changed: set[str]) -> None:
+        if self._rule != self.state.rule:
+            self.of = self._rule = self.state.rule
+            changed = changed | {"of"}
         if changed & _BINS:
             self._choose_bins()
-        if changed & {*_BINS, "quantile"}:
+        if changed & {*_BINS, "flags"}:
             self._draw_cutoff()
-        if changed & {*_BINS, "quantile", "focus"}:
+        if changed & {*_BINS, "flags", "focus"}:
             focus = self.state.focus
             at = self._placed(self._scores[[] if focus is None else [focus]])
             lefts = self._plot.pixels(at[np.isfinite(at)], 0)[0].tolist()
@@ -70,10 +87,9 @@ class ScoreCutoffExplorer(CutoffExplorer):
 
     def _choose_bins(self) -> None:
         analysis, plot = self.analysis, self._plot
-        self._scores = getattr(analysis, self.of)
-        behind = np.empty(0) if analysis.reference is None else getattr(analysis.reference, self.of)
+        self._name, self._scores, behind, self._cutoff = scores_of(analysis, self.of)
         # The bins stay put while the quantile moves, so they leave room for a high one.
-        everything = np.r_[self._scores, behind, analysis.cutoff(0.999, of=self.of)]
+        everything = np.r_[self._scores, behind, self._cutoff(0.999)]
         usable = everything[np.isfinite(everything) & (everything > 0)]
         self._span = np.array([usable.min(), usable.max()] if usable.size else [1.0, 1.0])
         self._zero: float | None = None
@@ -95,7 +111,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
 
     def _draw_cutoff(self) -> None:
         analysis, quantile = self.analysis, self.state.quantile
-        cutoff = analysis.cutoff(quantile, of=self.of)
+        cutoff = self._cutoff(quantile)
         over = self._scores > cutoff
         self._bars.flag(over)
         at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
@@ -104,11 +120,11 @@ class ScoreCutoffExplorer(CutoffExplorer):
         beside = {"left": left + 4} if left < width / 2 else {"right": max(width - left, 0) + 4}
         self._cutoff_shapes = [
             {"kind": "cutoff", "style": {"left": left}},
-            {"kind": "label", "text": f"{self._name()} > {number(cutoff)}", "style": beside},
+            {"kind": "label", "text": f"{self._name} > {number(cutoff)}", "style": beside},
         ]
         self._slider.quantile = quantile
 
-        decisive = self.of == "cfo" or not analysis.grid
+        decisive = self.of == self.state.rule or not analysis.grid
         self._chrome.legend = [
             ("band", colour("regular"), f"{(self._scores <= cutoff).sum():,} regular"),
             ("band", colour("flagged"), f"{over.sum():,} {'flagged' if decisive else 'over'}"),
@@ -119,9 +135,6 @@ class ScoreCutoffExplorer(CutoffExplorer):
             ),
             ("dash", colour("focus"), "focus"),
         ]
-
-    def _name(self) -> str:
-        return "fDO" if self.of == "fdo" and self._source.grid else score_name(self._source)
 
     def _placed(self, scores: np.ndarray) -> np.ndarray:
         least, most = self._span
@@ -138,7 +151,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
             members, ends = bars.at(gesture.x[0])
             low, high = map(number, 10**ends if self.log else ends)
             values = f"{low} to {high}" if scores[members].any() else "0"
-            lines = [f"{self._name()} {values}", f"Click to select {len(members):,}"]
+            lines = [f"{self._name} {values}", f"Click to select {len(members):,}"]
             self._plot.surface.tooltip = lines if members.size else []
             if gesture.kind == "click" and members.size:
                 self.state._take(members, scores, extend=gesture.shift)

@@ -69,7 +69,7 @@ export function summed(earlier, later) {
   /** @type {number[][]} */
   const [first, second] = [[earlier.by].flat(), [later.by].flat()];
   const turns = first.some((step, axis) => Math.sign(step) !== Math.sign(second[axis]));
-  if (turns || earlier.shift !== later.shift) return null;
+  if (turns || earlier.shift !== later.shift || earlier.checks !== later.checks) return null;
   const sums = first.map((step, axis) => step + second[axis]);
   return { ...later, by: Array.isArray(later.by) ? sums : sums[0] };
 }

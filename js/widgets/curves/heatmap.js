@@ -32,7 +32,7 @@ function render(context) {
   }));
   plotSurface(context).prepend(canvas, ...gutters.map(({ node }) => node));
 
-  watch(model, ["raster"], () => paint(canvas, model.get("raster"), bytesOf(model.get("ramp"))));
+  watch(model, ["raster", "ramp"], () => paint(canvas, model.get("raster"), bytesOf(model.get("ramp"))));
   watch(model, ["marks"], () => {
     for (const { role, node } of gutters) {
       /** @type {[number, number][]} */

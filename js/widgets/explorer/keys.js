@@ -21,7 +21,7 @@ const STEERED = '.dow-stage .dow-surface, .dow-surface[data-drag="move"]';
  * @param {HTMLElement} list
  * @param {HTMLInputElement} note
  */
-export function explorerKeys({ el, signal }, send, list, note) {
+export function explorerKeys({ model, el, signal }, send, list, note) {
   const live = element("span", { class: "dow-keys-live" });
   const idle = element("span", { class: "dow-keys-idle" }, "Click here to use the keys");
   /** @type {Element | null} A slider or menu keeps the arrows only if it was reached by keys. */
@@ -57,7 +57,7 @@ export function explorerKeys({ el, signal }, send, list, note) {
       if (!event.repeat) send(SHORTCUTS[key]);
     } else if (event.key in STEPS && yieldsArrows(target)) {
       if (target === touched) list.focus({ preventScroll: true });
-      send({ type: "step", by: STEPS[event.key], shift: event.shiftKey }, summed);
+      send({ type: "step", by: STEPS[event.key], shift: event.shiftKey, checks: model.get("checks") }, summed);
     } else return;
     event.preventDefault();
   }

@@ -9,8 +9,8 @@ import { verdictForm } from "./verdicts.js";
  * @property {number} index
  * @property {string} label
  * @property {string} short
- * @property {string} kind
- * @property {boolean} crowded Whether the label leaves no room for the kind.
+ * @property {string} reason
+ * @property {string} brief
  * @property {string} score
  * @property {boolean} selected
  * @property {"keep" | "reject" | ""} verdict
@@ -18,28 +18,57 @@ import { verdictForm } from "./verdicts.js";
  */
 
 const ROW_HEIGHT = 22;
+const EXPLAINED_HEIGHT = 34;
+const HEADING_HEIGHT = 22;
+const GLYPHS = { flagged: "triangle", suspect: "diamond", regular: "dot" };
 const SIGNS = { keep: "✓", reject: "✕", "": "" };
+
+/**
+ * Where rows lie: the flagged, a heading, the suspect, and the rest.
+ * @param {Model} model
+ */
+function layoutOf(model) {
+  const flagged = model.get("flagged");
+  const odd = flagged + model.get("suspect");
+  const tall = model.get("explained") ? EXPLAINED_HEIGHT : ROW_HEIGHT;
+  const heading = odd > flagged || model.get("checks") === "running" ? HEADING_HEIGHT : 0;
+  const [line, rest] = [flagged * tall, odd * tall + heading];
+  return {
+    line,
+    /** @param {number} place */
+    standing: (place) => /** @type {keyof typeof GLYPHS} */ (place < flagged ? "flagged" : place < odd ? "suspect" : "regular"),
+    /** @param {number} place */
+    height: (place) => (place < odd ? tall : ROW_HEIGHT),
+    /** @param {number} place */
+    top: (place) => (place < flagged ? place * tall : place < odd ? place * tall + heading : rest + (place - odd) * ROW_HEIGHT),
+    /** @param {number} y */
+    placeAt: (y) => Math.floor(y >= rest ? odd + (y - rest) / ROW_HEIGHT : (y < line ? y : Math.max(line, y - heading)) / tall),
+  };
+}
 
 /**
  * @param {HTMLElement} node
  * @param {Row} row
- * @param {boolean} flagged
+ * @param {ReturnType<typeof layoutOf>} layout
  * @param {boolean} current
  */
-function fill(node, row, flagged, current) {
-  const shows = JSON.stringify([row, flagged, current]);
+function fill(node, row, layout, current) {
+  const [standing, top] = [layout.standing(row.place), layout.top(row.place)];
+  node.style.top = `${top}px`;
+  const shows = JSON.stringify([row, standing, current]);
   if (node.dataset.shows === shows) return;
-  Object.assign(node.dataset, { shows, index: row.index, flagged, verdict: row.verdict });
-  node.style.top = `${row.place * ROW_HEIGHT}px`;
-  node.title = [row.label, row.kind, row.verdict, row.note].filter(Boolean).join("\n");
+  const flagged = standing === "flagged";
+  Object.assign(node.dataset, { shows, index: row.index, flagged, standing, verdict: row.verdict });
+  node.style.height = `${layout.height(row.place)}px`;
+  node.title = [row.label, row.reason, row.verdict, row.note].filter(Boolean).join("\n");
   node.ariaSelected = String(row.selected);
   node.ariaCurrent = String(current);
   node.replaceChildren(
-    element("i", { class: `dow-glyph dow-glyph-${flagged ? "triangle" : "dot"}` }),
+    element("i", { class: `dow-glyph dow-glyph-${GLYPHS[standing]}` }),
     element("bdi", {}, row.short),
     element("b", {}, SIGNS[row.verdict] + (row.note ? "✎" : "")),
-    element("small", { hidden: row.crowded }, row.kind),
     element("span", {}, row.score),
+    row.brief && element("small", {}, row.brief),
   );
 }
 
@@ -54,16 +83,20 @@ function render(context) {
   const list = element("div", { class: "dow-rows", tabindex: 0, ...attributes }, sheet);
   const form = verdictForm(model, send, list);
   const title = element("span", { class: "dow-title" });
-  const order = element("span", {}, `by ${model.get("score")}`);
+  const order = element("span");
   const hint = explorerKeys(context, send, list, form.note);
   el.append(element("div", { class: "dow-head" }, title, order), list, form.node, hint);
   ownKeys(el);
 
   /** @type {Map<number, HTMLElement>} */
   let nodes = new Map();
-  watch(model, ["rows", "flagged", "current"], () => {
+  watch(model, ["rows", "flagged", "suspect", "checks", "score", "current"], () => {
     const [flagged, current] = [model.get("flagged"), model.get("current")];
     title.textContent = `${flagged ? flagged.toLocaleString("en") : "None"} flagged`;
+    order.textContent = `by ${model.get("score")}`;
+    const [layout, suspect, checks] = [layoutOf(model), model.get("suspect"), model.get("checks")];
+    line.textContent = suspect ? `${suspect.toLocaleString("en")} also suspect` : checks === "running" ? "Checking…" : "";
+    list.dataset.checks = checks;
     const earlier = nodes;
     nodes = new Map();
     for (const row of /** @type {Row[]} */ (model.get("rows"))) {
@@ -72,32 +105,36 @@ function render(context) {
         sheet.appendChild(element("div", { role: "option", id: `${name}-${row.place}` }));
       earlier.delete(row.place);
       nodes.set(row.place, node);
-      fill(node, row, row.place < flagged, row.place === current);
+      fill(node, row, layout, row.place === current);
     }
     for (const node of earlier.values()) node.remove();
-    sheet.style.height = `${model.get("total") * ROW_HEIGHT}px`;
-    line.style.top = `${flagged * ROW_HEIGHT}px`;
+    sheet.style.height = `${layout.top(model.get("total"))}px`;
+    line.style.top = `${layout.line}px`;
     list.setAttribute("aria-activedescendant", nodes.get(current)?.id ?? "");
   });
 
   function reveal() {
-    const top = model.get("current") * ROW_HEIGHT;
-    const [highest, lowest] = [list.scrollTop, list.scrollTop + list.clientHeight - ROW_HEIGHT];
+    const [layout, current] = [layoutOf(model), model.get("current")];
+    const top = layout.top(current);
+    const [highest, lowest] = [list.scrollTop, list.scrollTop + list.clientHeight - layout.height(current)];
     if (top < 0 || (top >= highest && top <= lowest)) return;
     // A step scrolls by a row; a jump lands in the middle, among its neighbours.
     const beyond = top < highest ? top - highest : top - lowest;
-    list.scrollTop += Math.abs(beyond) <= ROW_HEIGHT ? beyond : top - (highest + lowest) / 2;
+    list.scrollTop += Math.abs(beyond) <= EXPLAINED_HEIGHT + HEADING_HEIGHT ? beyond : top - (highest + lowest) / 2;
   }
 
   function fetchRows() {
     const bottom = list.scrollTop + list.clientHeight;
-    const first = Math.floor(list.scrollTop / ROW_HEIGHT);
-    const last = Math.min(Math.floor(bottom / ROW_HEIGHT), model.get("total") - 1);
+    const { placeAt } = layoutOf(model);
+    const first = placeAt(list.scrollTop);
+    const last = Math.min(placeAt(bottom), model.get("total") - 1);
     if (nodes.has(first) && nodes.has(last)) return;
     send({ type: "scroll", middle: Math.floor((first + last) / 2) }, latest);
   }
 
   watch(model, ["current"], reveal);
+  // Rows change their height as they are flagged, which brings others into view.
+  watch(model, ["flagged", "suspect"], () => list.clientHeight && fetchRows());
   // A second view of the list may have had other rows fetched.
   list.onscroll = list.onpointerenter = fetchRows;
   const resizing = new ResizeObserver(() => {

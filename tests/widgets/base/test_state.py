@@ -112,7 +112,7 @@ def test_an_update_of_several_traits_draws_once(view, monkeypatch):
     draws = []
     monkeypatch.setattr(view, "_draw", draws.append)
     view.state.update(selected=[1], focus=1, quantile=0.9)
-    assert draws == [{"selected", "focus", "quantile"}]
+    assert draws == [{"selected", "focus", "quantile", "flags"}]
 
 
 def test_threads_that_set_traits_leave_the_picture_true_to_the_state(view):

@@ -168,7 +168,9 @@ def test_a_rerun_leaves_an_outside_view_on_the_earlier_functions(result):
 def test_a_scored_batch_is_drawn_over_its_reference():
     scored = awkward.scored()
     explorer = dw.explore(scored)
-    np.testing.assert_array_equal(explorer.fom._behind.x, scored.reference.fdo)
+    behind = explorer.fom._behind.x
+    np.testing.assert_array_equal(behind, scored._behind("fdo"))
+    assert behind.mean() > scored.reference.fdo.mean()  # where its held-out scores lie
     np.testing.assert_array_equal(explorer.fom._dots.x, scored.fdo)
     np.testing.assert_allclose(
         explorer.curves._median.y, np.median(scored.reference.data.values, 0)
