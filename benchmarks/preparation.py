@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import os
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -16,9 +15,9 @@ from scipy import ndimage, stats
 import dowidgets as dw
 from tests.prepare import scenes
 
-from .report import ROOT, Row, duration, fastest
+from .detection_tasks import LABELLED
+from .report import Row, duration, fastest
 
-LABELLED = Path(os.environ.get("DOWIDGETS_TEST_DATA", ROOT.parent / "shared"), "data", "labelled")
 FAULTY = 6
 PHOTOS, SIDE, MARGIN = 200, 1000, 20
 
@@ -86,11 +85,8 @@ def _figures(score: np.ndarray, flags: np.ndarray, truth: np.ndarray) -> list[fl
 
 
 def _rules(result: dw.Analysis) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    rules = {"CFO": (result.cfo, result.flags())}
-    if hasattr(result, "checks"):
-        checks = result.checks()
-        rules["checks"] = (checks.score, checks.flags())
-    return rules
+    checks = result.checks()
+    return {"CFO": (result.cfo, result.flags()), "checks": (checks.score, checks.flags())}
 
 
 def _named(options: dict[str, Any]) -> str:

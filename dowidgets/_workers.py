@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -25,6 +26,7 @@ POLL_SECONDS = 0.1
 _SECONDS_BEFORE_BAR = 1.0
 _SECONDS_TO_WIND_DOWN = 0.5
 _current = threading.local()
+_algebra_lock = threading.RLock()
 
 
 class Job:
@@ -112,6 +114,21 @@ def thread_count(n_jobs: int | None) -> int:
     if not isinstance(n_jobs, Integral) or n_jobs < 1:
         raise ValueError(f"n_jobs must be a positive integer, or None for all, not {n_jobs!r}.")
     return int(n_jobs)
+
+
+@contextmanager
+def serial_algebra() -> Iterator[None]:
+    """Keep BLAS to one thread. On small matrices its threads spin, and on a busy machine stall."""
+    # The limit is the whole process's, so it must be lifted in the order in which it was set.
+    with _algebra_lock, _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def in_order(

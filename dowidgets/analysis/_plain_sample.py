@@ -25,11 +25,10 @@ class PlainFit:
     fit: SampleFit
     outlyingness: np.ndarray
     baseline: np.ndarray
-    held_out: bool = False
 
     @cached_property
     def log_fit(self) -> LogFit:
-        return LogFit(self.baseline, predictive=self.held_out)
+        return LogFit(self.baseline)
 
     def cutoff(self, quantile: float) -> float:
         return self.log_fit.cutoff(quantile)
@@ -104,6 +103,6 @@ class PlainSample:
         if self.held_out:
             settings = replace(Options(**options), min_scale=fit.floors)
             baseline = held_out(sample_rows(sample), settings, self.gridpoint)
-            return PlainFit(fit, found, np.minimum(baseline, LARGEST_DO), held_out=True)
+            return PlainFit(fit, found, np.minimum(baseline, LARGEST_DO))
         baseline = found if sample is values else np.minimum(fit.outlyingness(sample), LARGEST_DO)
         return PlainFit(fit, found, baseline)

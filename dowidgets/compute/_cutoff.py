@@ -42,14 +42,14 @@ class LogFit:
         finite = self.centre < np.inf
         self.spread = float(np.median(np.abs(logs - self.centre)) / Q75) if finite else 0.0
 
-    def steps(self, quantile: float) -> float:
+    def _steps(self, quantile: float) -> float:
         """How many spreads the cutoff lies above the centre."""
         if self._count is None:
             return NORMAL.inv_cdf(checked_quantile(quantile))
         return prediction_limit(checked_quantile(quantile), self._count)
 
     def cutoff(self, quantile: float) -> float:
-        shift = self.spread * self.steps(quantile)
+        shift = self.spread * self._steps(quantile)
         if self.spread < 1e-12:  # over half are tied, and rounding must not flag those
             return self._median * (1 + 1e-9)
         return float(np.exp(self.centre + shift) - LOG_OFFSET)

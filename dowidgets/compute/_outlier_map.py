@@ -30,8 +30,9 @@ class OutlierMap:
         )
         # The scores that set the cutoffs.
         self.baseline = {"fdo": fdo, "vdo": vdo, "cfo": self.cfo(fdo, vdo)}
+        # The logarithms of a plain sample spread so widely that its cutoff needs no allowance.
         self.fits = {
-            name: LogFit(scores, predictive=held_out is not None)
+            name: LogFit(scores, predictive=held_out is not None and not plain)
             for name, scores in self.baseline.items()
         }
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._workers import checkpoint, watched
+from .._workers import checkpoint, serial_algebra, watched
 from ..compute._folds import folds, shuffled
 from ..compute.checks._groups import smaller_group
 from ..compute.checks._kernels import REACH
@@ -114,16 +114,23 @@ class _Checking:
             self._weights.ravel()[self._chosen],
             _pairs(self._chosen, self._sample.grid),
         )
-        fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels])
-
-        if subjects is None and len(staying) == n:
-            overall = fit.judge(values, rows)
-            own = overall.coefficients[peers]
-        else:
-            overall = fit.judge(
-                self._values[rows] if subjects is None else self._gathered(subjects)
+        itself = subjects is None and len(staying) == n
+        judged = (
+            values
+            if itself
+            else self._values[rows]
+            if subjects is None
+            else self._gathered(subjects)
+        )
+        with serial_algebra():
+            fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels])
+            overall = fit.judge(judged, rows if itself else None)
+            own = (
+                overall.coefficients[peers]
+                if itself
+                else fit.judge(values[peers], peers).coefficients
             )
-            own = fit.judge(values[peers], peers).coefficients
+            group = smaller_group(fit.signed)
         floors = np.maximum(fit.floors, self._asked_floors() / fit.units)
         predictor = Predictor(staying[peers], staying[fit.core], own, fit.units, floors)
 
@@ -136,7 +143,7 @@ class _Checking:
             signs=signs.astype(np.int8),
             side=overall.side,
             coefficients=overall.coefficients,
-            group=np.array([smaller_group(fit.signed)]),
+            group=np.array([group]),
             predictor=predictor,
         )
 

@@ -3,7 +3,6 @@
 import random
 from contextlib import contextmanager, nullcontext
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser import reading

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._workers import checkpoint
 from ..scales._columns import column_statistics
 from ..scales._half_scales import ABOVE, BELOW, GAP, MEDIAN, POOLED
 from ._ridge import core_of, places_in, robust_ridge
@@ -95,7 +96,10 @@ class WholeFit:
         own = np.full(len(functions), -1) if indices is None else indices
         step = max(1, _VALUES_AT_ONCE // len(self._median))
         starts = range(0, len(functions), step)
-        parts = [self._judge(functions[at : at + step], own[at : at + step]) for at in starts]
+        parts = []
+        for at in starts:
+            checkpoint()
+            parts.append(self._judge(functions[at : at + step], own[at : at + step]))
         return Overall(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _judge(self, functions: np.ndarray, indices: np.ndarray) -> Overall:

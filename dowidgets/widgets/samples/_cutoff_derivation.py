@@ -6,6 +6,7 @@ import ipywidgets
 import numpy as np
 
 from ...analysis._plain_sample import MEASURES, PlainFit, PlainSample, logarithms
+from ...compute._constants import NORMAL
 from ...compute._cutoff import LOG_OFFSET
 from ...scene._bins import bin_edges
 from ...scene._limits import padded, without_far
@@ -67,7 +68,7 @@ class CutoffWorking:
         step = arrow(plot, (centre, height), (cutoff, height))
         trace(self._steps, upright(plot, centre, 0, height + 4), step)
         trace(self._cutoff, upright(plot, cutoff, 0, height + 4))
-        steps = number(judged.log_fit.steps(quantile))
+        steps = number(NORMAL.inv_cdf(quantile))
         plot.surface.shapes = [label(plot, (centre, height + 10), f"median + {steps} × MAD", 1)]
 
         unit = self._sample.judged("do").fit.above.item()

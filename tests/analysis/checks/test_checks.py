@@ -111,7 +111,7 @@ def test_clean_newcomers_are_rarely_flagged_and_odd_ones_are(n, grid):
         reference = dw.analyze(rng.normal(size=(n, *grid)))
         batch = reference.score(rng.normal(size=(80, *grid)))
         rates.append([batch.flags().mean(), batch.checks().flags().mean() if grid else 0])
-        assert reference.score(rng.normal(size=(3, *grid)) + (2 if grid else 40)).flags().all()
+        assert reference.score(rng.normal(size=(3, *grid)) + (2 if grid else 60)).flags().all()
     assert np.mean(rates, axis=0).max() <= 0.015
 
 

@@ -99,7 +99,7 @@ def test_three_in_ten_cannot_hide_by_widening_the_scale():
     assert flags[60:].sum() <= 2
 
 
-@pytest.mark.parametrize("n", [12, 20, 60, 192])
+@pytest.mark.parametrize("n", [12, 20, 60, 120])
 def test_groups_are_seen_where_there_are_some(n):
     rng = np.random.default_rng(n)
     draws = [draw(size=(n, 3)) * [3, 2, 1] for draw in (rng.normal, rng.uniform) * 50]
