@@ -25,6 +25,11 @@ view""",
 glass = dw.datasets.glass()
 reference = dw.analyze(glass.take(range(142)), derivatives=True, weights=result.weights)
 dw.explore(reference.score(glass.take(range(142, 180))))""",
+    "checks": """
+from tests import hidden_faults
+view = dw.explore(hidden_faults.spectra(), state=dw.ViewState(focus=hidden_faults.PEAK))
+view.curves.subtract_median = view.heatmap.unexplained = True
+view""",
     "fences": """
 income = dw.datasets.engel().values[:, 0]
 dw.CutoffExplorer(dw.Dataset(income, value_name="income (francs)"))""",
@@ -48,7 +53,9 @@ view""",
 
 
 def photograph_widget(lab: Lab, name: str, path: Path) -> None:
-    lab.screenshot(path, lab.show(CELLS[name]).locator(".dow-panel").first)
+    output = lab.show(CELLS[name])
+    output.get_by_text("Checking…").wait_for(state="detached")
+    lab.screenshot(path, output.locator(".dow-panel").first)
     lab.clear()
 
 
