@@ -60,7 +60,21 @@ def fingerprint(data: Dataset) -> str:
     for box in boxes:
         values = read(data.values, box).astype(float)
         digest.update(np.where(np.isnan(values), np.nan, values).tobytes())
-    return digest.hexdigest()[:32]
+    return digest.hexdigest()[:16]
+
+
+def _source_key(data: Dataset) -> str | None:
+    """The same for the same unchanged files, whatever preprocessing a cell is run again with."""
+    steps = {name for step in data.preprocessing for name in step}
+    options = sorted(item for item in data.origin.options.items() if item[0] not in steps)
+    try:
+        files = [(path, path.stat()) for path in data.origin.paths]
+    except OSError:
+        return None
+    if not files:
+        return None
+    stamps = [(str(path), stat.st_size, stat.st_mtime_ns) for path, stat in files]
+    return hashlib.sha256(ascii((stamps, options, data.labels)).encode()).hexdigest()[:16]
 
 
 def _folder() -> Path:
@@ -83,8 +97,10 @@ class Recovery:
         self.failure = ""
         try:
             folder, key = _folder(), fingerprint(source.data)
-            self._path = folder / f"{key}-{secrets.token_hex(4)}.json"
-            found = (_opened(path, source) for path in folder.glob(f"{key}-*.json"))
+            files = _source_key(source.data) or key
+            self._path = folder / f"{key}{files}-{secrets.token_hex(4)}.json"
+            paths = {*folder.glob(f"{key}*-*.json"), *folder.glob(f"{'?' * 16}{files}-*.json")}
+            found = (_opened(path, source) for path in paths)
             self._copies = sorted(filter(None, found), key=lambda copy: -copy.time)
         except Exception as error:  # a stored array may raise anything
             self._fail(error)

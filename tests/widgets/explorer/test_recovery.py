@@ -72,6 +72,16 @@ def test_it_is_offered_for_the_same_data_and_applied_only_when_asked(explore):
     assert second.state.verdicts == ()
 
 
+def test_it_is_offered_for_the_same_file_under_other_preprocessing(explore, tmp_path):
+    path = tmp_path / "two.npz"
+    np.savez(path, a=awkward.curves(), b=awkward.curves(seed=1))
+    explore(path, variable="a").state.judge(3, "reject")
+    assert offered(explore(path, variable="a", snv=True)) == "1 verdict or note."
+    assert not offered(explore(path, variable="b"))
+    np.savez_compressed(path, a=awkward.curves(seed=2))
+    assert not offered(explore(path, variable="a"))
+
+
 def test_new_work_neither_overwrites_the_copy_nor_is_overwritten_by_it(explore, tmp_path):
     explore().state.judge([3, 7], "reject")
     second = explore()
