@@ -93,5 +93,6 @@ class HeatmapViewer(View):
         """The colour bar, as entries of the legend."""
         darkest = number(self.cap or self._usual_cap)
         if self._shows_rest:
-            return [("none", "", f"unexplained −{darkest}"), ("diverging", "", darkest)]
+            name = "unexplained " * (len(self._source.grid) == 1)  # images have a caption
+            return [("none", "", f"{name}−{darkest}"), ("diverging", "", darkest)]
         return [("none", "", f"{measure_name(self._source)} 0"), ("ramp", "", f"≥ {darkest}")]

@@ -101,7 +101,9 @@ class ImageHeatmap(HeatmapViewer):
         chrome.add_slider(self, "opacity", "Opacity", (0, 1, 0.05))
         self._add_cap_control()
         self._add_unexplained_control()
-        chrome.add_toggle(self, "median", "Median", tip="Show the median image as well")
+        chrome.add_toggle(
+            self, "median", "Median", icon="median", tip="Show the median image as well"
+        )
         names: dict[int | None, str] = dict(enumerate(analysis.channels))
         if len(names) > 1:
             if has_colour(analysis):

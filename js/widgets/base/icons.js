@@ -16,6 +16,7 @@ const PATHS = {
   overlay: "M2.5 2.5h8v8h-8zM5.5 5.5h8v8h-8z",
   peak: "M8 1.5v4M8 10.5v4M1.5 8h4M10.5 8h4M3.5 8a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
   unexplained: "M8 2v7M4.5 5.5h7M4.5 13h7",
+  median: "M1.5 5.5h13v5h-13zM8 2.5v11",
   magnify: "M2.5 7a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0M10.3 10.3L14 14M5 7h4M7 5v4",
 };
 
