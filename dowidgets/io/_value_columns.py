@@ -44,10 +44,14 @@ def spectra_among(files: Sequence[Dataset], name: str) -> tuple[list[int], list[
     places = "first" if kept == [0] else "last" if kept == every[-1:] else None
     which = f"the {places}" if places else f"number {listed([column + 1 for column in kept])}"
     text = (
-        f"{which} of the {len(labels)} value columns was kept{' in each file' * (len(files) > 1)}; "
-        "the rest look like references or errors (column=; 'all' keeps each as a spectrum)."
+        f"{which} of the {len(labels)} value columns was kept{' in each file' * (len(files) > 1)}"
     )
-    return kept, [f"{opening} only {text}" if opening else f"Only {text}"]
+    remedy = "(column=; 'all' keeps each as a spectrum)."
+    if opening:
+        return kept, [
+            f"{opening} only {text}, though nothing says that it is the spectrum {remedy}"
+        ]
+    return kept, [f"Only {text}; the rest look like references or errors {remedy}"]
 
 
 def _is_no_sample(files: Sequence[Dataset], column: int) -> bool:

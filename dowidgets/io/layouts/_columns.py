@@ -115,7 +115,11 @@ def _companions(table: Table, columns: list[int]) -> list[int]:
     if len(columns) > FEW_VARIABLES:
         found += [column for column in ends if is_summary(table.title(column))]
     if any(is_error(table.title(column)) for column in ends):
-        found += [column for column in columns if is_error(table.title(column))]
+        errors = [column for column in columns if is_error(table.title(column))]
+        # Among a few, 'SD1' is as likely the name of a sample.
+        sizes = np.nansum(np.abs(table.matrix(columns[:FEW_VARIABLES])), axis=0)
+        small = {c for c, size in zip(columns, sizes, strict=False) if 3 * size < sizes.max()}
+        found += [c for c in errors if len(columns) > FEW_VARIABLES or c in small]
     elif len(columns) == 2 and _VALUE_AND_ERROR.fullmatch(" ".join(map(table.title, columns))):
         found.append(columns[1])
     return (

@@ -14,6 +14,7 @@ from ..tables._cells import is_mistyped_number
 from ..tables._heuristics import (
     FEW_VARIABLES,
     NEIGHBOURS,
+    Series,
     continues,
     find_series,
     is_axis_like,
@@ -59,7 +60,11 @@ def without_thousands_marks(table: Table, options: Options) -> Table:
     for row in table.header:
         plain = [grouped.sub(r"\1\2", cell) for cell in row]
         series = find_series(dict(enumerate(plain))) if plain != row else None
-        if series is None or any(other_use.search(plain[column]) for column in series.columns):
+        if (
+            series is None
+            or not _may_be_positions(series)
+            or any(other_use.search(plain[column]) for column in series.columns)
+        ):
             header.append(row)
             continue
         numbered = set(series.columns)
@@ -73,6 +78,12 @@ def without_thousands_marks(table: Table, options: Options) -> Table:
                 f"{CAUTION} the heading {row[first]} was read as {plain[first]} (decimal=, axis=)."
             )
     return table if header == table.header else replace(table, header=header)
+
+
+def _may_be_positions(series: Series) -> bool:
+    """Unlike '1,000 ppm', which is the name of a sample and stays as written."""
+    affixes = (series.prefix, series.suffix)
+    return affixes in (("", ""), ("X", ""), ("A", "")) or SPECTRAL in map(axis_strength, affixes)
 
 
 def _without_repeats(table: Table) -> Table:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -46,30 +47,31 @@ def read_delimited(path: Path, options: Options) -> Table:
         cells = sample_cells(below, text, delimiter)
         spelling = find_spelling(cells, path.name, options, semicolons=delimiter == ";")
         head = list(_rows(lines, line + 1, delimiter, spelling))
+        if spelling.decimal == "," and "decimal" not in options and _has_thousands(head, delimiter):
+            spelling = replace(spelling, decimal=".", grouped=True)
+            head = list(_rows(lines, line + 1, delimiter, spelling))
         body = Body(path.name, head, spelling, lambda row: lines[row.line - line - 1])
         while text:
             number += _add(body, text, number, delimiter)
             text = next(blocks, "")
     table = body.finish(exact_end=last is not None)
-    is_guess = spelling.decimal == "," and "decimal" not in options
-    if is_guess and _has_thousands_in_headings(table, delimiter):
-        table.decimal = "."
-    elif is_guess:
+    if spelling.decimal == "," and "decimal" not in options:
         between = f", and {DELIMITERS.get(delimiter, delimiter)} between cells" * (table.width > 1)
         notes.append(f"Read with decimal commas{between} (decimal=, delimiter=).")
     table.notes[:0] = notes
     return table
 
 
-def _has_thousands_in_headings(table: Table, delimiter: str) -> bool:
+def _has_thousands(head: Sequence[Row], delimiter: str) -> bool:
     """Whether the only commas are those of headings such as 1,100, above whole numbers."""
-    marked = [cell for row in table.top[:1] for cell in row if "," in cell]
+    rows = [row.cells for row in head if row.amount >= _FEWEST_MARKED_HEADINGS]
+    marked = [cell for cells in rows[:1] for cell in cells if "," in cell]
     if len(marked) < _FEWEST_MARKED_HEADINGS or not all(map(_THOUSANDS.fullmatch, marked)):
         return False
     # Semicolons go with decimal commas, unless the headings run on from 990 to 1,000.
-    if delimiter == ";" and not any(re.fullmatch(r"\d{3}", cell) for cell in table.top[0]):
+    if delimiter == ";" and not any(re.fullmatch(r"\d{3}", cell) for cell in rows[0]):
         return False
-    return not any("," in cell for row in table.top[1:] for cell in row)
+    return len(rows) > 1 and not any("," in cell for cells in rows[1:] for cell in cells)
 
 
 def _visible(text: str) -> str:

@@ -166,11 +166,11 @@ def _by_inner_number(names: Mapping[int, str]) -> dict[int, tuple[tuple[str, str
     }
     if not matches:
         return {}
-    remark = Counter(match[2] for match in matches.values()).most_common(1)[0][0]
+    remark, count = Counter(match[2] for match in matches.values()).most_common(1)[0]
     return {
         column: part
         for column, match in matches.items()
-        if match[2] == remark and 2 * len(matches) > len(names) and (part := split_number(match[1]))
+        if match[2] == remark and 2 * count > len(names) and (part := split_number(match[1]))
     }
 
 

@@ -75,7 +75,7 @@ def quantity_rank(name: str) -> int:
 def spelled_out(headings: Sequence[str]) -> list[str] | None:
     """The meaning of headings such as W, D, R, S, P, if they are those."""
     letters = [name for name in headings if name]
-    if len(set(letters)) == len(letters) > 1 and letters[0] == "W" and {*letters} <= {*_INITIALS}:
+    if len(set(letters)) == len(letters) > 1 and headings[0] == "W" and {*letters} <= {*_INITIALS}:
         return [_INITIALS.get(name, "") for name in headings]
     return None
 
@@ -110,8 +110,11 @@ def choose_spectra(
     measured = {len(places) for places in groups.values() if rank(places) < AUXILIARY}
     if len(groups) == len(names) and (is_pure or of_columns):
         return Choice(best)
-    # Several called 'Reference' beside several called 'Sample' are a class of their own.
-    classes = any(len(places) > 2 and rank(places) == AUXILIARY for places in groups.values())
+    # A run called 'Reference' beside a run called 'Sample' is a class of its own.
+    classes = any(
+        places[-1] - places[0] == len(places) - 1 > 0 and rank(places) == AUXILIARY
+        for places in groups.values()
+    )
     samples = {
         frozenset(_sample_in(own[place]) for place in places)
         for places in groups.values()

@@ -47,6 +47,16 @@ def test_thousands_in_headings(load, start, form):
     assert_spectra(load([["Sample", *map(form.format, axis)], *ROWS]), axis=axis)
 
 
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_thousands_in_headings_above_whole_numbers(load, delimiter):
+    counts, axis = np.rint(5000 * SPECTRA), 16 * AXIS[::-1] - 5600
+    rows = [
+        ["id", *(f'"{x:,g}"' for x in axis)],
+        *([n, *y] for n, y in zip(NAMES, counts, strict=True)),
+    ]
+    assert_spectra(load(text_of(rows, delimiter)), counts, axis)
+
+
 def test_a_point_in_headings_above_decimal_commas(load):
     body = text_of(ROWS, ";").replace(".", ",")
     data = load(text_of([["id", *(f"{x / 1000:.3f}" for x in AXIS + 700)]], ";") + body)

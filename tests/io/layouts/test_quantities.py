@@ -197,3 +197,20 @@ def test_a_batch_called_reference_is_no_white_tile(tmp_path):
     for name, rows in sheets.items():
         write(tmp_path / "files" / f"{name}.csv", rows)
     assert len(dw.load(tmp_path / "files")) == 16
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["SD1", "SD2", "WT1", "WT2"],
+        ["Ref 1", "Ref 2", "Sample 1", "Sample 2"],
+        ["W", "S"],
+        ["1,000 ppm", "2,000 ppm", "3,000 ppm"],
+    ],
+    ids=str,
+)
+def test_a_few_samples_with_suggestive_names_are_kept_as_named(tmp_path, names):
+    rows = table(["", *names], columns=[AXIS, *SPECTRA[: len(names)]])
+    data = dw.load(write(tmp_path / "a.txt", text_of(rows, "\t")))
+    assert_spectra(data, SPECTRA[: len(names)])
+    assert list(data.labels) == names
