@@ -3,6 +3,7 @@
 import itertools
 import json
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ import dowidgets as dw
 from tests.prepare import scenes
 
 from .detection_tasks import LABELLED
-from .report import Row, duration, fastest
+from .report import Row, duration
 
 FAULTY = 6
 PHOTOS, SIDE, MARGIN = 200, 1000, 20
@@ -161,17 +162,21 @@ def _photos(folder: Path, shifts: np.ndarray) -> None:
         photo.save(folder / f"{index}.png", compress_level=1)
 
 
+def _timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    """The result and the processor time of all threads, which a busy machine disturbs least."""
+    start = time.process_time()
+    return work(*arguments, progress=False, **options), time.process_time() - start
+
+
 def _photo_rows(pattern: Path, shifts: np.ndarray) -> Iterator[Row]:
     work = f"{len(shifts)} colour photos of 1 megapixel, {pattern.suffix}"
-    decoding = fastest(lambda: dw.load(pattern, progress=False), 2)
-    data = dw.load(pattern, progress=False)
+    data, decoding = _timed(dw.load, pattern)
     dw.analyze(data.take(range(3)), align=True, progress=False)  # compile first
-    analyze = partial(dw.analyze, data, progress=False)
-    plain, aligned = fastest(analyze, 1), fastest(partial(analyze, align=True), 2)
+    plain = _timed(dw.analyze, data)[1]
     yield Row(f"{work}: analyse", f"{plain / decoding:.1f} × decoding ({duration(decoding)})")
-    ratio = aligned / decoding
+    result, aligned = _timed(dw.analyze, data, align=True)
+    ratio, found = aligned / decoding, result.data.metadata
     yield Row(f"{work}: align and analyse", f"{ratio:.1f} × decoding", "at most 3 ×", ratio <= 3)
-    found = dw.load(data, align=True, progress=False).metadata
     errors = np.column_stack([found["shift_row"], found["shift_column"]]) - shifts
     worst = np.abs(errors - np.median(errors, axis=0)).max()
     yield Row(f"{work}: largest error of a shift", f"{worst:.3f} pixel", "0.1", worst <= 0.1)
