@@ -17,7 +17,7 @@ from ..._text import CAUTION, counted, listed
 from ...analysis._result import Analysis
 from ...analysis._ruling import checked_rule
 from ...analysis._summary import label_runs
-from ..base._batching import batch
+from ..base._batching import batch, request
 from ..base._front_end import close_parts
 from ..base._state import Verdicts, ViewState
 from ..base._view import View
@@ -297,8 +297,7 @@ class Explorer(View):
     def _replace(self, source: Analysis, verdicts: Verdicts) -> None:
         with batch():
             options = self.analysis.review.view["options"]
-            body = self.children[-1]
-            self.children = self.children[:-1]
+            body, self.children = self._body, (self._chrome, self._offers)
             body.close()
             close_parts(body)
             state = self._state
@@ -312,8 +311,14 @@ class Explorer(View):
             self._state, self._source = state, source
             # The file holds the earlier functions and their verdicts, so it is not overwritten.
             self._path = None
-            self.children = (*self.children, self._lay_out(options))
+            self._lay_out(options)
             self._refresh("offers", *self._everything())
+            request(self._show_body)
+
+    def _show_body(self, _changed: set[str]) -> None:
+        """After the views' own redraws, since bqplot fails on a mark that it is still building."""
+        if self.comm is not None:
+            self.children = (self._chrome, self._offers, self._body)
 
     def _show_prepared(self, source: Analysis, option: str) -> None:
         state, last = self.state, same_functions(self._source, option)
