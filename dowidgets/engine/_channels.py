@@ -22,6 +22,7 @@ class Source:
     """Functions on a grid. `values`, `mask` and `spared` cover the box `held` of that grid.
 
     At `spared` gridpoints, which have no weight, an infinity counts as missing and is no error.
+    `places` are those of the functions before any was removed, or None if none was.
     """
 
     values: Any
@@ -30,6 +31,7 @@ class Source:
     derivatives: bool | str
     mask: np.ndarray | None
     spared: np.ndarray | None
+    places: np.ndarray | None = None
 
     @classmethod
     def of(
@@ -39,7 +41,8 @@ class Source:
         mask: np.ndarray | None = None,
         spared: np.ndarray | None = None,
     ) -> Source:
-        return cls(data.values, data.grid, whole(data.grid), derivatives, mask, spared)
+        places = data.origin.lineup(data.labels)[0] if data.origin.removed else None
+        return cls(data.values, data.grid, whole(data.grid), derivatives, mask, spared, places)
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -137,7 +140,10 @@ class Source:
         for place, axis in enumerate(self.differenced_axes, 1):
             slab = (*inner[:axis], slice(None), *inner[axis + 1 :])
             inside = mask[slab[1:]][None, ..., None]
-            slope = derivative(raw[slab], inside, axis, inner[axis])
+            if axis == 0 and self.places is not None:
+                slope = _over_gaps(raw[slab], inside, self.places[outer[0]], inner[0])
+            else:
+                slope = derivative(raw[slab], inside, axis, inner[axis])
             result[..., place * width : (place + 1) * width] = slope
         return result
 
@@ -158,3 +164,20 @@ class Source:
                 "Replace it with NaN to treat it as missing, or leave that place out with mask=."
             )
         return np.where(infinite, np.nan, raw)
+
+
+def _over_gaps(values: np.ndarray, inside: np.ndarray, at: np.ndarray, part: slice) -> np.ndarray:
+    """The change in time of functions at these places, with a straight line through each gap.
+
+    One-sided differences are several times as noisy, and would flag the neighbours of a gap.
+    """
+    if at[-1] - at[0] < len(at):
+        return derivative(values, inside, 0, part)
+    needed = np.unique(np.clip(at[part, None] + np.arange(-HALO, HALO + 1), at[0], at[-1]))
+    filled = np.empty((len(needed), *values.shape[1:]))
+    for row, place, after in zip(filled, needed, np.searchsorted(at, needed), strict=True):
+        row[...] = values[after]
+        if place < at[after]:
+            row += (values[after - 1] - row) * ((at[after] - place) / (at[after] - at[after - 1]))
+    slope = derivative(filled, inside, 0, slice(0, len(needed)))
+    return slope[np.searchsorted(needed, at[part])]

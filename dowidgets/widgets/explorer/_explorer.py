@@ -26,7 +26,7 @@ from ._background_checks import BackgroundChecks
 from ._layouts import panels_for
 from ._offers import Offers
 from ._ranking import Ranking
-from ._recovery import Recovery, Work
+from ._recovery import Cutoff, Recovery, Work
 from ._rounds import Rounds, rejected, run_again, same_functions
 
 
@@ -114,7 +114,7 @@ class Explorer(View):
         analysis.save(path)
         with batch():
             self._path = Path(path).expanduser().absolute()
-            self._recovery.mark_saved(work, self.state.quantile)
+            self._recovery.mark_saved(work)
             self._refresh("saved")
 
     def restore(self) -> None:
@@ -122,12 +122,13 @@ class Explorer(View):
         with batch():
             self._require_open()
             state, recovery = self.state, self._recovery
+            recovery.read_again()
             if (copy := recovery.offer()) is None:
                 raise ValueError("No unsaved work on this data was found, so none is restored.")
             work = recovery.restored(copy)
-            state.update(ranges=work.ranges, quantile=copy.quantile)
+            state.update(ranges=work.ranges, **copy.cutoff._asdict())
             state._revise(self._rounds.as_shown(work.verdicts))
-            recovery.follow(self._work(), state.quantile)
+            self._follow_work()
             recovery.take_over(copy)
             self._refresh("copies")
 
@@ -197,7 +198,7 @@ class Explorer(View):
         ]
         classes = ("dow-body", f"dow-{source.data.kind}")
         self._ranking = Ranking(source, state=state)
-        self._ranking.on_shown = self._start_checks
+        self._ranking.on_shown = self._on_shown
         self._body = ipywidgets.Box([self._ranking, *columns], _dom_classes=classes)
         if "contour" in options and self._has_contours():
             self.show_contours = True
@@ -236,14 +237,16 @@ class Explorer(View):
             chrome.change("Re-run", text=f"Re-run without {count:,} rejected", hidden=not count)
         if changed & {"verdicts", "quantile", "rule", "analysis"}:
             chrome.hint = ""  # "Saved" no longer holds
-        if changed & {"verdicts", "ranges", "saved", "copies"}:
+        if changed & {"verdicts", "ranges", "quantile", "rule", "saved", "copies"}:
             self._draw_recovery()
         if "saved" in changed and not self._recovery.unsaved:
             chrome.hint = f"Saved to {self._path}"
 
-    def _start_checks(self) -> None:
+    def _on_shown(self) -> None:
+        if not self._on_a_page:  # by now all gestures in an earlier explorer have arrived
+            self._recovery.look()
         self._on_a_page = True
-        self._refresh("shown")
+        self._refresh("shown", "copies")
 
     def _has_contours(self) -> bool:
         return bool(self._source.grid) and len(self._source.channels) > 1
@@ -279,9 +282,13 @@ class Explorer(View):
     def _work(self) -> Work:
         return Work(self._rounds.as_opened(self.state.verdicts), self.state.ranges)
 
+    def _follow_work(self) -> None:
+        cutoff = Cutoff(self.state.quantile, self.state.rule)
+        self._recovery.follow(self._work(), cutoff, rejected(self._rounds.as_opened(())))
+
     def _draw_recovery(self) -> None:
         chrome, recovery = self._chrome, self._recovery
-        recovery.follow(self._work(), self.state.quantile)
+        self._follow_work()
         text, tip = "Unsaved", "Until you save, a recovery copy is kept for this data"
         if recovery.failure:
             text, tip = "Unsaved, no recovery copy", recovery.failure

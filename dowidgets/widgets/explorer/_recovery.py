@@ -8,6 +8,7 @@ import logging
 import os
 import secrets
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from ..._atomic import replacing
 from ..._text import counted
 from ...analysis._result import Analysis
 from ...analysis._review import checked_review
+from ...analysis._ruling import checked_rule
 from ...data._dataset import Dataset
 from ...data._lazy_arrays import read
 from ..base._ranges import Ranges, edited_weights
@@ -37,13 +39,20 @@ class Work(NamedTuple):
     ranges: Ranges = ()
 
 
+class Cutoff(NamedTuple):
+    """What flagged while the work was done. It is no work in itself, but comes back with it."""
+
+    quantile: float
+    rule: str
+
+
 class Copy(NamedTuple):
     """Unsaved work from an earlier explorer. A blank verdict is a saved one that was cleared."""
 
     path: Path
     time: float
     work: Work
-    quantile: float
+    cutoff: Cutoff
 
 
 def fingerprint(data: Dataset) -> str:
@@ -92,32 +101,51 @@ class Recovery:
 
     def __init__(self, source: Analysis, saved: Work) -> None:
         self._opened = self._saved = self._work = saved
+        self._source = source
+        self._cutoff = Cutoff(source.review.quantile, source.rule)
+        self._removed: frozenset[int] = frozenset()
         self._path: Path | None = None
+        self._patterns: tuple[str, ...] = ()
         self._copies: list[Copy] = []
         self.failure = ""
         try:
             folder, key = _folder(), fingerprint(source.data)
             files = _source_key(source.data) or key
             self._path = folder / f"{key}{files}-{secrets.token_hex(4)}.json"
-            paths = {*folder.glob(f"{key}*-*.json"), *folder.glob(f"{'?' * 16}{files}-*.json")}
-            found = (_opened(path, source) for path in paths)
-            self._copies = sorted(filter(None, found), key=lambda copy: -copy.time)
+            self._patterns = (f"{key}*-*.json", f"{'?' * 16}{files}-*.json")
         except Exception as error:  # a stored array may raise anything
             self._fail(error)
+        self.look()
 
     @property
     def unsaved(self) -> bool:
         return self._work != self._saved
 
-    def follow(self, work: Work, quantile: float) -> None:
-        """Take note of the work as it now stands."""
-        if work != self._work:
-            self._work = work
-            self._write(quantile)
+    def look(self) -> None:
+        """Find the copies. Gestures that waited for a busy kernel may have changed them since."""
+        if (own := self._path) is not None:
+            with suppress(OSError):
+                found = {path for pattern in self._patterns for path in own.parent.glob(pattern)}
+                self._read(found - {own})
 
-    def mark_saved(self, work: Work, quantile: float) -> None:
+    def read_again(self) -> None:
+        """Bring the known copies up to date, since their explorers may still be in use."""
+        gone = [copy for copy in self._copies if not copy.path.exists()]
+        self._read([copy.path for copy in self._copies if copy not in gone])
+        self._copies += gone
+
+    def follow(self, work: Work, cutoff: Cutoff, removed: Iterable[int]) -> None:
+        """Take note of the work as it now stands, and of whom re-runs have removed."""
+        self._removed = frozenset(removed)
+        changed = work != self._work or (self.unsaved and cutoff != self._cutoff)
+        self._work, self._cutoff = work, cutoff
+        if changed:
+            self._write()
+
+    def mark_saved(self, work: Work) -> None:
         self._saved = work
-        self._write(quantile)
+        self._write()
+        self.read_again()
         for copy in self._copies[:]:
             if _overlaid(work, copy.work) == work:
                 self.discard(copy)
@@ -127,8 +155,9 @@ class Recovery:
         return next((copy for copy in self._copies if self.restored(copy) != self._work), None)
 
     def restored(self, copy: Copy) -> Work:
-        """The present work with the copy's. What was changed since opening stays as it is."""
-        return _overlaid(_overlaid(self._work, copy.work), _changes(self._opened, self._work))
+        """The present work with the copy's. The removed are on record, and stay as they are."""
+        removed = tuple(entry for entry in self._work.verdicts if entry[0] in self._removed)
+        return _overlaid(_merged(self._opened, self._work, copy.work), Work(removed))
 
     def describe(self, copy: Copy) -> str:
         restored = self.restored(copy)
@@ -141,8 +170,9 @@ class Recovery:
         return f"Unsaved work on this data was left on {when}: {' and '.join(parts)}."
 
     def take_over(self, copy: Copy) -> None:
-        """Stop offering a restored copy. Its file stays if no new one could be written."""
-        self.discard(copy, delete=not self.failure)
+        """Stop offering a restored copy. Its file stays unless the new one holds all of it."""
+        whole = _merged(self._opened, self._work, copy.work) == self._work
+        self.discard(copy, delete=whole and not self.failure)
 
     def discard(self, copy: Copy, *, delete: bool = True) -> None:
         """Drop a copy, and its twins, which a notebook that is run again and again leaves."""
@@ -152,7 +182,11 @@ class Recovery:
                 with suppress(OSError):
                     twin.path.unlink()
 
-    def _write(self, quantile: float) -> None:
+    def _read(self, paths: Iterable[Path]) -> None:
+        found = (_opened(path, self._source) for path in paths)
+        self._copies = sorted(filter(None, found), key=lambda copy: -copy.time)
+
+    def _write(self) -> None:
         if self._path is None:
             return
         try:
@@ -162,7 +196,7 @@ class Recovery:
                 if not self._path.exists():
                     _prepare(self._path.parent)
                 with replacing(self._path) as temporary:
-                    temporary.write_text(json.dumps(content | {"quantile": quantile}), "ascii")
+                    temporary.write_text(json.dumps(content | self._cutoff._asdict()), "ascii")
             else:
                 self._path.unlink(missing_ok=True)
             self.failure = ""
@@ -192,7 +226,8 @@ def _opened(path: Path, source: Analysis) -> Copy | None:
         )
         if ranges := ViewState(ranges=content["ranges"]).ranges:
             edited_weights(source, ranges)
-        return Copy(path, path.stat().st_mtime, Work(verdicts, ranges), quantile)
+        rule = checked_rule(content.get("rule", "cfo"), source.data)
+        return Copy(path, path.stat().st_mtime, Work(verdicts, ranges), Cutoff(quantile, rule))
     except Exception:
         _log.warning("The recovery copy %s cannot be used", path, exc_info=True)
         return None
@@ -209,3 +244,20 @@ def _overlaid(under: Work, over: Work) -> Work:
     latest = {entry[0]: entry for entry in (*under.verdicts, *over.verdicts)}
     verdicts = tuple(entry for entry in sorted(latest.values()) if entry[1] or entry[2])
     return Work(verdicts, over.ranges or under.ranges)
+
+
+def _merged(opened: Work, own: Work, copy: Work) -> Work:
+    """A verdict or range given since opening stays. Two different new notes are both kept."""
+    before, now = ({index: said for index, *said in work.verdicts} for work in (opened, own))
+    entries = []
+    for index, verdict, note in copy.verdicts:
+        old_verdict, old_note = before.get(index, ("", ""))
+        own_verdict, own_note = now.get(index, ("", ""))
+        if own_note == old_note:
+            joined = note
+        elif note == old_note or note in own_note:
+            joined = own_note
+        else:
+            joined = note if own_note in note else f"{note}; {own_note}"
+        entries.append((index, verdict if own_verdict == old_verdict else own_verdict, joined))
+    return _overlaid(own, Work(tuple(entries), _changes(opened, own).ranges or copy.ranges))

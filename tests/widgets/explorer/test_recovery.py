@@ -175,3 +175,50 @@ def test_large_data_is_known_by_a_small_sample_wherever_it_is_stored():
     assert 0 < stored.read < 200_000
     values = np.random.default_rng(0).normal(size=(2, 3000, 1000))
     assert fingerprint(dw.Dataset(values[0])) != fingerprint(dw.Dataset(values[1]))
+
+
+def test_verdicts_and_notes_are_restored_each_on_their_own(explore):
+    explore().state.judge([3, 7, 9], "reject", note="cracked")
+    second = explore()
+    second.state.judge(3, "reject")
+    second.state.judge(7, note="lot 4")
+    second.state.judge(9, "keep", note="cracked, but fine")
+    second.restore()
+    assert second.state.verdicts == (
+        (3, "reject", "cracked"),
+        (7, "reject", "cracked; lot 4"),
+        (9, "keep", "cracked, but fine"),
+    )
+
+
+def test_a_copy_with_a_note_on_one_since_removed_is_not_deleted(explore, recovery_folder):
+    explore().state.judge([3, 7], "reject", note="cracked")
+    (path,) = recovery_folder.iterdir()
+    second = explore()
+    second.state.judge(3, "reject")
+    second.rerun()
+    assert offered(second) == "1 verdict or note."
+    second.restore()
+    assert second.state.verdicts == ((6, "reject", "cracked"),)
+    assert not offered(second)
+    assert path.exists()
+
+
+def test_the_last_quantile_and_rule_come_back(explore):
+    first = explore()
+    first.state.judge(3, "reject")
+    first.state.update(quantile=0.9, rule="checks")
+    second = explore()
+    second.restore()
+    assert (second.state.quantile, second.rule) == (0.9, "checks")
+
+
+def test_work_that_went_on_after_the_offer_is_not_lost(explore, tmp_path):
+    first = explore()
+    first.state.judge(3, "reject")
+    second, third = explore(), explore()
+    first.state.judge(7, "reject")
+    third.state.judge(3, "reject")
+    third.save(tmp_path / "third.dow")
+    second.restore()
+    assert second.state.verdicts == ((3, "reject", ""), (7, "reject", ""))
