@@ -115,12 +115,10 @@ class Ruling:
 
     def rests_on_checks(self, index: int) -> bool:
         """Whether what is odd about a function shows only against what is expected of it."""
-        if self.by_checks:
-            return bool(
-                self.flags[index]
-                and self.analysis.cfo[index] <= self.analysis.cutoff(self.quantile)
-            )
-        return bool(self.is_suspect[index])
+        if self.checks is None or not (self.flags[index] or self.is_suspect[index]):
+            return False
+        by_cfo = self.analysis.cfo[index] > self.analysis.cutoff(self.quantile)
+        return not by_cfo and self.checks._lies_in_residual(index)
 
     def place(self, index: int) -> tuple[int, ...]:
         """The gridpoint to look at: for what only the checks find, the one that they name."""

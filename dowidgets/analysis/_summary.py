@@ -58,7 +58,8 @@ def guard_notes(findings: Findings) -> list[str]:
     if findings.uncalibrated:
         notes.append(
             f"{CAUTION} this batch was saved with a cutoff that flags too many regular ones. "
-            "Score it again: result.reference.score(result.data), or scan FILE --reference FILE."
+            "Score it again: result.reference.score(result.data), "
+            "or scan it.dow --reference it.dow."
         )
     return notes
 

@@ -56,11 +56,22 @@ def _analysis(arguments: argparse.Namespace) -> Analysis:
     from ..analysis._analyze import analyze
     from ..analysis._open import open_analysis
     from ..io._load import load
+    from ..io.formats._dow import is_archive
 
     progress = False if arguments.quiet else "auto"
     resources: dict[str, Any] = given(arguments, RESOURCES) | {"progress": progress}
     reading = given(arguments, READING)
     reading.update(memory=resources.get("memory"), progress=progress)
+    if (
+        (path := arguments.reference)
+        and os.path.exists(path)
+        and not is_archive(Path(path))
+        and not path.lower().endswith(".dow")
+    ):
+        raise ValueError(
+            f"--reference takes a saved analysis, and {path} is not one. "
+            f"Make it first: dowidgets scan {path} --save reference.dow"
+        )
     reference = open_analysis(arguments.reference, **resources) if arguments.reference else None
     if saved:
         result = open_analysis(arguments.paths[0], **resources)

@@ -10,11 +10,10 @@ import numpy as np
 
 from .._workers import checkpoint, serial_algebra, watched
 from ..compute._folds import folds, shuffled
-from ..compute.checks._groups import smaller_group
 from ..compute.checks._kernels import REACH
 from ..compute.checks._residuals import Predictor, Residuals
 from ..compute.checks._standardising import NAMES
-from ..compute.checks._whole_function import WholeFit
+from ..compute.checks._whole_function import WholeFit, far_above
 from ..data._boxes import Box, extent, point_count, tiles, whole, within
 from ..data._lazy_arrays import is_stored
 from ..data._scratch import allocate
@@ -28,6 +27,7 @@ MOST_PEERS = 192
 # Whole functions are judged on this many values each, or on fewer if there are very many.
 _MOST_COLUMNS, _FEWEST_COLUMNS, _MOST_VALUES = 2048, 128, 1 << 24
 EVIDENCE, HELD_OUT_CHECKS = "evidence", "held-out checks"
+_GLARING = 3
 _VALUES_PER_SEARCH = 1 << 22
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
@@ -38,14 +38,15 @@ class Evidence:
 
     `statistics` has a row per check, but for CFO. For a scored batch, `baseline` has those of the
     reference, each function held out. `places` and `signs` are those of the spot and the spike.
-    `group` is the share of the smaller group, if the sample falls into two.
+    `character` is that of `Overall`, and `group` the share of the smaller group, if the sample
+    falls into two.
     """
 
     statistics: np.ndarray
     baseline: np.ndarray | None
     places: np.ndarray
     signs: np.ndarray
-    side: np.ndarray
+    character: np.ndarray
     coefficients: np.ndarray
     group: np.ndarray
     predictor: Predictor
@@ -55,10 +56,23 @@ def gather_evidence(findings: Findings, reference: Findings | None = None) -> Ev
     """Of a sample against itself, or of a batch against its `reference`."""
     checking, sample = _Checking(reference or findings), np.arange(len(findings.field.model.sample))
     if reference is None:
-        return checking.evidence(sample, sample)
+        evidence = checking.evidence(sample, sample)
+        # A member of the core with a local fault leaves a ghost of it in everyone's residuals.
+        faulty = _with_glaring_peaks(evidence.statistics)
+        if faulty[evidence.predictor.core].any():
+            return checking.evidence(sample, sample, faulty=faulty)
+        return evidence
     baseline = reference.remembered(HELD_OUT_CHECKS, checking.held_out)
     subjects = measured(findings.field.source)
-    return replace(checking.evidence(sample, np.arange(len(subjects)), subjects), baseline=baseline)
+    rows, faulty = np.arange(len(subjects)), _with_glaring_peaks(baseline)
+    return replace(checking.evidence(sample, rows, subjects, faulty), baseline=baseline)
+
+
+def _with_glaring_peaks(statistics: np.ndarray) -> np.ndarray:
+    """Those whose spot or spike is several times the usual, and so could leave a ghost."""
+    peaks = np.maximum(statistics[-2:], 1e-9)
+    glaring = [far_above(np.log(row)) & (row > _GLARING * np.median(row)) for row in peaks]
+    return np.logical_or(*glaring)
 
 
 def measured(source: Source) -> Source:
@@ -104,9 +118,13 @@ class _Checking:
         return statistics
 
     def evidence(
-        self, staying: np.ndarray, rows: np.ndarray, subjects: Source | None = None
+        self,
+        staying: np.ndarray,
+        rows: np.ndarray,
+        subjects: Source | None = None,
+        faulty: np.ndarray | None = None,
     ) -> Evidence:
-        """Of `rows`, against the part of the sample that is `staying`."""
+        """Of `rows`, against the `staying` of the sample, with no `faulty` in the core."""
         channels, n = self._sample.channels, len(self._sample)
         values = self._values if len(staying) == n else self._values[staying]
         peers = _peers(values, np.argsort(shuffled(n))[staying])
@@ -114,6 +132,7 @@ class _Checking:
             self._weights.ravel()[self._chosen],
             _pairs(self._chosen, self._sample.grid),
         )
+        barred = np.zeros(len(peers), bool) if faulty is None else faulty[staying[peers]]
         itself = subjects is None and len(staying) == n
         judged = (
             values
@@ -123,14 +142,13 @@ class _Checking:
             else self._gathered(subjects)
         )
         with serial_algebra():
-            fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels])
+            fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels], barred)
             overall = fit.judge(judged, rows if itself else None)
             own = (
                 overall.coefficients[peers]
                 if itself
                 else fit.judge(values[peers], peers).coefficients
             )
-            group = smaller_group(fit.signed)
         floors = np.maximum(fit.floors, self._asked_floors() / fit.units)
         predictor = Predictor(staying[peers], staying[fit.core], own, fit.units, floors)
 
@@ -141,9 +159,9 @@ class _Checking:
             baseline=None,
             places=places.astype(np.int64),
             signs=signs.astype(np.int8),
-            side=overall.side,
+            character=overall.character,
             coefficients=overall.coefficients,
-            group=np.array([group]),
+            group=np.array([fit.group]),
             predictor=predictor,
         )
 

@@ -54,6 +54,9 @@ def automatic_cap(analysis: Analysis) -> float:
 
 def needs_log(analysis: Analysis, quantile: float) -> bool:
     """Whether an outlier is so far out that a linear axis would show nothing else."""
+    return dwarfs_cutoff(analysis.cfo, analysis.cutoff(quantile))
+
+
+def dwarfs_cutoff(scores: np.ndarray, cutoff: float) -> bool:
     # With a cutoff of 0 most scores are 0 too, and those are what a linear axis shows best.
-    cutoff = analysis.cutoff(quantile)
-    return bool(cutoff > _NEARLY_ZERO and (analysis.cfo > _FAR * cutoff).any())
+    return bool(cutoff > _NEARLY_ZERO and (scores > _FAR * cutoff).any())

@@ -1,4 +1,5 @@
 import itertools
+import re
 
 from playwright.sync_api import expect
 
@@ -13,7 +14,7 @@ def test_click_and_shift_click_reach_the_traits_and_the_other_views(lab):
     lab.until("e.state.selected == (3,) and e.state.focus == 3")
     expect(current_row(output)).to_contain_text("s3")
     expect(curves.legend).to_contain_text("s3")
-    expect(fom.tooltip).to_contain_text("flagged: local")
+    expect(fom.tooltip).to_contain_text(re.compile(r"flagged: .* near 104\d nm"))
     lab.settle()
     stretch = curves.lines("stretches").bounding_box()
     assert (

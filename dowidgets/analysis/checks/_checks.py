@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 _ONE_SIDED = 0.7
 # A check that says what is odd gives the reason once it is this many scales out.
 _TELLING = 3.0
+# Residuals of this many times the usual size make a function noisy, which is a reason of its own.
+_NOISY, _NOISE = 1.5, len(NAMES)
 _LARGE_SHARE = 0.2
 _VALUES_PER_LOOK = 1 << 21
 
@@ -66,13 +68,13 @@ class Checks:
         if not isinstance(findings, Findings):
             raise TypeError("Checks are not built directly. Call dowidgets.analyze(data).checks().")
         self._findings, self._evidence, self._kinds = findings, evidence, kinds
-        statistics = baseline = np.vstack([cfo, evidence.statistics])
+        self._statistics = statistics = baseline = np.vstack([cfo, evidence.statistics])
         if baseline_cfo is not None and evidence.baseline is not None:
             baseline = np.vstack([baseline_cfo, evidence.baseline])
         self._yardstick = Yardstick.of(baseline)
         self._signed = frozen(self._standardised(statistics))
         self._baseline_score = np.abs(self._standardised(baseline)).max(axis=0)
-        self._said: dict[int, str] = {}
+        self._said: dict[int, tuple[str, Gridpoint]] = {}
         self.scores: dict[str, np.ndarray] = dict(zip(NAMES, self._signed, strict=True))
         self.score: np.ndarray = frozen(np.abs(self._signed).max(axis=0))
 
@@ -99,7 +101,10 @@ class Checks:
 
     def where(self, i: int) -> Gridpoint:
         """The indices of the gridpoint that `reason` names, or else of the least explained."""
-        index = checked_index(i, len(self))
+        self.reason(i)
+        return self._said[checked_index(i, len(self))][1]
+
+    def _place(self, index: int) -> Gridpoint:
         check = self._telling[index]
         places = self._evidence.places[:, index]
         flat = (
@@ -177,20 +182,39 @@ class Checks:
     @cached_property
     def _telling(self) -> np.ndarray:
         """For each function, the check that says best what is odd about it."""
-        sizes = np.nan_to_num(np.abs(self._signed))
-        one_sided = np.abs(self._evidence.side) > _ONE_SIDED
-        # A wide fault moves the level, and a sharp one the roughness, but neither is the cause.
+        side, *unrest = np.nan_to_num(self._evidence.character.T)
+        sizes, own = np.nan_to_num(np.abs(self._signed)), self._statistics.copy()
+        worst = sizes.argmax(axis=0)
+        # A place is only to blame if it stands out from the rest of its own function.
+        own[[SPOT, SPIKE]] /= np.maximum(unrest, 1)
+        sizes[[SPOT, SPIKE]] = self._yardstick.signed(own)[[SPOT, SPIKE]]
+        # A wide fault moves the level, and a sharp one or a gain the roughness, without being it.
+        one_sided = np.abs(side) > _ONE_SIDED
         sizes[LEVEL] *= one_sided
-        sizes[ROUGHNESS] *= (sizes[[SPOT, SPIKE]].max(axis=0) < _TELLING) | (
-            sizes[ROUGHNESS] > 2 * sizes[[SPOT, SPIKE]].max(axis=0)
+        local = sizes[[SPOT, SPIKE]].max(axis=0)
+        sizes[ROUGHNESS] *= (sizes[LEVEL] < 2) & (
+            (local < _TELLING) | (sizes[ROUGHNESS] > 2 * local)
         )
         specific = np.array([LEVEL, ROUGHNESS, SPOT, SPIKE])
-        best = specific[sizes[specific].argmax(axis=0)]
-        worst = sizes.argmax(axis=0)
-        worst[one_sided & (worst == CFO)] = LEVEL
-        chosen = np.where(sizes[specific].max(axis=0) > _TELLING, best, worst)
+        best, noisy = specific[sizes[specific].argmax(axis=0)], unrest[1] > _NOISY
+        diffuse = np.isin(worst, (SPOT, SPIKE)) & (np.max(unrest, axis=0) > _NOISY)
+        otherwise = np.select(
+            [
+                one_sided & (sizes[LEVEL] > 2),
+                noisy & (unrest[1] > 0.7 * unrest[0]),
+                diffuse,
+                worst == LEVEL,
+            ],
+            [LEVEL, _NOISE, PATTERN, np.where(one_sided, LEVEL, SHAPE)],
+            worst,
+        )
+        chosen = np.where(sizes[specific].max(axis=0) > _TELLING, best, otherwise)
         # A patch has edges, and those are not what is wrong.
         return np.where((chosen == SPIKE) & (sizes[SPOT] > 0.8 * sizes[SPIKE]), SPOT, chosen)
+
+    def _lies_in_residual(self, index: int) -> bool:
+        """A level, say, does not: the prediction follows it."""
+        return self._telling[index] in (PATTERN, SPOT, SPIKE, _NOISE)
 
     def _reasons_of(self, indices: Iterable[int]) -> list[str]:
         indices, data = list(indices), self._findings.data
@@ -202,17 +226,23 @@ class Checks:
                 part = local[start : start + step]
                 for index, unexplained in zip(part, self.local(part), strict=True):
                     self._said[index] = _reasons.feature_words(
-                        data, self.where(index)[0], unexplained
+                        data, self._place(index)[0], unexplained
                     )
-        self._said |= {index: self._words(index) for index in unsaid if index not in self._said}
-        return [self._said[index] for index in indices]
+        self._said |= {
+            index: (self._words(index), self._place(index))
+            for index in unsaid
+            if index not in self._said
+        }
+        return [self._said[index][0] for index in indices]
 
     def _words(self, index: int) -> str:
-        data, check, point = self._findings.data, self._telling[index], self.where(index)
+        data, check, point = self._findings.data, self._telling[index], self._place(index)
         if np.isnan(self.score[index]):
             return "no observed value"
         if check == LEVEL:
-            return _reasons.level_words(data, self._evidence.side[index])
+            return _reasons.level_words(data, self._evidence.character[index, 0])
+        if check == _NOISE:
+            return "noisier than the rest"
         if check == ROUGHNESS:
             return _reasons.roughness_words(self._signed[ROUGHNESS, index])
         if check in (SHAPE, PATTERN):

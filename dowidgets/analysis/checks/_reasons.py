@@ -11,7 +11,7 @@ _UNIT = re.compile(
     r"[(\[]([^()\[\]]{1,10})[)\]]\s*$|\s/\s*(\S{1,10})$|(?:^|[\s_,])(nm|[µu]m|cm-1|1/cm|k?eV|ppm)$"
 )
 _WIDEST_SPIKE, _WIDEST_NARROW, _NARROW_SHARE = 2, 10, 0.04
-_SHORTEST_STEP = 8
+_LEAST_STEP = 5  # in scales; noise alone makes smaller ones
 
 
 def place_words(data: Dataset, point: Gridpoint) -> str:
@@ -55,17 +55,23 @@ def patch_words(data: Dataset, point: Gridpoint, sign: float, *, sharp: bool) ->
     return f"a {shade} {'speck' if sharp else 'patch'} {place_words(data, point)}"
 
 
-def feature_words(data: Dataset, at: int, unexplained: np.ndarray) -> str:
+def feature_words(data: Dataset, at: int, unexplained: np.ndarray) -> tuple[str, Gridpoint]:
     """A spike, step, peak or dip, by how far the signed DO around it stays over half its height."""
-    sign = 1 if unexplained[at] > 0 else -1
-    low = ~(sign * unexplained > abs(unexplained[at]) / 2)
+    sign, height = 1 if unexplained[at] > 0 else -1, abs(unexplained[at])
+    low = ~(sign * unexplained > height / 2)
     before, after = (int(np.r_[side, True].argmax()) for side in (low[:at][::-1], low[at + 1 :]))
-    width, inside = before + after + 1, before < at and at + after < len(low) - 1
+    first, last = at - before, at + after
+    width, inside = last - first + 1, first > 0 and last < len(low) - 1
+    jumps = np.nan_to_num(np.abs(np.diff(unexplained, prepend=np.nan, append=np.nan)))
+    edge = first if jumps[first] > jumps[last + 1] else last + 1
     if width <= _WIDEST_SPIKE:
         noun = "spike" if sign > 0 else "downward spike"
-    elif width >= _SHORTEST_STEP and min(before, after) == 0 and 0 < at < len(low) - 1:
-        noun = "step"
+    elif (
+        jumps[edge] > max(0.6 * height, _LEAST_STEP)
+        and min(jumps[[first, last + 1]]) < jumps[edge] / 2
+    ):
+        noun, at = "step", edge
     else:
         narrow = inside and width <= max(_WIDEST_NARROW, _NARROW_SHARE * len(low))
         noun = f"{'narrow' if narrow else 'broad'} {'peak' if sign > 0 else 'dip'}"
-    return f"a {noun} {place_words(data, (at,))}"
+    return f"a {noun} {place_words(data, (at,))}", (at,)

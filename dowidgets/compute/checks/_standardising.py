@@ -9,7 +9,6 @@ from .._cutoff import DEFAULT_QUANTILE, checked_quantile, prediction_limit
 NAMES = ("cfo", "level", "shape", "pattern", "roughness", "spot", "spike")
 CFO, LEVEL, SHAPE, PATTERN, ROUGHNESS, SPOT, SPIKE = range(len(NAMES))
 _TWO_SIDED = np.isin(NAMES, ("level", "roughness"))[:, None]
-_TAILS = len(NAMES) + int(_TWO_SIDED.sum())
 _START_SHARE, _MORE_AT_START = 0.6, 3
 # How many scales out a function may lie and still join the regular set, in a large sample.
 _ADMITTED = 3.5
@@ -59,17 +58,18 @@ class Yardstick(NamedTuple):
 
     def _signed(self, values: np.ndarray) -> np.ndarray:
         deviations = np.nan_to_num(values - self.centre)
-        return np.where(
-            deviations > 0, deviations / self.above, _TWO_SIDED * deviations / self.below
-        )
+        sizes = deviations / np.where(deviations > 0, self.above, self.below)
+        # Either of two tails is twice as likely, so this is the one-sided size that is as rare.
+        both = np.sign(sizes) * np.sqrt(np.maximum(sizes**2 - 2 * np.log(2), 0))
+        return np.where(_TWO_SIDED, both, np.maximum(sizes, 0))
 
     def _scores(self, values: np.ndarray) -> np.ndarray:
         return np.abs(self._signed(values)).max(axis=0)
 
 
 def _limit(count: int, quantile: float) -> float:
-    """Each tail gets an equal share of the false alarms."""
-    return prediction_limit(1 - (1 - quantile) / _TAILS, count, _FREEDOM)
+    """Each check gets an equal share of the false alarms."""
+    return prediction_limit(1 - (1 - quantile) / len(NAMES), count, _FREEDOM)
 
 
 def _transformed(statistics: np.ndarray) -> np.ndarray:

@@ -1,13 +1,16 @@
 """The checks of whole functions, for which a few thousand of their gridpoints are enough."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._workers import checkpoint
+from .._constants import Q75
 from ..scales._columns import column_statistics
-from ..scales._half_scales import ABOVE, BELOW, GAP, MEDIAN, POOLED
-from ._ridge import core_of, places_in, robust_ridge
+from ..scales._half_scales import ABOVE, BELOW, GAP, MAD, MEDIAN, POOLED
+from ._groups import smaller_group
+from ._ridge import Ridge, core_of, places_in, robust_core
 
 RATIO_LIMIT = 3.0
 # In typical scales. Squares of values within it stay finite in float32.
@@ -21,13 +24,18 @@ _VALUES_AT_ONCE = 1 << 18
 
 
 class Overall(NamedTuple):
-    """Per function. `side` runs from -1 for below the median everywhere to 1 for above."""
+    """Per function. The first four are checks.
+
+    `character` has three columns that help to word a reason. The first runs from -1 for below the
+    median everywhere to 1 for above. The others are the usual size of the residuals, and of their
+    differences, against that of the peers.
+    """
 
     level: np.ndarray
     shape: np.ndarray
     pattern: np.ndarray
     roughness: np.ndarray
-    side: np.ndarray
+    character: np.ndarray
     coefficients: np.ndarray
 
 
@@ -35,7 +43,8 @@ class WholeFit:
     """What a sample (n, gridpoints, channels) says of regular functions.
 
     Only the functions `peers` take part in the regressions. `pairs` lists the gridpoints whose
-    neighbour is the next one, and `floors` are those of the analysis.
+    neighbour is the next one, and `floors` are those of the analysis. The peers that are `barred`
+    are kept out of the core.
     """
 
     def __init__(
@@ -45,6 +54,7 @@ class WholeFit:
         weights: np.ndarray,
         pairs: np.ndarray,
         floors: np.ndarray,
+        barred: np.ndarray,
     ) -> None:
         n, size, channels = sample.shape
         table = column_statistics(sample.reshape(n, -1), "do", RATIO_LIMIT).reshape(
@@ -68,12 +78,14 @@ class WholeFit:
         shapes = self._shapes(signed)
         sizes = np.linalg.norm([shapes, signed * self._roots], axis=2)
         start = (sizes / (np.median(sizes, axis=1, keepdims=True) + 1e-300)).sum(axis=0)
-        self._ridge, core = robust_ridge(rows, missing, start)
-        self.core = peers[core]
+        core = robust_core(rows, missing, start, barred | self._stand_out(rows, missing))
+        self.core, self._regular = peers[core], rows[core]
+        self._ridge = Ridge(self._regular)
 
-        # The peers' signed DO, with what is missing filled in.
-        self.signed = self._signed(rows) if missing.any() else signed
-        shapes = self._shapes(self.signed) if missing.any() else shapes
+        signed = self._signed(rows) if missing.any() else signed
+        shapes = self._shapes(signed) if missing.any() else shapes
+        # A large group inflates the scales of DO, and a far outlier hides groups in the values.
+        self.group = smaller_group(signed) or smaller_group(rows)
         everyone, gram = np.arange(len(peers)), shapes @ shapes.T
         squares, alike = np.diag(gram), core_of(start)
         for _ in range(2):
@@ -84,6 +96,9 @@ class WholeFit:
 
         predicted = self._ridge.predicted(self._ridge.fit(rows, places_in(core, everyone))[0])
         residuals = np.where(missing, np.nan, rows - predicted) / self._roots
+        self._usual_sizes = [
+            np.nan_to_num(_medians(np.abs(part).T)) for part in (residuals, self._steps(residuals))
+        ]
         steps = table[GAP].min(axis=0, initial=np.inf, where=table[GAP] > 0) / self.units
         least = np.maximum(np.where(steps < np.inf, steps / 2, 0), 1e-5)
         # Under the scales of the residuals, and of their differences, in `units`.
@@ -105,7 +120,8 @@ class WholeFit:
     def _judge(self, functions: np.ndarray, indices: np.ndarray) -> Overall:
         rows, missing = self._centred(functions)
         members = places_in(self.core, indices)
-        self._ridge.fill(rows, missing, members)
+        if missing.any():
+            self._for_gaps.fill(rows, missing, members)
         coefficients, pattern = self._ridge.fit(rows, members)
         signed = self._signed(rows)
         shapes = self._shapes(signed)
@@ -122,7 +138,27 @@ class WholeFit:
         observed = ~missing @ self._weights
         pattern /= np.sqrt(np.where(observed > 0, observed, np.nan))
         level, side = signed @ self._weights, np.clip(signed, -1, 1) @ self._weights
-        return Overall(level, shape, pattern, roughness, side, coefficients.astype(np.float32))
+        residuals = np.where(missing, np.nan, rows - self._ridge.predicted(coefficients))
+        residuals /= self._roots
+        parts = zip((residuals, self._steps(residuals)), self._usual_sizes, strict=True)
+        sizes = [_medians(np.abs(part[:, usual > 0]) / usual[usual > 0]) for part, usual in parts]
+        character = np.column_stack([side, *sizes])
+        return Overall(level, shape, pattern, roughness, character, coefficients.astype(np.float32))
+
+    @cached_property
+    def _for_gaps(self) -> Ridge:
+        return Ridge(self._regular, for_gaps=True)
+
+    def _stand_out(self, rows: np.ndarray, missing: np.ndarray) -> np.ndarray:
+        """Who has a sharp feature that most lack. Several alike would predict each other."""
+        steps = np.ascontiguousarray(self._steps(np.where(missing, np.nan, rows) / self._roots))
+        if not steps.size:
+            return np.zeros(len(rows), bool)
+        table = column_statistics(steps)
+        usual = _typical(table[POOLED].reshape(-1, self._channels), np.ones(self._channels))
+        scales = np.fmax(table[MAD], np.resize(usual, steps.shape[1]))
+        peaks = np.log(np.fmax.reduce(np.abs(steps - table[MEDIAN]) / scales, axis=1, initial=1e-9))
+        return far_above(peaks)
 
     def _centred(self, functions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Weighted deviations from the median, in units, and where they are missing and 0."""
@@ -165,3 +201,17 @@ def _to_neighbours(
     distances[inside, members[inside]] = np.inf
     count = max(1, min(_NEIGHBOURS, len(their_squares) - 1))
     return np.partition(distances, count - 1, axis=1)[:, :count].mean(axis=1)
+
+
+def far_above(logarithms: np.ndarray) -> np.ndarray:
+    """Which are several MADs above the median, and well over it."""
+    deviations = logarithms - np.median(logarithms)
+    return deviations > max(3 * np.median(np.abs(deviations)) / Q75, np.log(1.5))
+
+
+def _medians(rows: np.ndarray) -> np.ndarray:
+    """Of each row's values that are not missing; NaN if there are none."""
+    if not rows.shape[1]:
+        return np.full(len(rows), np.nan)
+    middle = np.count_nonzero(~np.isnan(rows), axis=1) // 2
+    return np.sort(rows)[np.arange(len(rows)), middle]

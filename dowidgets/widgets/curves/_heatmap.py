@@ -48,7 +48,7 @@ class CurveHeatmap(HeatmapViewer):
     def _build(self) -> list[Plot]:
         chrome = self._chrome
         chrome.title = "Heatmap"
-        chrome.hint = "Click a row · drag to zoom"
+        chrome.hint = "Drag to zoom"
         self._add_cap_control()
         self._add_unexplained_control()
         chrome.add_choice(self, "order", "Order of rows", _ORDERS, menu=True)
@@ -87,6 +87,7 @@ class CurveHeatmap(HeatmapViewer):
                 selected[list(self.state.selected)] = True
                 surface.marks = {
                     "flagged": self._lines_of(self._ruling.flags),
+                    "suspect": self._lines_of(self._ruling.is_suspect),
                     "selected": self._lines_of(selected),
                 }
             surface.shapes = [
@@ -98,6 +99,7 @@ class CurveHeatmap(HeatmapViewer):
             *self._ramp_key(),
             *([("band", colour("missing"), "unused")] if self._has_gaps else []),
             ("line", colour("flagged"), "flagged"),
+            *([("line", colour("suspect"), "suspect")] if len(self._ruling.suspects) else []),
             *([("line", colour("selected"), "selected")] if self.state.selected else []),
         ]
 

@@ -92,7 +92,9 @@ class Ranking(View):
             zip(page, ruling.reasons(page), strict=True), self._first
         ):
             verdict, note = verdicts.get(index, ("", ""))
-            score, room = ruling.scores[index], self._letters - bool(verdict) - 2 * bool(note)
+            judge = ruling.checks if ruling.is_suspect[index] else None
+            score = (ruling.scores if judge is None else judge.score)[index]
+            room = self._letters - bool(verdict) - 2 * bool(note)
             rows.append(
                 {
                     "place": place,

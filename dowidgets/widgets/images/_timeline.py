@@ -14,7 +14,7 @@ from ...analysis._result import Analysis
 from ...analysis._ruling import Ruling
 from ...data._dataset import Dataset
 from ...data._stretches import runs
-from ...scene._levels import needs_log
+from ...scene._levels import dwarfs_cutoff
 from ...scene._limits import confined, padded
 from ...scene._thinning import extremes
 from ...scene._ticks import linear_ticks, number
@@ -130,7 +130,7 @@ class Timeline(Plot):
         scores = self._spread(ruling.scores, np.nan)
         drawn = frames[extremes(scores[frames], max(int(self.size[0]), 1))]
         heights = np.append(scores[drawn], ruling.cutoff)
-        if log := not ruling.by_checks and needs_log(self._view.analysis, ruling.quantile):
+        if log := dwarfs_cutoff(ruling.scores, ruling.cutoff):
             heights = np.log10(np.maximum(heights, heights[-1] / 10))
         low, high = padded(heights, 0.08)
         self.set_limits("x", self._span, ticks=self._frame_ticks())

@@ -10,7 +10,7 @@ import numpy as np
 import traitlets as t
 
 from ...analysis._ruling import checked_rule
-from ...scene._levels import needs_log
+from ...scene._levels import dwarfs_cutoff
 from ...scene._limits import padded, room_for_zero
 from ...scene._scores import scores_of
 from ...scene._ticks import number
@@ -42,7 +42,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
 
     def _build(self) -> list[ipywidgets.Widget]:
         if self.log is None:
-            self.log = needs_log(self.analysis, self.state.quantile)
+            self.log = self._needs_log()
         self.add_class("dow-cutoff")
         self._rule = self.state.rule
         self._chrome.title = "Cutoff"
@@ -72,6 +72,7 @@ class ScoreCutoffExplorer(CutoffExplorer):
     def _draw(self, changed: set[str]) -> None:
         if self._rule != self.state.rule:
             self.of = self._rule = self.state.rule
+            self.log = self.log or self._needs_log()
             changed = changed | {"of"}
         if changed & _BINS:
             self._choose_bins()
@@ -84,6 +85,10 @@ class ScoreCutoffExplorer(CutoffExplorer):
             styles = [{"left": left, "top": _HEADROOM} for left in lefts]  # clear of the label
             markers = [{"kind": "position", "style": style} for style in styles]
             self._plot.surface.shapes = [*markers, *self._cutoff_shapes]
+
+    def _needs_log(self) -> bool:
+        scores = scores_of(self.analysis, "checks" if self.of == "checks" else "cfo")
+        return dwarfs_cutoff(scores.values, scores.cutoff(self.state.quantile))
 
     def _choose_bins(self) -> None:
         analysis, plot = self.analysis, self._plot

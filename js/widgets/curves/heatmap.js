@@ -26,7 +26,7 @@ function paint(canvas, { width, height, levels }, ramp) {
 function render(context) {
   const { model } = context;
   const canvas = element("canvas", { class: "dow-raster" });
-  const gutters = ["flagged", "selected"].map((role) => ({
+  const gutters = ["suspect", "flagged", "selected"].map((role) => ({
     role,
     node: element("div", { class: `dow-gutter dow-gutter-${role}` }),
   }));

@@ -96,6 +96,7 @@ function render(context) {
     order.textContent = `by ${model.get("score")}`;
     const [layout, suspect, checks] = [layoutOf(model), model.get("suspect"), model.get("checks")];
     line.textContent = suspect ? `${suspect.toLocaleString("en")} also suspect` : checks === "running" ? "Checking…" : "";
+    if (suspect) line.append(element("span", {}, "checks"));
     list.dataset.checks = checks;
     const earlier = nodes;
     nodes = new Map();

@@ -10,6 +10,7 @@ from dowidgets.analysis import _result
 from dowidgets.engine import _checking
 from tests import hidden_faults as hidden
 from tests.hidden_faults import DIP, LOWER, PATCH, PEAK, SPIKE
+from tests.prepare import scenes
 
 FAULTS = [PEAK, DIP, SPIKE, LOWER]
 
@@ -210,3 +211,50 @@ def test_a_batch_of_format_1_keeps_its_flags_and_says_how_to_score_it_again(tmp_
     fresh = opened.reference.score(opened.data)
     assert fresh.cutoff() != opened.cutoff()
     assert not any("Score it again" in note for note in fresh.notes)
+
+
+def test_a_gap_over_a_whole_band_is_no_fault():
+    flags = []
+    for seed in range(8):
+        values = hidden.clean_spectra(40, seed)
+        values[0, abs(hidden.AXIS - 1350) < 90] = np.nan
+        flags.append(dw.analyze(values).checks().flags()[0])
+    assert not any(flags)
+
+
+def test_a_fault_that_a_fifth_share_does_not_explain_itself():
+    values = hidden.clean_spectra(100)
+    values[:20] += 0.05 * hidden.bump(1450, 4)
+    assert dw.analyze(values).checks().flags()[:20].all()
+
+
+def test_a_fault_leaves_no_ghost_in_the_others():
+    result = dw.analyze(hidden.images(40, (120, 150)))
+    assert PATCH not in result.checks()._evidence.predictor.core
+    assert np.abs(np.delete(result.checks().local(slice(None), (40, 62)), PATCH)).max() < 4
+
+
+def test_groups_are_seen_although_they_inflate_the_scales():
+    values = hidden.clean_spectra(60)
+    values[:25] += hidden.bump(1400, 60)
+    assert "falls into groups" in dw.analyze(values).checks().notes[0]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda y: y + 0.05 * (hidden.AXIS >= 1400), "a step near point 150"),
+        (lambda y: y + np.random.default_rng(0).normal(0, 0.004, len(y)), "than the rest"),
+        (lambda y: y / 2, "lower throughout"),
+        (lambda y: y * 1.6, "higher throughout"),
+    ],
+)
+def test_common_faults_get_their_own_words(spoil, reason):
+    values = hidden.clean_spectra(60)
+    values[0] = spoil(values[0])
+    assert dw.analyze(values).checks().reasons()[0].endswith(reason)
+
+
+def test_a_batch_of_aligned_images_whose_edges_are_missing():
+    x = scenes.shifted((32, 36), n=20)[0]
+    assert np.isfinite(dw.analyze(x, align=True).score(dw.Dataset(x[:4])).checks().score).all()

@@ -16,7 +16,7 @@ from tests.hidden_faults import DIP, LOWER, PEAK, SPIKE
 
 
 def test_scan_lists_the_suspect_and_fails_on_them_only_by_their_rule(tmp_path, capsys):
-    data, path = hidden.spectra().take(range(LOWER)), str(tmp_path / "spectra.csv")
+    data, path = hidden.spectra().take(np.arange(60) != LOWER), str(tmp_path / "spectra.csv")
     frame = pd.DataFrame(data.values.T, data.axis, data.labels)
     frame.rename_axis("wavelength (nm)").to_csv(path)
     assert main(["scan", path, "--fail-on-flagged"]) == 0
@@ -37,6 +37,8 @@ def test_scan_trusts_clean_images_against_a_small_reference(tmp_path, monkeypatc
     main(["scan", "a.npy", "--save", "a.dow"])
     assert main(["scan", "b.npy", "--reference", "a.dow", "--fail-on-flagged"]) == 0
     assert "0 flagged of 20 images of 64 × 64 pixels against 20" in capsys.readouterr().out
+    assert main(["scan", "b.npy", "--reference", "a.npy"]) == 2
+    assert "dowidgets scan a.npy --save reference.dow" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("rule", "flagged", "suspect"), [(None, 1, 3), ("checks", 4, 0)])

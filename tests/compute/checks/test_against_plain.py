@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import dowidgets as dw
 from dowidgets.compute._folds import folds
 from dowidgets.compute.checks._groups import smaller_group
+from dowidgets.compute.checks._ridge import Ridge
 from dowidgets.compute.checks._standardising import Yardstick
 from tests import reference
 from tests.compute.checks import plain
@@ -107,3 +108,18 @@ def test_groups_are_seen_where_there_are_some(n):
     rows = rng.normal(size=(n, 20))
     rows[: n // 2] += 5
     assert smaller_group(rows) == 0.5
+
+
+def test_gaps_are_filled_by_regression_on_what_is_observed():
+    rows = sample((25, 40, 1))[..., 0]
+    missing = np.zeros(rows.shape, bool)
+    missing[[2, 22], 5:25] = True
+    ridge, members = Ridge(rows[:20]), np.r_[np.arange(20), [-1] * 5]
+    filled = np.where(missing, 0, rows)
+    ridge.fill(filled, missing, members)
+    for i, others in ((2, np.delete(rows[:20], 2, 0)), (22, rows[:20])):
+        mean, seen = others.mean(axis=0), ~missing[i]
+        known = (others - mean)[:, seen]
+        gram = known @ known.T + ridge._penalty * np.eye(len(others))
+        expected = mean + np.linalg.solve(gram, known @ (rows[i] - mean)[seen]) @ (others - mean)
+        assert_allclose(filled[i], np.where(seen, rows[i], expected), atol=0.01)
