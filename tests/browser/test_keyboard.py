@@ -102,3 +102,22 @@ def test_a_note_for_a_selection_joins_the_notes_of_its_members(lab, busy):
     expect(note).to_have_value("")
     lab.page.keyboard.press("u")
     lab.until("e.state.verdicts == ((7, 'reject', 'cracked'),)")
+
+
+def test_the_keys_and_their_hint_work_after_controls_while_the_kernel_is_busy(lab):
+    output = explore_planted(lab)
+    hint, keys = output.locator(".dow-keys > :visible"), lab.page.keyboard
+    with lab.busy():
+        expect(hint).to_have_text("Click here to use the keys")
+        slider(output).click()
+        expect(hint).to_contain_text("step")
+        chosen = slider(output).input_value()
+        for key in ("k", "ArrowDown"):
+            keys.press(key)
+        output.get_by_label("Colour by").click()
+        for key in ("ArrowDown", "Enter", "r", "ArrowUp"):
+            keys.press(key)
+    assert lab.value("e.state.verdicts") == ((3, "reject", ""), (7, "keep", ""))
+    assert lab.value("e.state.focus == 7 and e.fom.color_by is not None")
+    expect(slider(output)).to_have_value(chosen)
+    expect(lab.page.locator(".jp-CodeCell")).to_have_count(1)

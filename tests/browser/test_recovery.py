@@ -60,3 +60,17 @@ def test_running_the_cell_again_offers_the_work_and_it_can_be_discarded(lab):
     assert not list((lab.folder.parent / "recovery").iterdir())
     lab.page.keyboard.press("k")  # the button that had the keys is gone
     lab.until("e.state.verdicts == ((7, 'keep', ''),)")
+
+
+def test_gestures_that_the_cell_overtakes_on_a_busy_kernel_are_offered(lab):
+    output = lab.show(CELL)
+    with lab.busy():
+        current_row(output).click()
+        for key in ("r", "ArrowDown", "r"):
+            lab.page.keyboard.press(key)
+        lab.page.keyboard.type("ncracked\n")
+        lab.page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+        expect(output.locator(".dow-explorer")).to_have_count(0)
+    expect(output.get_by_text("Unsaved work on this data")).to_contain_text("2 verdicts")
+    output.get_by_role("button", name="Restore").click()
+    lab.until("e.state.verdicts == ((3, 'reject', 'cracked'), (7, 'reject', ''))")

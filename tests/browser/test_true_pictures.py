@@ -12,19 +12,22 @@ from tests.browser.reading import explore_planted
 from tests.browser.test_video import CROSSING, on_frame
 
 
-def test_two_views_of_different_sizes_each_have_their_marks_in_place(lab):
+@pytest.mark.parametrize("busy", [False, True])
+def test_two_views_of_different_sizes_each_have_their_marks_in_place(lab, busy):
     explore_planted(lab)
     lab.viewport(1500, 1900)
-    lab.command("notebook:create-output-view")
     views = lab.page.locator(".dow-explorer")
     try:
-        expect(views).to_have_count(2)
-        views.last.evaluate("(node) => (node.style.width = '880px')")
-        lab.command("docmanager:open", path="test.ipynb")
+        with lab.busy() if busy else nullcontext():
+            lab.command("notebook:create-output-view")
+            expect(views).to_have_count(2)
+            views.last.evaluate("(node) => (node.style.width = '880px')")
+            lab.command("docmanager:open", path="test.ipynb")
         cutoff = lab.value("result.cutoff()")
         for used in views.all():
-            for picture in (reading.fom(used), reading.histogram(used)):
-                picture.surface.hover(position={"x": 3, "y": 3})
+            with lab.busy() if busy else nullcontext():
+                for picture in (reading.fom(used), reading.histogram(used)):
+                    picture.surface.hover(position={"x": 3, "y": 3})
             lab.settle()
             for view in views.all():
                 fom, histogram = reading.fom(view), reading.histogram(view)
@@ -55,7 +58,8 @@ def test_a_click_hits_what_was_on_show_though_the_kernel_has_since_redrawn(lab):
     assert lab.value("e.state.verdicts") == ((3, "reject", ""), (40, "keep", ""))
 
 
-def test_scores_of_zero_are_drawn_at_zero(lab):
+@pytest.mark.parametrize("busy", [False, True])
+def test_scores_of_zero_are_drawn_at_zero(lab, busy):
     output = lab.show("x = np.ones((20, 50)); x[3, 10:20] = 2; e = dw.explore(x); e")
     expect(output.locator(".dow-notes").first).to_contain_text("spectra are duplicates")
     fom, histogram = reading.fom(output), reading.histogram(output)
@@ -70,8 +74,9 @@ def test_scores_of_zero_are_drawn_at_zero(lab):
         assert fom.centre(0) == pytest.approx((zero(fom, 0), zero(fom, 1)), abs=1.5)
         lab.page.mouse.move(zero(histogram, 0) + 1, histogram.down(0.8))
         expect(histogram.tooltip).to_have_text("CFO 0Click to select 19")
-        for picture in (fom, histogram):
-            picture.button("Log").click()
+        with lab.busy() if busy else nullcontext():
+            for picture in (fom, histogram):
+                picture.button("Log").click()
         lab.answered()
         lab.settle()
 
@@ -94,10 +99,14 @@ def test_a_double_click_resets_the_zoom_and_nothing_else(lab, busy):
     assert before[-1]
 
 
-def test_the_timeline_keeps_the_gap_of_removed_frames(lab):
+@pytest.mark.parametrize("busy", [False, True])
+def test_the_timeline_keeps_the_gap_of_removed_frames(lab, busy):
     output = lab.show(CROSSING)
     lab.run("e.state.judge(range(60, 70), 'reject')")
-    output.get_by_role("button", name="Re-run without 10").click()
+    rerun = output.get_by_role("button", name="Re-run without 10")
+    rerun.wait_for()
+    with lab.busy() if busy else nullcontext():
+        rerun.click()
     timeline = output.locator(".dow-timeline .dow-surface")
     gap = timeline.locator(".dow-shape-unused")
     gap.wait_for()
@@ -105,8 +114,10 @@ def test_the_timeline_keeps_the_gap_of_removed_frames(lab):
     box, ends = gap.bounding_box(), [lab.point(timeline, share, 0)[0] for share in (0.6, 0.7)]
     assert [box["x"], box["x"] + box["width"]] == pytest.approx(ends, abs=1.5)
     expect(output.locator(".dow-image-heatmap .dow-legend")).to_contain_text("removed")
-    lab.page.mouse.click(*lab.point(timeline, 0.705, 0.5))
+    with lab.busy() if busy else nullcontext():
+        lab.page.mouse.click(*lab.point(timeline, 0.705, 0.5))
     on_frame(output, 60)
     expect(output.locator(".dow-image-heatmap")).to_contain_text("frame 70 at 2.80 s")
-    lab.page.keyboard.press("ArrowLeft")
+    with lab.busy() if busy else nullcontext():
+        lab.page.keyboard.press("ArrowLeft")
     expect(output.locator(".dow-image-heatmap")).to_contain_text("frame 59 at")
