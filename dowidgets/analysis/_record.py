@@ -110,7 +110,7 @@ def with_record(table: pd.DataFrame, analysis: Any, quantile: float) -> pd.DataF
     options = options_text(all_options(analysis) | {"quantile": quantile})
     record = {
         "removed": pd.array([None] * n + [entry.round for entry in removed], "Int64"),
-        "source": _sources(table["label"].tolist(), analysis.data.origin.files),
+        "source": source_names(table["label"].tolist(), analysis.data.origin.files),
         "options": [options] * n + [options_text(entry.options) for entry in removed],
         "ranges": [ranges_text(analysis.ranges)] * n + [ranges_text(e.ranges) for e in removed],
     }
@@ -122,7 +122,7 @@ def with_record(table: pd.DataFrame, analysis: Any, quantile: float) -> pd.DataF
     return table.rename(columns=renamed).assign(**record)
 
 
-def _sources(labels: list[str], files: tuple[str, ...]) -> list[str]:
+def source_names(labels: list[str], files: tuple[str, ...]) -> list[str]:
     """The file that a function is named after, or else all the files."""
     named = {}
     for file in files:

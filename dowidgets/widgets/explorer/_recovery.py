@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import logging
 import os
@@ -13,7 +12,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import platformdirs
 
 from ..._atomic import replacing
@@ -21,13 +19,10 @@ from ..._text import counted
 from ...analysis._result import Analysis
 from ...analysis._review import checked_review
 from ...analysis._ruling import checked_rule
-from ...data._dataset import Dataset
-from ...data._lazy_arrays import read
 from ..base._ranges import Ranges, edited_weights
 from ..base._state import Verdicts, ViewState
+from ._same_data import fingerprint, source_keys
 
-_MOST_READ_WHOLE = 2_000_000
-_SAMPLED_FUNCTIONS, _SAMPLED_VALUES = 8, 16_384
 _KEPT_SECONDS = 90 * 24 * 3600
 _log = logging.getLogger("dowidgets")
 
@@ -47,43 +42,16 @@ class Cutoff(NamedTuple):
 
 
 class Copy(NamedTuple):
-    """Unsaved work from an earlier explorer. A blank verdict is a saved one that was cleared."""
+    """Unsaved work from an earlier explorer. A blank verdict is a saved one that was cleared.
+
+    It is `partial` if its file also has verdicts on files that have changed or gone.
+    """
 
     path: Path
     time: float
     work: Work
     cutoff: Cutoff
-
-
-def fingerprint(data: Dataset) -> str:
-    """The same for the same data, wherever it is stored. Of large data only a sample is read."""
-    shape = [int(size) for size in data.values.shape]
-    digest = hashlib.sha256(f"{shape}{chr(0).join(data.labels)}".encode(errors="replace"))
-    boxes: list[tuple[slice, ...]] = [(slice(None),)]
-    if np.prod(shape, dtype=float) > _MOST_READ_WHOLE:
-        # The middle of the grid, since the edges of scans and images are often blank.
-        reach = int(_SAMPLED_VALUES ** (1 / max(len(data.grid), 1))) // 2
-        middle = [slice(max(size // 2 - reach, 0), size // 2 + reach) for size in data.grid]
-        rows = np.unique(np.linspace(0, len(data) - 1, _SAMPLED_FUNCTIONS).astype(int))
-        boxes = [(slice(row, row + 1), *middle) for row in rows.tolist()]
-    for box in boxes:
-        values = read(data.values, box).astype(float)
-        digest.update(np.where(np.isnan(values), np.nan, values).tobytes())
-    return digest.hexdigest()[:16]
-
-
-def _source_key(data: Dataset) -> str | None:
-    """The same for the same unchanged files, whatever preprocessing a cell is run again with."""
-    steps = {name for step in data.preprocessing for name in step}
-    options = sorted(item for item in data.origin.options.items() if item[0] not in steps)
-    try:
-        files = [(path, path.stat()) for path in data.origin.paths]
-    except OSError:
-        return None
-    if not files:
-        return None
-    stamps = [(str(path), stat.st_size, stat.st_mtime_ns) for path, stat in files]
-    return hashlib.sha256(ascii((stamps, options, data.labels)).encode()).hexdigest()[:16]
+    partial: bool
 
 
 def _folder() -> Path:
@@ -105,12 +73,15 @@ class Recovery:
         self._cutoff = Cutoff(source.review.quantile, source.rule)
         self._removed: frozenset[int] = frozenset()
         self._path: Path | None = None
+        self._key = ""
+        self._file_keys: list[str] = []
         self._patterns: tuple[str, ...] = ()
         self._copies: list[Copy] = []
         self.failure = ""
         try:
             folder, key = _folder(), fingerprint(source.data)
-            files = _source_key(source.data) or key
+            files, self._file_keys = source_keys(source.data)
+            self._key, files = key, files or key
             self._path = folder / f"{key}{files}-{secrets.token_hex(4)}.json"
             self._patterns = (f"{key}*-*.json", f"{'?' * 16}{files}-*.json")
         except Exception as error:  # a stored array may raise anything
@@ -147,7 +118,7 @@ class Recovery:
         self._write()
         self.read_again()
         for copy in self._copies[:]:
-            if _overlaid(work, copy.work) == work:
+            if not copy.partial and _overlaid(work, copy.work) == work:
                 self.discard(copy)
 
     def offer(self) -> Copy | None:
@@ -172,7 +143,7 @@ class Recovery:
     def take_over(self, copy: Copy) -> None:
         """Stop offering a restored copy. Its file stays unless the new one holds all of it."""
         whole = _merged(self._opened, self._work, copy.work) == self._work
-        self.discard(copy, delete=whole and not self.failure)
+        self.discard(copy, delete=whole and not (copy.partial or self.failure))
 
     def discard(self, copy: Copy, *, delete: bool = True) -> None:
         """Drop a copy, and its twins, which a notebook that is run again and again leaves."""
@@ -183,7 +154,10 @@ class Recovery:
                     twin.path.unlink()
 
     def _read(self, paths: Iterable[Path]) -> None:
-        found = (_opened(path, self._source) for path in paths)
+        found = (
+            _opened(path, self._source, [] if path.name.startswith(self._key) else self._file_keys)
+            for path in paths
+        )
         self._copies = sorted(filter(None, found), key=lambda copy: -copy.time)
 
     def _write(self) -> None:
@@ -192,7 +166,9 @@ class Recovery:
         try:
             if self.unsaved:
                 verdicts = {*self._work.verdicts, *_changes(self._saved, self._work).verdicts}
-                content = {"verdicts": sorted(verdicts), "ranges": self._work.ranges}
+                entries, keys = sorted(verdicts), self._file_keys
+                files = [keys[entry[0]] for entry in entries] if keys else []
+                content = {"verdicts": entries, "files": files, "ranges": self._work.ranges}
                 if not self._path.exists():
                     _prepare(self._path.parent)
                 with replacing(self._path) as temporary:
@@ -217,17 +193,25 @@ def _prepare(folder: Path) -> None:
                 path.unlink()
 
 
-def _opened(path: Path, source: Analysis) -> Copy | None:
+def _opened(path: Path, source: Analysis, file_keys: list[str]) -> Copy | None:
+    """With `file_keys` the verdicts go to the functions of the same files, not by index."""
     try:
         content = json.loads(path.read_bytes())
-        quantile = checked_review(len(source), content["verdicts"], content["quantile"]).quantile
-        verdicts = tuple(
-            (index, verdict, str(note)) for index, verdict, note in content["verdicts"]
-        )
+        entries = content["verdicts"]
+        if file_keys:
+            places = {key: index for index, key in enumerate(file_keys)}
+            judged = zip(content["files"], entries, strict=True)
+            entries = sorted([places[key], *entry[1:]] for key, entry in judged if key in places)
+        partial = len(entries) < len(content["verdicts"])
+        if partial and not entries:
+            return None
+        quantile = checked_review(len(source), entries, content["quantile"]).quantile
+        verdicts = tuple((index, verdict, str(note)) for index, verdict, note in entries)
         if ranges := ViewState(ranges=content["ranges"]).ranges:
             edited_weights(source, ranges)
         rule = checked_rule(content.get("rule", "cfo"), source.data)
-        return Copy(path, path.stat().st_mtime, Work(verdicts, ranges), Cutoff(quantile, rule))
+        work = Work(verdicts, ranges)
+        return Copy(path, path.stat().st_mtime, work, Cutoff(quantile, rule), partial)
     except Exception:
         _log.warning("The recovery copy %s cannot be used", path, exc_info=True)
         return None

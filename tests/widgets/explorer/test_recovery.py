@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import dowidgets as dw
-from dowidgets.widgets.explorer._recovery import fingerprint
+from dowidgets.widgets.explorer._same_data import fingerprint
 from tests.widgets import awkward
 
 
@@ -222,3 +222,25 @@ def test_work_that_went_on_after_the_offer_is_not_lost(explore, tmp_path):
     third.save(tmp_path / "third.dow")
     second.restore()
     assert second.state.verdicts == ((3, "reject", ""), (7, "reject", ""))
+
+
+def test_verdicts_follow_their_files_when_the_folder_changes(explore, tmp_path, recovery_folder):
+    def measure(folder, *names):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        for name in names:
+            np.savetxt(tmp_path / folder / f"{name}.txt", np.c_[np.arange(30), random.random(30)])
+        return tmp_path / folder
+
+    random = np.random.default_rng(0)
+    first = explore(folder := measure("one", *"cdefghij"))
+    for index in (1, 3, 5, 7):
+        first.state.judge(index, "reject", note=first.analysis.labels[index])
+    (path,) = recovery_folder.iterdir()
+    assert offered(explore(folder, snv=True)) == "4 verdicts or notes."
+    assert not offered(explore(measure("two", *"cdefghij")))
+    (folder / "h.txt").unlink()
+    second = explore(measure("one", "a", "b", "f"))
+    second.restore()
+    assert second.state.verdicts == ((3, "reject", "d"), (8, "reject", "j"))
+    assert [second.analysis.labels[index] for index in (3, 8)] == ["d", "j"]
+    assert path.exists()
