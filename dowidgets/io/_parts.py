@@ -156,7 +156,12 @@ def _recover_spectra(parts: Sequence[Part]) -> None:
     lengths = {part.data.grid[0] for part in parts if part.data.kind == "curves"}
     for part in parts:
         if part.as_spectrum and any(abs(len(part.data) / n - 1) <= 0.1 for n in lengths):
-            spectrum = part.as_spectrum()
+            try:
+                spectrum = part.as_spectrum()
+            except NoDataError:
+                if sum(pattern_of(other.name) == pattern_of(part.name) for other in parts) > 1:
+                    raise
+                continue  # The axis alone, saved beside the spectra.
             part.data, part.layout = spectrum.data, spectrum.layout
 
 

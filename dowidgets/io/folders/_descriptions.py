@@ -92,7 +92,7 @@ def _from_label_files(
 
 def _rows(path: Path) -> list[list[str]]:
     if suffix_of(path) in _WORKBOOKS:
-        from ..tables._sheets import Workbook
+        from ..workbooks._sheets import Workbook
 
         book = Workbook(path)
         grid = next(filter(None, map(book.cells, book.sheets(None)[0])), [])

@@ -150,6 +150,18 @@ OTHERS = (
         family="scans",
     ),
     _row(
+        "ESRI ASCII grid",
+        "",
+        "Convert it to TIFF with gdal_translate.",
+        _says(r"\s*ncols\s+\d+\s+nrows\s+\d+\s+xll"),
+    ),
+    _row(
+        "PLY",
+        "",
+        "Read the mesh with trimesh or plyfile, and pass the array.",
+        _starts(rb"ply\s+format (ascii|binary)"),
+    ),
+    _row(
         "MetaImage",
         ".mha",
         _SIMPLE_ITK,

@@ -19,6 +19,7 @@ from ..tables._quantities import (
     Choice,
     choose_by_unit,
     choose_spectra,
+    is_dark_sample,
     quantity_rank,
     quantity_words,
     without_calibrations,
@@ -31,11 +32,13 @@ from ..tables._vocabulary import (
     is_condition,
     is_error,
     is_summary,
+    may_be_error,
     pattern_of,
 )
 from ._column_roles import Roles
 
 _VALUE_AND_ERROR = re.compile(r"[IyY]\S* (d[IyY]\S*|[eE]|[sS]ig\S*)")
+_CENTRE = re.compile(r"mean|average|avg|median|mittelwert|moyenne", re.IGNORECASE)
 _AXIS_SETTING = re.compile(r"x.?(units?|axis|label)", re.IGNORECASE)
 _VALUE_SETTING = re.compile(r"y.?(units?|axis|label)", re.IGNORECASE)
 
@@ -107,6 +110,10 @@ def _companions(table: Table, columns: list[int]) -> list[int]:
     """Columns that accompany spectra: their mean, their errors, a steady temperature."""
     if len(columns) < 2:
         return []
+    if len(columns) <= MOST_QUANTITIES and all(is_summary(table.title(c)) for c in columns):
+        centres = [c for c in columns if _CENTRE.match(table.title(c))]
+        if centres:
+            return [column for column in columns if column != centres[0]]
     ends = list(dict.fromkeys(columns[:MOST_QUANTITIES] + columns[-MOST_QUANTITIES:]))
     found = [c for c in ends if is_condition(table.title(c)) and _is_steady(table.numbers[:, c])]
     # The wells of a plate that were not read. A few empty spectra among many keep their place.
@@ -122,9 +129,19 @@ def _companions(table: Table, columns: list[int]) -> list[int]:
         found += [c for c in errors if len(columns) > FEW_VARIABLES or c in small]
     elif len(columns) == 2 and _VALUE_AND_ERROR.fullmatch(" ".join(map(table.title, columns))):
         found.append(columns[1])
+    elif _alternate_with_errors(table, columns):
+        found += columns[1::2]
     return (
         found if 2 * len(set(found)) <= len(columns) or len(columns) - len(set(found)) > 2 else []
     )
+
+
+def _alternate_with_errors(table: Table, columns: list[int]) -> bool:
+    """Whether each spectrum is followed by a far smaller 'std'."""
+    if len(columns) % 2 or not all(may_be_error(table.title(c)) for c in columns[1::2]):
+        return False
+    sizes = np.nansum(np.abs(table.matrix(columns)), axis=0)
+    return bool(np.median(sizes[::2]) > 3 * np.median(sizes[1::2]))
 
 
 def _is_steady(values: np.ndarray) -> bool:
@@ -141,6 +158,8 @@ def _without_other_quantities(
     are_few = len(columns) <= MOST_QUANTITIES**2
     dead = [k for k, c in enumerate(columns) if are_few and is_constant(table.numbers[:, c])]
     choice = choose_spectra(names, dead=dead, of_columns=True)
+    if choice.doubtful and is_dark_sample(choice, names, table.matrix(columns).T):
+        return columns
     if len(choice.kept) == len(columns) and axis is not None:
         choice = _by_unit(table, axis, columns) or choice
     notes += choice.notes(names, "column=")

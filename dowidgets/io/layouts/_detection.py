@@ -24,7 +24,7 @@ from ..tables._heuristics import (
     is_smooth,
     smooth_direction,
 )
-from ..tables._quantities import quantity_words, without_calibrations
+from ..tables._quantities import is_dark_sample, quantity_words, without_calibrations
 from ..tables._table import Table
 from ..tables._vocabulary import (
     SPECTRAL,
@@ -95,7 +95,8 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
     # A frame's rows are the caller's own choice, and its results are matched to them.
     if layout in ("rows", "long") and table.index_columns is None and "column" not in options:
         choice = without_calibrations(data.labels)
-        if notes := choice.notes(data.labels, "column='all' keeps them"):
+        notes = choice.notes(data.labels, "column='all' keeps them")
+        if notes and not is_dark_sample(choice, data.labels, data.values):
             data = data.take(choice.kept).replace(notes=[*data.notes, *notes])
     return Reading(data.replace(notes=[*table.notes, *data.notes]), layout)
 

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..._text import CAUTION
+from ..._text import CAUTION, counted
 from .._options import Options
 from ..tables._cells import is_mistyped_number
+from ..tables._header import is_rule
 from ..tables._heuristics import (
     FEW_VARIABLES,
     NEIGHBOURS,
@@ -20,13 +21,16 @@ from ..tables._heuristics import (
     is_axis_like,
     is_axis_row,
     is_counter,
+    is_even,
     is_regular,
 )
 from ..tables._quantities import spelled_out
 from ..tables._table import Table, titled
-from ..tables._vocabulary import SPECTRAL, axis_strength, is_identifier
+from ..tables._vocabulary import SPECTRAL, axis_strength, is_axis_name, is_identifier
 
 _FEWEST_WORDED_POINTS = 10
+_MOST_ROWS_OFF_THE_AXIS = 3
+_FAR_STEPS = 20
 
 
 def settle_header(table: Table, options: Options) -> Table:
@@ -38,17 +42,69 @@ def settle_header(table: Table, options: Options) -> Table:
             return replace(table, header=table.header[-extra:])
         if extra >= min(table.height, len(table.top) + 1):
             raise ValueError(f"{table.name}: header_rows={wanted} leaves no data. Give fewer.")
-        return table.with_headings(extra)
+        return _without_underline(table.with_headings(extra))
     first, found = table.lines[0], 0
+    is_doubtful = not table.header and _may_be_damaged_data(table)
     while table.top and table.height > 1 and _starts_with_heading(table):
-        table, found = _without_repeats(table).with_headings(1), found + 1
-    if found:
+        table, found = _without_underline(_without_repeats(table).with_headings(1)), found + 1
+    if found and is_doubtful:
+        table.notes.append(
+            f"{CAUTION} row {first} was taken for headings, though it may be data whose first "
+            "cell is damaged (header_rows=)."
+        )
+    elif found:
         table.notes.append(f"The numbers in row {first} are headings (header_rows=).")
+    elif not table.header and "skip_rows" not in options:
+        table = _from_start_of_axis(table)
     if table.header and (meanings := spelled_out(table.header[-1])):
         return replace(table, header=[table.header[-1], meanings])
     if len(table.header) > 1:
         table.notes.append(f"There are {len(table.header)} rows of headings (header_rows=).")
     return table
+
+
+def _without_first(table: Table, count: int) -> Table:
+    return replace(table.rows(slice(count, None)), top=table.top[count:])
+
+
+def _without_underline(table: Table) -> Table:
+    """Dashes below the headings draw a line, or say that there is no unit."""
+    if not table.top or table.height < 2:
+        return table
+    label, *cells = table.top[0]
+    has_no_name = is_rule([label]) or re.fullmatch(r"\W*(units?)?\W*", label.lower())
+    return _without_first(table, 1) if has_no_name and is_rule(cells) else table
+
+
+def _may_be_damaged_data(table: Table) -> bool:
+    """Whether the first row has no place on the axis, but values like those below it."""
+    row, below = table.numbers[0], table.numbers[1:]
+    if not table.top or table.width < 2 or not np.isnan(row[0]) or not is_regular(below[:, 0]):
+        return False
+    if is_axis_name(table.top[0][0]):
+        return False
+    is_numbering = table.width > 3 and is_even(row[1:])
+    is_rounder = (row[1:] % 1 == 0).all() and (below[:NEIGHBOURS, 1:] % 1 > 0).any()
+    return not (is_numbering or is_rounder) and continues(row, below[:NEIGHBOURS])
+
+
+def _from_start_of_axis(table: Table) -> Table:
+    """Without first rows such as '2048 1': settings that happen to be as wide as the table."""
+    most = _MOST_ROWS_OFF_THE_AXIS
+    if table.words or not 1 < table.width <= FEW_VARIABLES or table.height < 2 * NEIGHBOURS:
+        return table
+    if not is_regular(table.numbers[most:, 0]):
+        return table
+    steps = np.abs(np.diff(table.numbers[: most + NEIGHBOURS, 0]))
+    count = max(np.flatnonzero(steps[:most] > _FAR_STEPS * steps[most:].max()) + 1, default=0)
+    values = table.numbers[: count + NEIGHBOURS, 1:]
+    if not count or continues(values[count - 1], values[count:]):
+        return table
+    table.notes.append(
+        f"{CAUTION} skipped {counted(int(count), 'row')} of numbers far off the axis, above row "
+        f"{table.lines[count]} (skip_rows=)."
+    )
+    return _without_first(table, count)
 
 
 def without_thousands_marks(table: Table, options: Options) -> Table:
@@ -161,8 +217,12 @@ def _starts_with_heading(table: Table) -> bool:
         if over_an_axis and not table.textual:
             return not continues(row, below[:NEIGHBOURS])
         return ordered and unlabelled and is_axis_row(numbers, below[:, present])
-    damaged = over_an_axis and not ordered and continues(row, below[:NEIGHBOURS])
-    if damaged and not any(map(axis_strength, labels)):
+    # The values of a dilution series are in order too, but have more digits than headings do.
+    is_measured = not ordered or (
+        (numbers.round(2) != numbers).mean() > 0.5 and not is_even(numbers)
+    )
+    damaged = over_an_axis and is_measured and continues(row, below[:NEIGHBOURS])
+    if damaged and not any(map(is_axis_name, labels)):
         return False
     if words:
         distinct = len({cells[column] for column in words}) == len(words)

@@ -29,10 +29,25 @@ def heading_series(table: Table, roles: Roles) -> Series | None:
         columns = [column for column in columns if column not in pairs]
     found = [find_series({column: row[column] for column in columns}) for row in table.header]
     return max(
-        (series for series in found if series and _is_substantial(series, len(columns))),
+        (
+            _whole_grid(series, {column: row[column] for column in columns})
+            for series, row in zip(found, table.header, strict=True)
+            if series and _is_substantial(series, len(columns))
+        ),
         key=lambda s: (is_monotone(s.numbers), not is_counter(s.numbers), len(s.columns)),
         default=None,
     )
+
+
+def _whole_grid(series: Series, names: dict[int, str]) -> Series:
+    """'pixel_0_0' to 'pixel_0_7' are only the first line of a grid, which counts on."""
+    if not is_counter(series.numbers) or not re.search(r"\d", series.prefix + series.suffix):
+        return series
+    pattern = pattern_of(names[series.columns[0]])
+    columns = [column for column, name in names.items() if pattern_of(name) == pattern]
+    if len(columns) <= len(series.columns):
+        return series
+    return series._replace(columns=columns, numbers=np.arange(len(columns), dtype=float))
 
 
 def _names_the_axis(heading: str) -> bool:

@@ -13,12 +13,12 @@ import numpy as np
 from ..._text import CAUTION, counted, shortened
 from .._errors import NoDataError
 from ._cells import CODE, Row, Spelling, is_mistyped_number, tidied
-from ._header import Widths, read_header, read_settings
+from ._header import Widths, is_rule, read_header, read_settings
 from ._heuristics import NEIGHBOURS, continues
 from ._preamble import preamble_length
 from ._row_blocks import Block, Blocks, blanks
 from ._table import Table, heading
-from ._vocabulary import is_identifier, is_summary
+from ._vocabulary import is_axis_name, is_identifier, is_summary
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]$|N/A$)|%|//|!|;|\*)")
 _TOP_ROWS = 50
@@ -55,6 +55,12 @@ class Body:
         if preamble:
             last = preamble[-1].line
             self._notes.append(f"Skipped {counted(last, 'row')} above the table (skip_rows=).")
+        if start and len(self._header) < 2 and self._looks_damaged(head[start - 1], typical):
+            row = head[start - 1]
+            self._notes.append(
+                f"{CAUTION} row {row.line} was not taken for data, though it may be data whose "
+                f"first cell, {shortened(row.filled[0])!r}, is damaged (skip_rows=)."
+            )
         self._top: list[list[str]] = []
         self.rows = Blocks(self.width)
         self._above, self._first_line = head[:start], head[start].line
@@ -124,6 +130,18 @@ class Body:
         labelled_alike = bool(row.words) == bool(self._names)
         return labelled_alike and self.width > 4 and abs(len(row.cells) / self.width - 1) < 0.5
 
+    def _looks_damaged(self, row: Row, below: Sequence[Row]) -> bool:
+        """Whether a supposed setting or heading has values like those right below it."""
+        if row.words != {0} or self._names or row.amount != self.width - 1 or len(below) < 3:
+            return False
+        if row.line + 1 != below[0].line or row.filled[0].endswith((":", "=")):
+            return False
+        if is_axis_name(row.filled[0]):
+            return False
+        numbers = self._numbers([row, *below[:NEIGHBOURS]])
+        whole = (numbers[:, 1:] % 1 == 0).all(axis=1)
+        return whole[0] == whole[1:].all() and continues(numbers[0], numbers[1:])
+
     def _is_ragged(self, row: Row) -> bool:
         """Whether a row of another width is damaged data, rather than a remark or a heading."""
         numbers, words = self._tally(row)
@@ -167,6 +185,7 @@ class Body:
         fits, (numbers, words) = self._fits(row), self._tally(row)
         remark = _COMMENT.match(row.cells[0]) or tuple(row.filled) in self._header_cells
         remark = remark or (words > 0 and self._repeats_a_setting(row))
+        remark = remark or (words > 0 and row.line == self._first_line + 1 and is_rule(row.cells))
         if self._ending:
             taken = fits and not words and numbers > 0
             is_full = 2 * numbers > self._most_numbers

@@ -28,6 +28,11 @@ class Widths(NamedTuple):
     written: int
 
 
+def is_rule(cells: Sequence[str]) -> bool:
+    """Whether the cells only draw a line."""
+    return _RULE.fullmatch(" ".join(cells).strip()) is not None
+
+
 def read_header(
     name: str,
     above: Sequence[Row],
@@ -43,6 +48,8 @@ def read_header(
         row = above[index]
         cells = _aligned(row, widths, "" if header else text_of(row))
         beyond_a_gap = index + 1 < first or (bool(header) and row.line + 1 < above[first].line)
+        if not header and index == len(above) - 2 and is_rule(above[-1].cells):
+            beyond_a_gap = width < 3 or not axis_strength(row.cells[0])
         if cells is None:
             if not header:
                 _refuse_misfit(name, row, width)

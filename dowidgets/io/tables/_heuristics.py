@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._cells import half_width
+from ._vocabulary import pattern_of
 
 _NUMBERED = re.compile(
     r"(.*?)((?:(?<![^\s(=:])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)(\D*|\s*\D+[-−]1\W?)"
@@ -174,6 +175,19 @@ def _by_inner_number(names: Mapping[int, str]) -> dict[int, tuple[tuple[str, str
     }
 
 
+def _without_band_numbers(
+    parts: dict[int, tuple[tuple[str, str], float]],
+) -> dict[int, tuple[tuple[str, str], float]]:
+    """Headings such as 'Band 3 (404 nm)', by their wavelength alone."""
+    bands = {c: part for c, part in parts.items() if part[0][1] in ("nm", "µm", "μm", "cm-1")}
+    prefixes = {part[0][0] for part in bands.values()}
+    if len(prefixes) < _FEWEST_POINTS or len(set(map(pattern_of, prefixes))) > 1:
+        return {}
+    if not is_axis_like(np.array([part[1] for part in bands.values()])):
+        return {}
+    return {column: (("", affixes[1]), number) for column, (affixes, number) in bands.items()}
+
+
 def find_series(names: Mapping[int, str]) -> Series | None:
     """The largest set of headings with the same text around a number."""
     parts = {column: part for column, name in names.items() if (part := split_number(name))}
@@ -181,6 +195,7 @@ def find_series(names: Mapping[int, str]) -> Series | None:
         return None
     if len({part[1] for part in parts.values()}) < len(parts) / 2:
         parts = _by_inner_number(names) or parts
+    parts = _without_band_numbers(parts) or parts
     affixes = Counter(part[0] for part in parts.values()).most_common(1)[0][0]
     columns = [column for column, part in parts.items() if part[0] == affixes]
     numbers = np.array([parts[column][1] for column in columns])

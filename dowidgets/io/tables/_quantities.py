@@ -7,24 +7,32 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._text import CAUTION, listed
-from ._vocabulary import ERROR_WORDS, any_word, is_error, plain_words
+from ._vocabulary import ERROR_WORDS, any_word, is_error, pattern_of, plain_words
 
 RATIO, CORRECTED, RAW, UNKNOWN, AUXILIARY, DEAD = range(6)
 MOST_QUANTITIES = 8
 
+# Words that name a quantity only if they are the whole heading, unlike in 'Pinot noir'.
+_ALONE = r" ^(?:{})(?=\s*(?:[(\[]|$))".format
+
 _WORDS = {
     RATIO: any_word(
-        r"abs absorb\w+ absorption extinction reflect\w* transmi\w+ %[tr] %tr od tgt\W+ref"
+        r"abs absorb\w+ absorption extin[ck]tion reflect\w* reflexion transmi\w+ %[tr] %tr od "
+        r"tgt\W+ref" + _ALONE("x?mu|mutrans|mufluor")
     ),
     CORRECTED: any_word(r"processed corrected \w*subtracted normali[sz]ed"),
     RAW: any_word(
         r"intensit\w+ int counts? cps signal sample values? y amplitude flux raw scope "
-        r"(?:ir)?rad(?:iance)? target"
+        r"(?:ir)?rad(?:iance)? target itrans ifluor" + _ALONE("probe|echantillon|muestra")
     ),
     AUXILIARY: any_word(
         r"dark ref reference background bkg baseline white blank noise monitor lamp "
-        r"micro.?amps? dunkel referenz " + ERROR_WORDS
+        r"micro.?amps? dunkel referenz referencia irefer "
+        + ERROR_WORDS
+        + _ALONE("noir|blanco?|oscuro|sky|i0")
     ),
 }
 _FILLERS = any_word(r"data spectrum spectra scan curve current standard panel tile sheet [a-z]")
@@ -37,6 +45,7 @@ _CALIBRATION = any_word(
     r"dark dunkel background bkg ref referen[cz]e? monitor spectralon white lamp baseline %t "
     r"signal counts? raw intensity"
 )
+_EXPOSURE = re.compile(r"\d\s?(?:[mμu]s|m?sec|avg)(?![^\W\d_])")
 _INITIALS = {"W": "wavelength", "D": "dark", "R": "reference", "S": "sample", "P": "processed"}
 
 
@@ -93,7 +102,8 @@ def choose_spectra(
     own = _without_shared_words(names)
     groups: dict[frozenset[str], list[int]] = {}
     for place, name in enumerate(own):
-        groups.setdefault(quantity_words(name) or quantity_words(names[place]), []).append(place)
+        words = quantity_words(names[place])
+        groups.setdefault(quantity_words(name) & words or words, []).append(place)
     if not 1 < len(groups) <= MOST_QUANTITIES:
         return without_calibrations(names)
     # Against a reference that was never measured, absorbance and the like mean nothing.
@@ -106,6 +116,8 @@ def choose_spectra(
         return UNKNOWN if rank == RATIO and no_reference else rank
 
     best = min(groups.values(), key=rank)
+    if rank(best) == AUXILIARY and not dead and not any(map(is_error, names)):
+        return without_calibrations(names)
     is_pure = all(map(_is_only_a_quantity, own))
     measured = {len(places) for places in groups.values() if rank(places) < AUXILIARY}
     if len(groups) == len(names) and (is_pure or of_columns):
@@ -135,9 +147,20 @@ def without_calibrations(names: Sequence[str]) -> Choice:
         name = plain_words(written) if _EITHER.search(written.lower()) else ""
         kind = "dark" if _DARK.search(name) else "white" if _WHITE.search(name) else None
         if kind and not _has_letters(
-            _FILLERS.sub("", _CALIBRATION.sub("", _BRACKETS.sub("", name)))
+            _FILLERS.sub("", _CALIBRATION.sub("", _BRACKETS.sub("", _EXPOSURE.sub("", name))))
         ):
             kinds[place] = kind
+    # Beside a dark and samples that are merely numbered, 'white' is no colour.
+    whites = {
+        p: "white"
+        for p, name in enumerate(names)
+        if pattern_of(name).lower().strip("0_ ") == "white"
+    }
+    patterns = [
+        pattern_of(name) for p, name in enumerate(names) if p not in kinds and p not in whites
+    ]
+    if "dark" in kinds.values() and len(patterns) > len(set(patterns)) == 1:
+        kinds |= whites
     counts = Counter(kinds.values())
     odd = {p for p, kind in kinds.items() if counts[kind] <= max(1, (len(names) - len(kinds)) / 4)}
     # Without a dark, several called 'ref' are samples of a reference material.
@@ -146,6 +169,18 @@ def without_calibrations(names: Sequence[str]) -> Choice:
         odd = set()
     kept = [place for place in range(len(names)) if place not in odd]
     return Choice(kept, doubtful=len({kinds[place] for place in odd}) == 1)
+
+
+@np.errstate(all="ignore")
+def is_dark_sample(choice: Choice, names: Sequence[str], spectra: np.ndarray) -> bool:
+    """Whether the one that was left out is 'Dark' as chocolate is: with the others' bands."""
+    if not choice.doubtful or len(choice.kept) != len(names) - 1 or spectra.ndim != 2:
+        return False
+    (place,) = set(range(len(names))) - set(choice.kept)
+    own = np.nan_to_num(spectra[place])
+    usual = np.median(np.nan_to_num(spectra[choice.kept[:50]]), axis=0)
+    is_alike = 2 * own.std() > usual.std() and np.corrcoef(own, usual)[0, 1] > 0.9
+    return "dark" in names[place].lower() and bool(is_alike)
 
 
 def choose_by_unit(units: Sequence[str]) -> Choice | None:

@@ -36,10 +36,13 @@ _SAMPLE_PREFIX = any_word(
 _POINT_PREFIX = any_word(r"w ch channel pixel px band point pt bin nir mir abs")
 _SUMMARY = re.compile(
     r"(grand )?(mean|average|avg|median|sum|totals?|sd|std|st\.? ?dev|std\.? ?dev|"
-    r"standard deviation|min|max|minimum|maximum|count|mittelwert|summe|moyenne)[.:]?"
+    r"standard deviation|min|max|minimum|maximum|count|mittelwert|summe|moyenne|"
+    r"(% ?)?rsd( ?%| \(%\))?|% ?cv|cv( ?%| \(%\))|variance|(std\.?|standard) ?err(or)?)[.:]?"
 )
 ERROR_WORDS = r"err errors? sd stdev sem sigma esd uncertainty variance"
 _ERROR = any_word(ERROR_WORDS)
+# These may also name a sample, but 'Std 2' always does.
+_SPREAD = any_word(r"std(?!\W?\d|_\d) st(?:an)?d(?:ard)?\W*(?:dev\w*|err\w*) stdv se unc ± \+/-")
 _CONDITION = any_word(r"temp\w* t° time exposure humidity pressure")
 
 
@@ -61,6 +64,12 @@ def axis_strength(name: str) -> int:
         alone = not re.search(r"[^\W\d_]", _SPECTRAL_UNIT.sub("", plain))
         return SPECTRAL if alone or generic else GENERIC
     return GENERIC if generic else 0
+
+
+def is_axis_name(name: str) -> bool:
+    """'Time (s)' or 'cm-1', but not the slip 'x400'."""
+    strength = axis_strength(name)
+    return strength == SPECTRAL or (strength == GENERIC and not re.search(r"\d", name))
 
 
 def is_identifier(name: str) -> bool:
@@ -89,6 +98,10 @@ def is_summary(label: str) -> bool:
 
 def is_error(name: str) -> bool:
     return _ERROR.search(plain_words(name)) is not None
+
+
+def may_be_error(name: str) -> bool:
+    return _SPREAD.search(plain_words(name)) is not None
 
 
 def is_condition(name: str) -> bool:

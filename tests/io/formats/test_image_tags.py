@@ -61,7 +61,8 @@ def test_ome_channels_and_times(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("dtype", "nodata"), [("f4", "-9999"), ("i2", "-9999"), ("f4", "-3.402823e+38")]
+    ("dtype", "nodata"),
+    [("f4", "-9999"), ("i2", "-9999"), ("f4", "-3.402823e+38"), ("f4", "-3.40282e+38")],
 )
 def test_nodata_is_missing(tmp_path, dtype, nodata):
     values = noise(3, 8, 9, dtype=dtype)

@@ -24,6 +24,8 @@ UNREAD = [
     ("Philips PAR", "parrec2nii", {"a.PAR": PAR, "a.REC": BINARY}),
     ("GIFTI", "nibabel", {"a.shape.gii": f'<?xml version="1.0"?>\n<GIFTI>\n{NUMBERS}</GIFTI>'}),
     ("MetaImage", "NIfTI", {"a.mhd": METAIMAGE, "a.raw": BINARY}),
+    ("ESRI", "gdal_translate", {"a.asc": f"ncols 9\nnrows 30\nxllcorner 0\n{NUMBERS}"}),
+    ("PLY", "trimesh", {"a.ply": f"ply\nformat ascii 1.0\nend_header\n{NUMBERS}"}),
     ("NRRD", "NIfTI", {"a.nrrd": b"NRRD0004\n" + BINARY}),
     ("DICOM", "dcm2niix", {"IM0001": b"II*\0".ljust(128) + b"DICM\2\0" + BINARY}),
     ("ENVI", "gdal_translate", {"a.hdr": "ENVI\nsamples = 4\n", "a.img": BINARY}),

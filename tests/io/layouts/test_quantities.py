@@ -158,10 +158,12 @@ def test_a_dark_and_a_white_among_samples_are_left_out(tmp_path):
 
 
 def test_a_lone_dark_may_be_a_sample_and_gets_a_caution(tmp_path):
-    path = write(tmp_path / "a.csv", [["nm", *NAMES[:-1], "dark"], *IN_COLUMNS[1:]])
+    values = np.vstack([SPECTRA[:-1], SPECTRA[-1, ::-1]])
+    rows = np.column_stack([AXIS, values.T]).tolist()
+    path = write(tmp_path / "a.csv", [["nm", *NAMES[:-1], "dark"], *rows])
     assert_spectra(data := dw.load(path), SPECTRA[:-1])
     assert "dark" in cautions(data)
-    assert_spectra(dw.load(path, column="all"))
+    assert_spectra(dw.load(path, column="all"), values)
 
 
 @pytest.mark.parametrize(

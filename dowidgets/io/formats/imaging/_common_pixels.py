@@ -148,7 +148,9 @@ def _is_nodata(values: np.ndarray, nodata: float) -> np.ndarray:
     """The tag is text, so a float's may have been rounded."""
     if values.dtype.kind != "f":
         return values == nodata
-    return np.isclose(values.astype(float), nodata, rtol=1e-6, atol=0)
+    # The lowest float32 is often written with six digits, and no measurement is near it.
+    tolerance = 1e-5 if abs(nodata) > 1e30 else 1e-6
+    return np.isclose(values.astype(float), nodata, rtol=tolerance, atol=0)
 
 
 def _recover_bands(pictures: list[Picture]) -> list[str]:

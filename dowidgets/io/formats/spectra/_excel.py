@@ -23,7 +23,7 @@ def is_workbook(head: Head) -> bool:
 
 def read_workbook(path: Path, options: Options) -> Part:
     from ...layouts._detection import from_table
-    from ...tables._sheets import Workbook
+    from ...workbooks._sheets import Workbook
 
     def read(sheet: str) -> Part:
         return from_table(book.table(sheet, options), options)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 from xml.etree import ElementTree
 
 from .._errors import limit_cells
+from ._binary_sheets import Run, is_xls, xls_sheets, xlsb_cells, xlsb_names
 
 # No sheet can have this name.
 EVERY_SHEET = "*"
@@ -30,10 +31,14 @@ class Extent:
     columns: int = 0
     filled: int = 0
 
+    @property
+    def is_sparse(self) -> bool:
+        most = max(_PLAINLY_SMALL, _MOST_CELLS_FOR_EACH_FILLED * self.filled)
+        return self.rows * self.columns > most
+
     def require_compact(self, name: str) -> None:
-        cells = self.rows * self.columns
-        limit_cells(cells, name)
-        if cells > max(_PLAINLY_SMALL, _MOST_CELLS_FOR_EACH_FILLED * self.filled):
+        limit_cells(self.rows * self.columns, name)
+        if self.is_sparse:
             raise ValueError(
                 f"{name} reaches to row {self.rows:,} and column {self.columns:,}, but only "
                 f"{self.filled:,} cells are filled. Remove the stray cells far from the table "
@@ -43,6 +48,9 @@ class Extent:
 
 def sheet_extents(path: Path) -> dict[str, Extent]:
     """By the sheet's name, for those that may be large."""
+    if is_xls(path):
+        sheets = map(_extent_of, xls_sheets(path))
+        return {EVERY_SHEET: max(sheets, key=lambda s: s.is_sparse, default=Extent())}
     with zipfile.ZipFile(path) as archive:
         members = archive.namelist()
         if "content.xml" in members:
@@ -50,17 +58,28 @@ def sheet_extents(path: Path) -> dict[str, Extent]:
                 return {EVERY_SHEET: _widest_ods_sheet(content)}
         extents = {}
         for member in members:
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+            if re.fullmatch(r"xl/worksheets/[^/]+\.(xml|bin)", member):
                 with archive.open(member) as sheet:
-                    extent = _xlsx_sheet(sheet)
+                    is_xml = member.endswith(".xml")
+                    extent = _xlsx_sheet(sheet) if is_xml else _extent_of(xlsb_cells(sheet.read()))
                 if extent.rows * extent.columns > _PLAINLY_SMALL:
                     extents[_sheet_name(archive, member)] = extent
         return extents
 
 
+def _extent_of(runs: Iterable[Run]) -> Extent:
+    rows = columns = filled = 0
+    for row, column, count in runs:
+        rows, columns, filled = max(rows, row), max(columns, column), filled + count
+    return Extent(rows, columns, filled)
+
+
 def _sheet_name(archive: zipfile.ZipFile, member: str) -> str:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    links = ElementTree.fromstring(archive.read(f"xl/_rels/workbook{member[-4:]}.rels"))
     ids = {link.get("Id") for link in links if link.get("Target", "").endswith(member[3:])}
+    if member.endswith(".bin"):
+        names = xlsb_names(archive.read("xl/workbook.bin"))
+        return next((name for link, name in names.items() if link in ids), EVERY_SHEET)
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         if any(key.endswith("}id") and value in ids for key, value in sheet.items()):
             return sheet.get("name", EVERY_SHEET)

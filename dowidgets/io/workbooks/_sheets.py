@@ -13,10 +13,11 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ..._text import listed
 from .._errors import EmptyError, decoding, limit_archive
 from .._options import Options, as_list, is_whole
-from ._data_region import Body
-from ._dialect import find_spelling
+from ..tables._data_region import Body
+from ..tables._dialect import find_spelling
+from ..tables._table import Table
+from ._binary_sheets import is_xls
 from ._sheet_extent import EVERY_SHEET, Extent, sheet_extents
-from ._table import Table
 
 _HEAD_ROWS = 1000
 
@@ -25,13 +26,15 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._extents: dict[str, Extent] = {}
-        if zipfile.is_zipfile(path):
+        is_archive = not is_xls(path) and zipfile.is_zipfile(path)
+        if is_archive:
             limit_archive(path)
+        if is_archive or is_xls(path):
             with self._reading():
                 self._extents = sheet_extents(path)
-            # These are allocated on opening, and the sheets of an .xlsx only when they are read.
-            if EVERY_SHEET in self._extents:
-                self._extents[EVERY_SHEET].require_compact(f"A sheet of {path.name}")
+        # These are allocated on opening, and the sheets of an .xlsx only when they are read.
+        if EVERY_SHEET in self._extents:
+            self._extents[EVERY_SHEET].require_compact(f"A sheet of {path.name}")
         # From a file object the format is told by its content, whatever the extension.
         with self._reading(), path.open("rb") as file:
             self._book = CalamineWorkbook.from_filelike(file)

@@ -1,0 +1,1 @@
+"""Sheets of workbooks to tables, and how much memory that would take."""
