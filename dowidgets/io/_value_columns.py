@@ -21,14 +21,14 @@ _FEWEST_TO_COMPARE = 3
 def spectra_among(files: Sequence[Dataset], name: str) -> tuple[list[int], list[str]]:
     """The columns to keep of files that all have the same ones, and notes on the choice."""
     labels = files[0].labels
+    every = list(range(len(labels)))
+    if not 1 < len(labels) <= MOST_QUANTITIES:
+        return every, []
     is_unnamed = labels == tuple(map(str, range(len(labels)))) or all(
         label.startswith("[") for label in labels
     )
     series = find_series(dict(enumerate(labels)))
     are_replicates = not is_unnamed and series is not None and len(series.columns) == len(labels)
-    every = list(range(len(labels)))
-    if not 1 < len(labels) <= MOST_QUANTITIES:
-        return every, []
     kept, opening = every, ""
     if len(labels) <= FEW_VARIABLES and _is_quotient(np.asarray(files[0].values)):
         kept = every[-1:]

@@ -96,12 +96,13 @@ def _from_start_of_axis(table: Table) -> Table:
     if not is_regular(table.numbers[most:, 0]):
         return table
     steps = np.abs(np.diff(table.numbers[: most + NEIGHBOURS, 0]))
-    count = max(np.flatnonzero(steps[:most] > _FAR_STEPS * steps[most:].max()) + 1, default=0)
+    far = np.flatnonzero(steps[:most] > _FAR_STEPS * steps[most:].max())
+    count = int(far[-1]) + 1 if len(far) else 0
     values = table.numbers[: count + NEIGHBOURS, 1:]
     if not count or continues(values[count - 1], values[count:]):
         return table
     table.notes.append(
-        f"{CAUTION} skipped {counted(int(count), 'row')} of numbers far off the axis, above row "
+        f"{CAUTION} skipped {counted(count, 'row')} of numbers far off the axis, above row "
         f"{table.lines[count]} (skip_rows=)."
     )
     return _without_first(table, count)
