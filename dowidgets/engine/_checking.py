@@ -128,27 +128,21 @@ class _Checking:
         channels, n = self._sample.channels, len(self._sample)
         values = self._values if len(staying) == n else self._values[staying]
         peers = _peers(values, np.argsort(shuffled(n))[staying])
-        weights, pairs = (
-            self._weights.ravel()[self._chosen],
-            _pairs(self._chosen, self._sample.grid),
-        )
+        weights = self._weights.ravel()[self._chosen]
+        pairs = _pairs(self._chosen, self._sample.grid)
         barred = np.zeros(len(peers), bool) if faulty is None else faulty[staying[peers]]
-        itself = subjects is None and len(staying) == n
-        judged = (
-            values
-            if itself
-            else self._values[rows]
-            if subjects is None
-            else self._gathered(subjects)
-        )
+        others = None
+        if subjects is not None:
+            others = self._gathered(subjects)
+        elif len(staying) < n:
+            others = self._values[rows]
         with serial_algebra():
             fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels], barred)
-            overall = fit.judge(judged, rows if itself else None)
-            own = (
-                overall.coefficients[peers]
-                if itself
-                else fit.judge(values[peers], peers).coefficients
-            )
+            if others is None:
+                overall = fit.judge(values, rows)
+                own = overall.coefficients[peers]
+            else:
+                overall, own = fit.judge(others), fit.judge(values[peers], peers).coefficients
         floors = np.maximum(fit.floors, self._asked_floors() / fit.units)
         predictor = Predictor(staying[peers], staying[fit.core], own, fit.units, floors)
 

@@ -14,8 +14,8 @@ _START_SHARE, _MORE_AT_START = 0.6, 3
 _ADMITTED = 3.5
 # On a large grid some statistics hardly vary, but a difference of a percent is never remarkable.
 _LEAST_SCALE = 0.01
-# A half scale about the median has about this many degrees of freedom for each function.
-_FREEDOM = 0.6
+# Degrees of freedom for each function: a half scale rests on half of them.
+_FREEDOM = 0.5
 
 
 class Yardstick(NamedTuple):
