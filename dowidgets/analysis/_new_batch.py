@@ -1,7 +1,6 @@
 """Making sure that new functions can be compared with a reference, point for point."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,13 @@ from ..data._memory import memory_budget
 from ..io._options import Options
 from ..prepare._blockwise import Passes
 from ..prepare._preprocessing import preprocess
-from ..prepare._record import PREPROCESSING, Step, before_crop, shares_templates, step_of
+from ..prepare._record import (
+    PREPROCESSING,
+    before_crop,
+    shares_templates,
+    step_of,
+    steps_text,
+)
 from ._inputs import affects_values, as_dataset, is_bare
 
 _UNNAMED = re.compile(r"(variable|channel|column) \d+")
@@ -62,7 +67,7 @@ def _single_variable_alike(values: Any, reference: Dataset) -> Any:
 
 def _preprocessed_alike(new: Any, reference: Dataset, reading: dict[str, Any]) -> Dataset:
     """Raw functions get the reference's steps, with its templates and not their own."""
-    wanted = _steps(reference.preprocessing)
+    wanted = steps_text(reference.preprocessing)
     if is_bare(new) and not affects_values(reading):
         raise ValueError(
             f"The reference was preprocessed with {wanted}, and bare numbers do not "
@@ -84,7 +89,7 @@ def _preprocessed_alike(new: Any, reference: Dataset, reading: dict[str, Any]) -
     steps = (*done, asked) if asked else done
     if steps and steps != reference.preprocessing:
         raise ValueError(
-            f"The new functions were preprocessed with {_steps(steps)}, but the reference with "
+            f"The new functions were preprocessed with {steps_text(steps)}, but the reference with "
             f"{wanted}. Pass them raw, and they get the same treatment."
         )
     if done and not shares_templates(new, reference):
@@ -105,10 +110,6 @@ def _preprocessed_alike(new: Any, reference: Dataset, reading: dict[str, Any]) -
 
 def _resources(reading: dict[str, Any]) -> dict[str, Any]:
     return {name: reading[name] for name in ("memory", "progress") if name in reading}
-
-
-def _steps(steps: Sequence[Step]) -> str:
-    return ", ".join(f"{name}={value}" for step in steps for name, value in step.items())
 
 
 def _require_shape(values: Any, wanted: tuple[int, ...]) -> None:

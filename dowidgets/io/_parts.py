@@ -14,6 +14,7 @@ import numpy as np
 from .._text import CAUTION, counted, listed
 from .._workers import run_tasks
 from ..data._dataset import Dataset
+from ..prepare._record import require_same_steps, with_joint_templates
 from ._errors import EmptyError, NoDataError, UnreadFormatError
 from ._merge import merge_curves, stack, typed
 from ._options import Options
@@ -188,6 +189,11 @@ def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: s
 
 
 def join(datasets: Sequence[Dataset], names: Sequence[str], options: Options) -> Dataset:
+    require_same_steps(datasets, names)
+    return with_joint_templates(_stacked(datasets, names, options), datasets)
+
+
+def _stacked(datasets: Sequence[Dataset], names: Sequence[str], options: Options) -> Dataset:
     if all(data.kind == "curves" for data in datasets):
         return merge_curves(datasets, names, options)
     for data, name in zip(datasets, names, strict=True):

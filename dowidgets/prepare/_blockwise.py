@@ -99,6 +99,18 @@ class Passes:
         assert found is not None
         return found
 
+    def each(
+        self, values: Any, rows: np.ndarray, measure: Callable[[np.ndarray], np.ndarray]
+    ) -> np.ndarray:
+        """One result for each of these functions, which are read a few at a time."""
+        step, found = max(1, self._values_at_once(values) // math.prod(values.shape[1:])), []
+        with watched(len(rows), self.progress, "Looking at the functions"):
+            for start in range(0, len(rows), step):
+                part = rows[start : start + step]
+                found.append(measure(Rows(values, part)[:] if is_stored(values) else values[part]))
+                checkpoint(len(part))
+        return np.concatenate(found)
+
     def median(self, data: Dataset) -> np.ndarray:
         """The median function, (*grid, channels)."""
         return self.across(data.values, sampled_rows(data), finite_median).reshape(*data.grid, -1)

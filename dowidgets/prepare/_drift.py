@@ -9,20 +9,38 @@ from ._blockwise import finite_median, sampled_rows, spread_rows, working_type
 from ._stage import Stage, Templates, is_flat
 
 FEWEST_IN_SERIES = 9
+_FEWEST_KNOWN = 6
 _CLOCKED = 24
 
 
 def resistant_slope(values: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Tukey's line through the medians of the first and the last third; `times` ascend."""
-    third, slope = len(times) // 3, np.zeros(values.shape[1:])
-    span = np.median(times[-third:]) - np.median(times[:third])
-    times = (times - np.median(times)).reshape(-1, *[1] * slope.ndim)
+    """Tukey's line through the medians of the first and the last third; `times` ascend.
+
+    The thirds are those of the values that each gridpoint has, so a long gap costs it no slope.
+    """
+    third, lines = len(times) // 3, values.reshape(len(values), -1)
+    times = (times - np.median(times))[:, None]
+    slope = _slope_between(lines[:third], times[:third], lines[-third:], times[-third:])
+    known = np.isfinite(lines)
+    if (gapped := ~known.all(axis=0)).any():
+        lines, known = lines[:, gapped], known[:, gapped]
+        rank, count = known.cumsum(axis=0), known.sum(axis=0)
+        thirds = np.where(count >= _FEWEST_KNOWN, count // 3, 0)
+        early = np.where(known & (rank <= thirds), times, np.nan)
+        late = np.where(known & (rank > count - thirds), times, np.nan)
+        slope[gapped] = _slope_between(lines, early, lines, late)
+    return slope.reshape(values.shape[1:])
+
+
+def _slope_between(
+    first: np.ndarray, early: np.ndarray, last: np.ndarray, late: np.ndarray
+) -> np.ndarray:
+    """Of two groups of values (times, gridpoints). A value whose time is NaN does not count."""
+    span, slope = finite_median(late) - finite_median(early), np.zeros(first.shape[1])
+    span = np.where(span > 0, span, np.inf)
     for _ in range(3):
-        first, last = (
-            finite_median(values[part] - slope * times[part])
-            for part in (slice(third), slice(-third, None))
-        )
-        slope += np.nan_to_num(last - first) / span
+        rise = finite_median(last - slope * late) - finite_median(first - slope * early)
+        slope += np.nan_to_num(rise) / span
     return slope
 
 
@@ -40,6 +58,9 @@ class Drift(Stage):
             )
         times = np.arange(len(data), dtype=float) if data.times is None else data.times
         rows = sampled_rows(data, 48)
+        # A run of black frames at one end would pass for a steep drift.
+        alive = rows[~self.passes.each(data.values, rows, is_flat)]
+        rows = alive if len(alive) >= _FEWEST_KNOWN else rows
         rows = rows[np.argsort(times[rows], kind="stable")]
         if not np.ptp(np.quantile(times[rows], [1 / 6, 5 / 6], method="nearest")) > 0:
             raise ValueError("detrend= needs times that differ. Correct times, or leave it out.")

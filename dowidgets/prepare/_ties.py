@@ -28,8 +28,10 @@ def floors_after(raw: Dataset, data: Dataset, step: Step) -> dict[str, np.ndarra
     Half the resolution of the raw values still holds. And beside a flat background, what is left
     of aligned edges would count without bound, so the floor rises towards a share of the range.
     """
-    if step.keys() & {"snv", "savgol"} or not step.keys() & {"align", "gain", "detrend"}:
+    if step.keys() & {"snv", "savgol"}:
         return {}
+    if not step.keys() & {"align", "gain", "detrend"}:
+        return {name: array for name, array in raw.templates.items() if name == "floors"}
     gaps = np.diff(np.sort(scattered_sample(raw), axis=0), axis=0)
     resolution = np.where(gaps > 0, gaps, np.inf).min(axis=(0, 1), initial=np.inf)
     floors = np.maximum(np.nan_to_num(resolution / 2, posinf=0), raw.templates.get("floors", 0))

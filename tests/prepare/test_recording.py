@@ -105,3 +105,20 @@ def test_the_command_line_has_them_and_a_reference_brings_them(tmp_path, monkeyp
     assert main(["scan", "a.csv", "--reference", "a.dow", "--save", "b.dow"]) == 0
     assert_allclose(dw.open_analysis("b.dow").cfo, expected.cfo)
     assert "note: Aligned" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("gap", "fill"), [(np.s_[:15], 0), (np.s_[:15], np.nan), (np.s_[-15:, :6], np.nan)]
+)
+def test_a_dead_stretch_at_one_end_leaves_no_drift_in_the_rest(gap, fill):
+    values = scenes.drifting()
+    values[gap] = fill
+    left = dw.load(values, detrend=True).values
+    left[gap] = np.nan
+    assert np.nanstd(left[8:], axis=0).max() < 2  # the noise is 1
+
+
+def test_a_later_step_keeps_the_floor_unless_it_changes_the_unit():
+    data = dw.load(np.round(50 * SPECTRA), gain=True)
+    assert_array_equal(dw.load(data, crop=(30, 300)).templates["floors"], [0.5])
+    assert "floors" not in dw.load(data, snv=True).templates
