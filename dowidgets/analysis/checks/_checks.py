@@ -192,9 +192,8 @@ class Checks:
         one_sided = np.abs(side) > _ONE_SIDED
         sizes[LEVEL] *= one_sided
         local = sizes[[SPOT, SPIKE]].max(axis=0)
-        sizes[ROUGHNESS] *= (sizes[LEVEL] < 2) & (
-            (local < _TELLING) | (sizes[ROUGHNESS] > 2 * local)
-        )
+        smoother = self._signed[ROUGHNESS] < 0
+        sizes[ROUGHNESS] *= (sizes[LEVEL] < 2) & ((local < _TELLING) | smoother)
         specific = np.array([LEVEL, ROUGHNESS, SPOT, SPIKE])
         best, noisy = specific[sizes[specific].argmax(axis=0)], unrest[1] > _NOISY
         diffuse = np.isin(worst, (SPOT, SPIKE)) & (np.max(unrest, axis=0) > _NOISY)
