@@ -27,6 +27,12 @@ def gestures(lab, output, seed, count=36):
     points = [reading.fom(output).centre(index) for index in range(0, 60, 3)]
     log = lab.point(reading.histogram(output).button("Log"), 0.5, 0.5)
     track = [lab.point(slider(output), share, 0.5) for share in (0.2, 0.5, 0.8)]
+    top = output.bounding_box()["y"]
+
+    def now(point):
+        """Playwright scrolls the notebook when it retries a click on a row that was redrawn."""
+        return point[0], point[1] + output.bounding_box()["y"] - top
+
     mouse.click(*points[1])
     for turn in range(count):
         yield
@@ -38,7 +44,7 @@ def gestures(lab, output, seed, count=36):
                     output.get_by_role("listbox").focus()
                 keys.press(key)
             case "map":
-                point = chance.choice(points)
+                point = now(chance.choice(points))
                 mouse.move(*point, steps=2)
                 mouse.click(*point)
             case "row":
@@ -47,9 +53,9 @@ def gestures(lab, output, seed, count=36):
             case "note":
                 keys.type(f"n{turn}\n")
             case "slider":
-                mouse.click(*chance.choice(track))
+                mouse.click(*now(chance.choice(track)))
             case "log":
-                mouse.click(*log)
+                mouse.click(*now(log))
 
 
 @contextmanager
@@ -105,6 +111,18 @@ def test_a_busy_kernel_is_shown_and_then_judges_and_saves_what_was_meant(lab):
     lab.run("e._path.unlink()")
     assert saved == lab.value("sorted(np.argsort(-result.cfo)[1:4])")
     assert 3 in saved
+
+
+def test_a_note_typed_ahead_of_the_kernel_keeps_the_one_that_was_never_on_show(lab):
+    output = explore_planted(lab)
+    lab.run("e.state.verdicts = [(3, 'keep', 'old')]")
+    current_row(output).click()
+    lab.answered()
+    with lab.busy():
+        lab.page.keyboard.press("ArrowDown")
+        lab.page.keyboard.type("nmore\n")
+    lab.answered()
+    assert lab.value("e.state.verdicts") == ((3, "keep", "old; more"),)
 
 
 LOSSY = """

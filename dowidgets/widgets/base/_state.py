@@ -201,11 +201,11 @@ class ViewState(t.HasTraits):
         if self.verdicts != before:
             self._earlier_verdicts.append(before)
 
-    def _annotate(self, indices: Iterable[int], note: str) -> None:
-        """A typed note replaces the one that these functions share, and joins those that differ."""
+    def _annotate(self, indices: Iterable[int], note: str, *, seen: bool = True) -> None:
+        """A typed note replaces the one that was on show, and joins those that were not."""
         known = {index: (verdict, own) for index, verdict, own in self.verdicts}
         entries = [(index, *known.get(index, ("", ""))) for index in indices]
-        shared = len({own for _, _, own in entries}) == 1
+        shared = seen and len({own for _, _, own in entries}) == 1
 
         def joined(own: str) -> str:
             if shared or not own:

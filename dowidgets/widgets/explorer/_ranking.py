@@ -159,7 +159,7 @@ class Ranking(View):
                     state.judge(self._targets(), "" if again else event["verdict"])
                 case "note":
                     targets = self._targets() if event["index"] is None else (event["index"],)
-                    state._annotate(targets, event["note"])
+                    state._annotate(targets, event["note"], seen=event.get("seen", True))
                 case "undo":
                     state.undo_verdict()
 

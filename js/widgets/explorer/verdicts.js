@@ -23,13 +23,16 @@ export function verdictForm(model, send, list) {
 
   // A film or a cell can move the focus during the typing, so the note names its function.
   // While gestures are still under way the one on show is out of date, and the kernel decides.
-  /** @type {{ index: number | null } | null} */
+  /** @type {{ index: number | null, seen: boolean } | null} */
   let draft = null;
-  note.oninput = () => (draft ??= { index: send.behind() ? null : model.get("subject").index });
+  note.oninput = () => {
+    const seen = !send.behind();
+    draft ??= { index: seen ? model.get("subject").index : null, seen };
+  };
   // The note on show may then be another function's, and must not be carried over.
   note.onfocus = () => send.behind() && !draft && (note.value = "");
   note.onblur = () => {
-    if (draft) send({ type: "note", index: draft.index, note: note.value });
+    if (draft) send({ type: "note", ...draft, note: note.value });
     draft = null;
   };
   note.onkeydown = (event) => {
