@@ -282,6 +282,9 @@ class ViewState(t.HasTraits):
             checks = analysis._checks_at_hand() if self._shows_suspects or by_checks else None
             stands = known and (known.analysis, known.by_checks, known.checks)
             if known is None or stands != (analysis, by_checks, checks):
+                # Any cell or view may have run the checks, and then all views must follow.
+                if known and known.analysis is analysis and checks is not known.checks:
+                    self._tell_of_checks()
                 known = Ruling(analysis, self.quantile, self.rule, checks)
             elif known.quantile != self.quantile:
                 known = known.at(self.quantile)

@@ -91,9 +91,8 @@ class Explorer(View):
     def suspects(self) -> np.ndarray:
         """The indices of those that only the checks find, ascending. It waits for the checks."""
         analysis = super().analysis
-        if analysis.grid and analysis._checks_at_hand() is None:
+        if analysis.grid:
             analysis.checks()
-            self.state._tell_of_checks()
         return np.flatnonzero(self._ruling.is_suspect)
 
     @property

@@ -245,6 +245,7 @@ def test_groups_are_seen_although_they_inflate_the_scales():
     [
         (lambda y: y + 0.05 * (hidden.AXIS >= 1400), "a step near point 150"),
         (lambda y: y + np.random.default_rng(0).normal(0, 0.004, len(y)), "than the rest"),
+        (lambda y: y + 5.0 * (np.arange(len(y)) == 90), "a spike near point 90"),
         (lambda y: y / 2, "lower throughout"),
         (lambda y: y * 1.6, "higher throughout"),
     ],
