@@ -101,13 +101,13 @@ def test_a_file_of_version_1_opens_whole():
 def test_a_file_of_version_2_opens_whole():
     opened = dw.open_analysis(VERSION_1.with_name("version_2.dow"))
     first = opened.reference
-    assert (len(first.cfo), len(opened.cfo), opened.review.rule) == (22, 4, "checks")
+    assert (len(first.cfo), len(opened.cfo), opened.rule) == (22, 4, "checks")
     assert opened.review.verdicts == ((2, "reject", "spike"),)
     assert first.removed[0][:4] == ("a4", "reject", "noisy", 1)
     assert first.data.preprocessing == ({"gain": True},)
     assert_allclose(opened.cutoff(), 3.028225, rtol=1e-6)
     assert_allclose(opened.checks().score, [2.066741, 0.916892, 13.986132, 1.078062], rtol=1e-5)
-    assert opened.flags(rule="checks").tolist() == [False, False, True, False]
+    assert opened.checks().flags().tolist() == [False, False, True, False]
     assert_allclose(first.score(opened.data).cfo, opened.cfo, rtol=1e-5)
 
 

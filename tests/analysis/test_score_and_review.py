@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
+from dowidgets.compute._moments import fdo_and_vdo
 from tests import reference
 
 
@@ -30,7 +31,9 @@ def test_scoring_the_training_data_reproduces_the_analysis(shape, options):
     assert scored.reference is result
     assert_allclose(scored.cfo, result.cfo, rtol=1e-12)
     assert_array_equal(scored.local(slice(None)), result.local(slice(None)))
-    assert scored.cutoff() > result.cutoff()  # new functions lie further out than its own
+    # The cutoff is that of the reference's held-out scores, which lie further out than its own.
+    assert scored.cutoff() == result.score(x[:2] + 9).cutoff() != result.cutoff()
+    assert np.nanmean(fdo_and_vdo(result._findings.held_out())[0]) > np.nanmean(result.fdo)
 
 
 def test_a_batch_is_judged_by_the_reference_alone():

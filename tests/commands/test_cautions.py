@@ -12,7 +12,8 @@ from tests.io.spectra_files import AXIS, synthetic_spectra, write
 @pytest.fixture
 def path(tmp_path):
     names = [*(f"s{k}" for k in range(39)), "<dark>"]
-    rows = np.column_stack([AXIS, synthetic_spectra(40).T]).tolist()
+    dark = np.random.default_rng(0).normal(0, 0.001, len(AXIS))
+    rows = np.column_stack([AXIS, *synthetic_spectra(40)[:39], dark]).tolist()
     return str(write(tmp_path / "a.csv", [["nm", *names], *rows]))
 
 
