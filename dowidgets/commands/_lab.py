@@ -6,14 +6,18 @@ import os
 import secrets
 import signal
 import tempfile
+import threading
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from .._bundled import bundled_folder
 from ._terminal import tell
+
+_SECONDS_TO_STOP = 15
 
 
 def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) -> None:
@@ -50,10 +54,22 @@ def serve(notebook: Path, code: Sequence[str], arguments: argparse.Namespace) ->
                 server = LabApp.initialize_server(argv=enforced, config=config)
         except SystemExit:
             raise OSError("JupyterLab could not start. Try another --port.") from None
-        signal.signal(signal.SIGINT, lambda *_: server.stop(from_signal=True))
+        signal.signal(signal.SIGINT, lambda *_: _stop(server))
         # Queued behind the server's own call to listen, so the address works once it is shown.
         server.io_loop.add_callback(_announce, f"{server.connection_url}{page}?token={token}")
-        server.start()
+        with suppress(KeyboardInterrupt):
+            server.start()
+
+
+def _stop(server: Any) -> None:
+    """Jupyter's shutdown can hang. A second Ctrl-C cuts it short, and so does waiting."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    server.stop(from_signal=True)
+    if hasattr(signal, "pthread_kill"):
+        main_thread = threading.get_ident()
+        timer = threading.Timer(_SECONDS_TO_STOP, signal.pthread_kill, (main_thread, signal.SIGINT))
+        timer.daemon = True
+        timer.start()
 
 
 def _announce(address: str) -> None:
