@@ -15,6 +15,7 @@ from ...analysis._result import Analysis
 from ...analysis._review import checked_verdicts
 from ...analysis._ruling import Ruling, checked_rule
 from ...compute._cutoff import DEFAULT_QUANTILE
+from ...scene._peaks import peak_of, window_around
 from ._batching import Redraw, batch, request
 from ._ranges import Ranges, edited_weights
 
@@ -89,6 +90,15 @@ def _interval(_state: ViewState, value: Any) -> tuple[float, float]:
     return low, high
 
 
+def _column(state: ViewState, value: Any) -> str:
+    names = list({name: 0 for source in state._sources() for name in source.data.metadata})
+    if not isinstance(value, str) or (state._sources() and value not in names):
+        raise ValueError(
+            f"There is no metadata column {value!r}. The columns are: {listed(names) or 'none'}."
+        )
+    return value
+
+
 def _ranges(_state: ViewState, value: Any) -> Ranges:
     ranges = [(str(what), float(a), float(b)) for what, a, b in value]
     for what, a, b in ranges:
@@ -119,6 +129,10 @@ class ViewState(t.HasTraits):
         What flags functions: "cfo", the paper's rule, or "checks".
     x_range
         The (low, high) part of the axis that curves and their heatmap show; None for all.
+    reverse
+        Whether that axis runs the other way than in the data.
+    color_by
+        The metadata column that colours the outlier map and the curves, or None.
     ranges
         Edits of the weights of curves, each ("ignore" or "only", low, high) in the axis's units.
         They apply in turn; `state.ranges = state.ranges[:-1]` undoes the last.
@@ -133,6 +147,8 @@ class ViewState(t.HasTraits):
     quantile = _Checked(DEFAULT_QUANTILE, _quantile, "between 0 and 1")
     rule = _Checked("cfo", _rule, "'cfo' or 'checks'")
     x_range = _Checked(None, _interval, "two different numbers or None")
+    reverse = t.Bool(False)
+    color_by = _Checked(None, _column, "the name of a column or None")
     ranges = _Checked((), _ranges, "a sequence of ('ignore' or 'only', low, high)")
     verdicts = _Checked((), _verdicts, "a sequence of (index, 'keep' or 'reject' or '', note)")
 
@@ -175,6 +191,25 @@ class ViewState(t.HasTraits):
         with batch():
             if self._earlier_verdicts:
                 self.verdicts = self._earlier_verdicts.pop()
+
+    def zoom_to_peak(self) -> None:
+        """Zoom the curves, images or slices to where the focused function is most outlying.
+
+        That is where its check fired, or else where its DO is largest. It becomes the `position`.
+        """
+        with batch():
+            source = next((source for source in self._sources() if source.grid), None)
+            if source is None:
+                raise ValueError("There is no peak: this state links no curves, images or volumes.")
+            if self.focus is None:
+                raise ValueError("No function is focused. Click one, or set state.focus.")
+            self.position, by_checks = peak_of(self._ruling(source), self.focus)
+            if len(source.grid) == 1:
+                analysis = self._reweighted(source)
+                local = (analysis.checks() if by_checks else analysis).local(self.focus)
+                self.x_range = window_around(source, local, *self.position)
+            for redraw in self._views:
+                request(redraw, "peak")
 
     def notify_change(self, change: t.Bunch) -> None:
         with batch():

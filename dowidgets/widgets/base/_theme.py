@@ -1,6 +1,6 @@
 """The palette as CSS."""
 
-from ..._palette import DARK, DIVERGING, LIGHT, MISSING, RAMP, SEQUENCE, Palette
+from ..._palette import css_variables
 
 
 def colour(role: str) -> str:
@@ -10,13 +10,8 @@ def colour(role: str) -> str:
 
 def palette_css() -> str:
     """The palette as CSS variables, for the light and the dark theme."""
-
-    def variables(palette: Palette) -> str:
-        return "".join(f"--dow-{role}: {value};" for role, value in palette._asdict().items())
-
+    light, dark = (css_variables("--dow-", dark=dark) for dark in (False, True))
+    # The same selectors are in theme.js.
     return (
-        f":root {{{variables(LIGHT)} --dow-missing: {MISSING};"
-        f"--dow-ramp: {', '.join(RAMP)}; --dow-diverging: {', '.join(DIVERGING)};"
-        f"--dow-sequence: {', '.join(SEQUENCE)};}}\n"
-        f'[data-jp-theme-light="false"], .theme-dark, .vscode-dark {{{variables(DARK)}}}\n'
+        f':root {{{light}}}\n[data-jp-theme-light="false"], .theme-dark, .vscode-dark {{{dark}}}\n'
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import traitlets as t
@@ -13,11 +14,24 @@ from ._panel import Panel
 from ._state import ViewState
 
 
+class Shared(t.TraitType[Any, Any]):
+    """An option of a view that is kept in its state, so that linked views have it in common."""
+
+    metadata = {"option": True, "shared": True}  # noqa: RUF012
+
+    def get(self, view: Any, cls: Any = None) -> Any:
+        return getattr(view._state, str(self.name))
+
+    def set(self, view: Any, value: Any) -> None:
+        setattr(view._state, str(self.name), value)
+
+
 class View(Panel):
     """A panel that shows an analysis and follows a `ViewState`.
 
     `_draw` is told the names of the state's traits that changed, "analysis" when the
     weights did, "checks" when those have arrived, and "flags" when any of that may have moved them.
+    "peak" follows `zoom_to_peak`.
     """
 
     _source: Analysis
@@ -42,6 +56,7 @@ class View(Panel):
         except BaseException:
             self._state._detach(self._redraw)
             raise
+        self._state.observe(self._pass_on, self.trait_names(shared=True))
 
     @property
     def state(self) -> ViewState:
@@ -76,6 +91,9 @@ class View(Panel):
         """The subclass that shows this analysis. Raises ValueError if none can."""
         return cls
 
+    def _pass_on(self, change: t.Bunch) -> None:
+        self.notify_change(t.Bunch(change, owner=self))
+
     def _require_open(self) -> None:
         if not hasattr(self, "_source"):
             raise ValueError("This view is closed. Take its analysis before closing it.")
@@ -89,5 +107,7 @@ class View(Panel):
     def _release(self) -> None:
         state = self._state
         state._detach(self._redraw)
+        with suppress(ValueError):  # a view that failed to build was not yet observing
+            state.unobserve(self._pass_on, self.trait_names(shared=True))
         super()._release()
         self._state = state

@@ -77,6 +77,9 @@ class CurveHeatmap(HeatmapViewer):
             as_read = np.arange(len(self._source))
             self._rows = as_read if self.order == "data" else by_rank(self.analysis, self.order)
             self._places = np.argsort(self._rows)
+        if "peak" in changed and self._row_window is not None:
+            window = self._places[self.state.focus] + np.ptp(self._row_window) * np.r_[-0.5, 0.5]
+            self._row_window, changed = confined(window, self._all_rows), changed | {"rows"}
         with surface.hold_sync():
             if changed & _PICTURE:
                 self._shrink()

@@ -26,6 +26,7 @@ from ._pixel_histogram import PixelSample
 from ._timeline import Timeline
 
 _ZOOM_STEP = 1.6
+_PEAK_ZOOM, _CELLS_AT_PEAK = 4.0, 24
 _UNSEEN = {"hovered", "verdicts", "x_range", "ranges"}
 
 
@@ -86,6 +87,8 @@ class ImageHeatmap(HeatmapViewer):
         self._sample = PixelSample(self, self._pick_at_position)
         self._gallery = Gallery(self, self.state, self.analysis.data)
         self._has_unused = False
+        # The function last zoomed to and its peak, which may be a check's.
+        self._visited: tuple[int | None, Gridpoint] = (None, ())
         return self._parts()
 
     def _parts(self) -> list[ipywidgets.Widget]:
@@ -140,6 +143,16 @@ class ImageHeatmap(HeatmapViewer):
     def _settle_position(self, changed: set[str]) -> None:
         """Follow the focused function's peak, until someone chooses a position or plays."""
         state, peak = self.state, self._ruling.place(self._shown)
+        if "peak" in changed:
+            self._visited, self.playing, self.follow_peak = (
+                (self._shown, self._through),
+                False,
+                True,
+            )
+            closest = max(max(self.analysis.grid) / _CELLS_AT_PEAK, _ZOOM_STEP)
+            self.zoom, self.center = max(self.zoom, min(closest, _PEAK_ZOOM)), self._through
+        if self._visited[0] == self._shown:
+            peak = self._visited[1]
         if "focus" in changed and state.focus != self._timeline.asked:
             self.playing = self.playing and "playing" in changed
         self.playing = self.playing and self.timeline

@@ -8,7 +8,7 @@ import bqplot
 import numpy as np
 import traitlets as t
 
-from ..._text import listed, shortened
+from ..._text import shortened
 from ...analysis._result import Analysis
 from ...compute._cutoff import DEFAULT_QUANTILE
 from ...scene._label_placement import spread
@@ -20,7 +20,7 @@ from ...scene._thinning import thinned
 from ...scene._ticks import number
 from ..base._plot import Gesture, Plot, enclosed, placed_labels, show
 from ..base._theme import colour
-from ..base._view import View
+from ..base._view import Shared, View
 from ._color_by import column_colours
 
 _MODES = {"box": "Select with a box", "lasso": "Select with a lasso", "pan": "Pan and zoom"}
@@ -45,28 +45,18 @@ class FOMScatter(View):
     log
         Logarithmic axes. By default they are used if an outlier is over 20 cutoffs out.
     color_by
-        A metadata column to colour the points by.
+        A metadata column to colour the points by. It is shared through the state.
     """
 
     mode = t.Enum(list(_MODES), "box").tag(option=True)
     log = t.Bool(None, allow_none=True).tag(option=True)
-    color_by = t.Unicode(None, allow_none=True).tag(option=True)
+    color_by = Shared()
 
     @classmethod
     def _variant(cls, analysis: Analysis) -> type[View]:
         if not analysis.grid:
             raise ValueError("A plain sample has no outlier map. Use ContourPlot or explore.")
         return cls
-
-    @t.validate("color_by")
-    def _known_column(self, proposal: t.Bunch) -> str | None:
-        names = list(self._source.data.metadata)
-        if proposal.value is not None and proposal.value not in names:
-            raise t.TraitError(
-                f"There is no metadata column {proposal.value!r}. "
-                f"The columns are: {listed(names) or 'none'}."
-            )
-        return proposal.value
 
     def _build(self) -> list[Plot]:
         if self.log is None:
@@ -171,8 +161,7 @@ class FOMScatter(View):
     def _choose_colours(self) -> None:
         self._colours: np.ndarray | None = None
         self._colour_key = [("dot", colour("regular"), "regular")]
-        if self.color_by is not None:
-            column = self._source.data.metadata[self.color_by]
+        if (column := self._source.data.metadata.get(self.color_by)) is not None:
             self._colours, key = column_colours(column)
             self._colour_key = [("none", "", f"{self.color_by}:"), *key]
 
@@ -279,6 +268,6 @@ class FOMScatter(View):
             " · ".join(f"{name} {number(values[index])}" for name, values in scores.items()),
             f"{status}: {reason}" if reason else "not flagged",
         ]
-        if self.color_by is not None:
+        if self.color_by in analysis.data.metadata:
             lines.append(f"{self.color_by}: {analysis.data.metadata[self.color_by][index]}")
         return lines

@@ -2,6 +2,7 @@ import { element, ownKeys, passFocus, watch } from "../../shared/dom.js";
 import { latest, sender } from "./events.js";
 import { icon } from "./icons.js";
 import { freeze, kernelNotices, pictures } from "./kernel.js";
+import { overflow } from "./overflow.js";
 
 /**
  * @typedef {object} Spec A control as Chrome declares it.
@@ -17,6 +18,7 @@ import { freeze, kernelNotices, pictures } from "./kernel.js";
  * @property {string[]} [icons]
  * @property {boolean} [disabled]
  * @property {boolean} [hidden]
+ * @property {boolean} [rare] It is found under "More options".
  * @property {boolean} [answers] It stands beside the question.
  * @property {boolean} [replaces] It replaces the pictures, so a gesture on those would be lost.
  *
@@ -229,6 +231,7 @@ function render(context) {
       }
       controls.forEach(({ node }, index) => (specs[index].answers ? answers : tools).append(node));
     }
+    if (fresh) tools.append(...overflow(specs, controls));
     controls.forEach(({ node, update }, index) => {
       const spec = specs[index];
       if (spec.hidden || spec.disabled) passFocus(node);

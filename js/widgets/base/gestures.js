@@ -68,8 +68,10 @@ function shapeElement({ kind, text, symbol, colour, style }) {
  * Cover a plot's area with an element that reports gestures, and shows tooltip and shapes.
  * @param {RenderContext} context
  * @param {boolean} [rigid] Whether its picture must keep its proportions.
+ * @param {(press: PointerEvent) => string | undefined} [dragFrom] What dragging does after this
+ *   press, where that is not the kernel's `drag`. "adjust" reports each move in pixels.
  */
-export function plotSurface(context, rigid = false) {
+export function plotSurface(context, rigid = false, dragFrom = () => undefined) {
   const { model, el, signal } = context;
   const send = sender(context, undefined, "drag");
   const shapes = element("div", { class: "dow-shapes" });
@@ -83,6 +85,8 @@ export function plotSurface(context, rigid = false) {
   /** @type {Point[]} */
   let trail = [];
   let dragging = false;
+  /** @type {string | undefined} */
+  let ownMode;
   let resting = 0;
   // Whether the last press was a click, and whether this one makes it a double click.
   let [clicked, again] = [false, false];
@@ -139,13 +143,16 @@ export function plotSurface(context, rigid = false) {
   /** @param {Point} point */
   function dragTo(point) {
     const [start, previous] = [trail[0], trail[trail.length - 1]];
-    const mode = model.get("drag");
+    const mode = ownMode ?? model.get("drag");
     trail = mode === "lasso" ? [...trail, point] : [start, point];
     clearTimeout(resting);
     if (mode === "move") resting = setTimeout(() => send({ type: "rest" }), REST_MS);
     if (mode === "pan") zoom(1, point, [previous[0] - point[0], previous[1] - point[1]]);
     else if (mode === "drag" || mode === "move") send({ type: "drag", points: [point] }, latest);
-    else if (mode === "lasso") trace(trail);
+    else if (mode === "adjust") {
+      const by = [(point[0] - previous[0]) * area.clientWidth, (point[1] - previous[1]) * area.clientHeight];
+      send({ type: mode, by }, (a, b) => ({ ...b, by: [a.by[0] + b.by[0], a.by[1] + b.by[1]] }));
+    } else if (mode === "lasso") trace(trail);
     else if (mode) {
       const [low, high] = mode === "span" ? [0, 1] : [start[1], point[1]];
       trace([[start[0], low], [point[0], low], [point[0], high], [start[0], high]]);
@@ -159,7 +166,8 @@ export function plotSurface(context, rigid = false) {
   }
 
   area.onpointerdown = (event) => {
-    if (event.button !== 0) return;
+    ownMode = dragFrom(event);
+    if (event.button !== 0 && ownMode !== "adjust") return;
     area.setPointerCapture(event.pointerId);
     trail = [locate(event)];
     if (model.get("drag") === "move") send({ type: "press", points: trail });
@@ -183,7 +191,7 @@ export function plotSurface(context, rigid = false) {
     placeTooltip();
   };
   area.onpointerup = (event) => {
-    const type = dragging ? model.get("drag") : "click";
+    const type = dragging ? (ownMode ?? model.get("drag")) : event.button ? "" : "click";
     if (trail.length && ["click", "box", "lasso", "span"].includes(type)) {
       send({ type, points: trail, shift: event.shiftKey, again, edition: model.get("edition") });
     }

@@ -128,3 +128,47 @@ def test_threads_that_set_traits_leave_the_picture_true_to_the_state(view):
     flags = view.analysis.flags(view.state.quantile)
     np.testing.assert_array_equal(view._triangles.x, view.analysis.fdo[flags])
     assert view.error == ""
+
+
+def test_a_colouring_is_shared_by_all_who_hold_the_state(view, result):
+    other, seen = dw.FOMScatter(result, state=view.state, color_by="batch"), []
+    view.observe(lambda change: seen.append((change.owner, change.new)), "color_by")
+    assert view.color_by == view.state.color_by == "batch"
+    other.color_by = "mass"
+    other.close()
+    view.state.color_by = None
+    assert seen == [(view, "mass"), (view, None)]
+    with pytest.raises(traitlets.TraitError, match="The columns are: batch"):
+        view.color_by = "colour"
+
+
+def test_zooming_to_the_peak_of_a_curve(view, result):
+    state = view.state
+    with pytest.raises(ValueError, match="No function is focused"):
+        state.zoom_to_peak()
+    state.focus = 3
+    state.zoom_to_peak()
+    low, high = state.x_range
+    assert state.position == result.peak(3)
+    assert low < 1040 and high > 1048 and high - low <= 160 / 3
+
+
+def test_zooming_goes_to_where_a_check_fired_rather_than_to_the_largest_do():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(80, 1)) * (np.arange(300) >= 100) + rng.normal(0, 0.02, (80, 300))
+    values[5, 220] += 0.5  # far smaller than the spread there
+    view = dw.CurveViewer(values, state=dw.ViewState(rule="checks", focus=5))
+    view.state.zoom_to_peak()
+    assert view.analysis.peak(5) != view.state.position == (220,)
+    assert view.state.x_range[0] < 220 < view.state.x_range[1]
+    view.close()
+
+
+def test_zooming_to_the_peak_of_a_volume_and_back():
+    scans = dw.analyze(dw.datasets.synthetic_scans(30, shape=(26, 32, 24)))
+    view = dw.HeatmapViewer(scans, state=dw.ViewState(focus=6, position=(0, 0, 0)))
+    view.state.zoom_to_peak()
+    assert view.zoom > 1 and view.center == view.state.position == scans.peak(6)
+    view.state.focus = 2
+    assert view.state.position == scans.peak(2)
+    view.close()
