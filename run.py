@@ -115,7 +115,9 @@ def test(options: list[str]) -> int:
         print("No Chromium for the browser tests. Install it, or set DOWIDGETS_CHROMIUM.")
     sys.stdout.flush()
     os.chdir(ROOT)
-    return hand_over("-m", "pytest", *(options or ["-n", "2", "--dist", "loadfile"]))
+    # With the files in their own order, each worker starts JupyterLab once.
+    in_parallel = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
+    return hand_over("-m", "pytest", *(options or in_parallel))
 
 
 def check() -> int:

@@ -6,7 +6,7 @@ interface Model {
   on(event: string, callback: (...args: any[]) => void): void;
   send(content: unknown): void;
   /** `kernel` is the connection of @jupyterlab/services, in hosts that have one. */
-  widget_manager?: { kernel?: any };
+  widget_manager?: { kernel?: any; get_model?(id: string): Promise<any> };
 }
 
 interface RenderContext {

@@ -62,6 +62,8 @@ _DRAWN = """() => [...document.querySelectorAll(".dow-plot")].every((plot) => {
     return !shown || Math.abs(a.width - b.width) + Math.abs(a.height - b.height) < 3;
 }) && [...document.querySelectorAll(".dow-panel")].every((panel) =>
     panel.querySelector(":scope > .dow-chrome > .dow-head"))"""
+# anywidget logs this on a busy page. Our widgets recover, which test_slow_start.py shows.
+_SLOW_START = "[anywidget] Failed to initialize model."
 _BLOCK = "import os, time\nwhile os.path.exists('busy'): time.sleep(0.01)"
 _ANSWERED = """() => Object.getOwnPropertySymbols(window).every((key) =>
     !key.description?.startsWith("dowidgets line") || !window[key].actions)"""
@@ -99,8 +101,9 @@ class Lab:
         self.page = page
         self.folder = folder
         self.console_errors = []
+        self.slow_starts = []
         page.set_default_timeout(PATIENCE * 500)
-        page.on("pageerror", lambda error: self.console_errors.append(error.stack or str(error)))
+        page.on("pageerror", lambda error: self._note(error.stack or str(error)))
         page.on("console", self._log)
 
     def show(self, code, *, wait_for=".dow-panel"):
@@ -247,7 +250,10 @@ class Lab:
 
     def _log(self, message):
         if message.type == "error":
-            self.console_errors.append(f"{message.text} ({message.location['url']})")
+            self._note(f"{message.text} ({message.location['url']})")
+
+    def _note(self, error):
+        (self.slow_starts if _SLOW_START in error else self.console_errors).append(error)
 
 
 @contextmanager

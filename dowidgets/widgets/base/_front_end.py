@@ -9,6 +9,7 @@ import anywidget
 import ipywidgets
 import traitlets as t
 
+from ..._bundled import script
 from ._batching import batch
 
 Event = dict[str, Any]
@@ -25,9 +26,18 @@ class FrontEnd(anywidget.AnyWidget):
     """
 
     _kernel = t.Unicode(_KERNEL).tag(sync=True)
+    # The model's id, which anywidget keeps from scripts; see slow_start.js.
+    _identity = t.Unicode().tag(sync=True)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        if isinstance(source := vars(cls).get("_esm"), str):
+            guarded = source.replace("default { render }", "default { render: onceHeard(render) }")
+            cls._esm = script("widgets/base/slow_start.js") + guarded
+        super().__init_subclass__(**options)
 
     def __init__(self, on_event: Callable[[Event], None], **traits: Any) -> None:
-        super().__init__(**traits)
+        identity = secrets.token_hex(16)
+        super().__init__(model_id=identity, _identity=identity, **traits)
         self._on_event = on_event
         self._tickets: deque[float] = deque(maxlen=64)
         self.on_msg(self._receive)

@@ -28,7 +28,7 @@ def write_ome(path, values, axes, **metadata):
     return path
 
 
-@pytest.mark.parametrize("axes", map("".join, permutations("TZC")))
+@pytest.mark.parametrize("axes", ["".join(order) for order in permutations("TZC")])
 def test_ome_axes_go_by_name(tmp_path, axes):
     values = noise(6, 5, 2, 8, 9)
     stored = values.transpose(*map("TZC".index, axes), 3, 4)
