@@ -7,6 +7,7 @@ from typing import Any
 from .._text import CAUTION, shape_text
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored
+from ._errors import LEAVE_OUT, OptionError
 from ._options import Options
 from .tables._heuristics import FEW_VARIABLES, axis_at_edge, is_smooth, smooth_direction
 
@@ -18,7 +19,9 @@ def from_array(values: Any, options: Options, *, curves: bool = False) -> Datase
     if layout := options["layout"]:
         values, curves = Dataset(values).values, True
         if layout == "long" or len(values.shape) != 2:
-            raise ValueError(f"layout={layout!r} does not apply to this array. Leave it out.")
+            raise OptionError(
+                f"layout={layout!r} does not apply to this array. Leave it out.", layout=LEAVE_OUT
+            )
         if layout == "columns":
             values = _transposed(values)
     kind, channel_axis = options.kind, options.channel_axis

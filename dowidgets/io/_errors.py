@@ -3,17 +3,43 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from .._text import byte_size
 
 MOST_BYTES = 4_000_000_000
 MOST_CELLS = 100_000_000
+LEAVE_OUT = (None,)
 
 
-class NoDataError(ValueError):
+class Choice(NamedTuple):
+    """A value for an option of `load`, and what it would mean here. None leaves the option out."""
+
+    option: str
+    value: Any
+    meaning: str = ""
+
+
+class OptionError(ValueError):
+    """An error that options of `load` can settle. The file chooser offers their `choices`.
+
+    Each keyword is an option that the message names. It holds the values worth trying, or a dict
+    of them by what they mean, or nothing if the value has to be typed.
+    """
+
+    def __init__(self, message: str, /, **options: Iterable[Any]) -> None:
+        super().__init__(message)
+        self.options = tuple(options)
+        self.choices: list[Choice] = []
+        for option, values in options.items():
+            pairs = values.items() if isinstance(values, Mapping) else (("", v) for v in values)
+            self.choices += [Choice(option, value, meaning) for meaning, value in pairs]
+
+
+class NoDataError(OptionError):
     """A file or sheet holds no table to speak of. Among others it is a stray, and is skipped."""
 
 

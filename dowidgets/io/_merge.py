@@ -11,6 +11,7 @@ import numpy as np
 
 from .._text import counted, listed
 from ..data._dataset import Dataset
+from ._errors import OptionError
 from ._options import Options
 from .tables._cells import CODE, spelled
 
@@ -119,9 +120,10 @@ def _require_near(
     if overlap > 0 and (slight if interpolate is None else interpolate):
         return
     remedy = ", or pass interpolate=True to use the range they share" if overlap > 0 else ""
-    raise ValueError(
+    raise OptionError(
         f"The axis of {name} ({_described(part)}) differs from that of {model_name} "
-        f"({_described(model)}). Leave it out{remedy}."
+        f"({_described(model)}). Leave it out{remedy}.",
+        **({"interpolate": [True]} if remedy else {}),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._text import listed
 from ..data._dataset import Dataset
 from ._arrays import from_array
+from ._errors import OptionError
 from ._options import Options
 from .tables._vocabulary import SPECTRAL, axis_strength
 
@@ -50,7 +51,9 @@ def _data_variable(arrays: Any, options: Options) -> Any:
     wanted = options["variable"]
     fitting = [n for n in names if (arrays[n].ndim == most if wanted is None else n == wanted)]
     if len(fitting) != 1:
-        raise ValueError(f"The xarray Dataset holds {listed(names)}. Pick one with variable=.")
+        raise OptionError(
+            f"The xarray Dataset holds {listed(names)}. Pick one with variable=.", variable=names
+        )
     return fitting[0]
 
 

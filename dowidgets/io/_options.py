@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,6 +12,7 @@ import numpy as np
 
 from ..data._memory import memory_budget
 from ..prepare._record import SWITCHES
+from ._errors import LEAVE_OUT, OptionError
 
 
 def is_whole(value: object) -> bool:
@@ -56,6 +59,22 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
 }
 
 
+_watcher: ContextVar[list[Options] | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def options_consulted() -> Iterator[set[str]]:
+    """Once the block ends, the options that had a say in the `load` within it, given or not."""
+    made: list[Options] = []
+    names: set[str] = set()
+    token = _watcher.set(made)
+    try:
+        yield names
+    finally:
+        _watcher.reset(token)
+        names.update(made[0].consulted if made else ())
+
+
 class Options:
     """Readers look options up here, so one that no reader asked for is known not to apply."""
 
@@ -68,6 +87,9 @@ class Options:
         progress: bool | str,
         **given: Any,
     ) -> None:
+        if (made := _watcher.get()) is not None:
+            made.append(self)
+        self.consulted = {"kind"}
         self.kind = kind
         self._channel_axis = channel_axis
         self.budget = memory_budget(memory)
@@ -79,19 +101,24 @@ class Options:
             self._unused.add("channel_axis")
         for name, value in self._given.items():
             if name in _RULES and not _RULES[name][0](value):
-                raise ValueError(f"{name} must be {_RULES[name][1]}, not {value!r}.")
+                raise OptionError(
+                    f"{name} must be {_RULES[name][1]}, not {value!r}.", **{name: LEAVE_OUT}
+                )
 
     @property
     def channel_axis(self) -> int | str | None:
         self._unused.discard("channel_axis")
+        self.consulted.add("channel_axis")
         return self._channel_axis
 
     def __contains__(self, name: str) -> bool:
         """Whether the option was given. Asking this does not count as using it."""
+        self.consulted.add(name)
         return name in self._given
 
     def __getitem__(self, name: str) -> Any:
         self._unused.discard(name)
+        self.consulted.add(name)
         return self._given.get(name)
 
     def peek(self, name: str) -> Any:
@@ -106,7 +133,10 @@ class Options:
         if unused:
             names = " and ".join(f"{name}=" for name in unused)
             verb, them = ("does", "it") if len(unused) == 1 else ("do", "them")
-            raise ValueError(f"{names} {verb} not apply to {subject}. Leave {them} out.")
+            raise OptionError(
+                f"{names} {verb} not apply to {subject}. Leave {them} out.",
+                **dict.fromkeys(unused, LEAVE_OUT),
+            )
 
 
 def as_list(value: Any) -> list[Any]:

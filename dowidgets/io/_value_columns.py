@@ -9,6 +9,7 @@ import numpy as np
 
 from .._text import CAUTION, listed
 from ..data._dataset import Dataset
+from ._errors import OptionError
 from .tables._heuristics import FEW_VARIABLES, find_series, is_constant
 from .tables._quantities import AUXILIARY, MOST_QUANTITIES, RAW, quantity_rank
 
@@ -94,8 +95,9 @@ def _by_size_and_name(
         return columns[:1], CAUTION
     if len(files) == 1 and sizes.max() <= _SAME_SCALE * sizes.min():
         return columns, CAUTION
-    raise ValueError(
+    raise OptionError(
         f"{name} has {len(first)} value columns without names, and several could be the spectrum. "
         "Choose one with column= (1 is the first after the axis, -1 the last), or pass "
-        "column='all' if each is a spectrum."
+        "column='all' if each is a spectrum.",
+        column=[*range(1, len(first) + 1), "all"],
     )

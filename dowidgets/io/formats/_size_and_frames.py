@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Any
 
 from ..._text import counted
+from .._errors import LEAVE_OUT, OptionError
 
 RGB = ("red", "green", "blue")
 _SIZE = re.compile(r"\s*(\d+)\s*(?:[x×,]\s*(\d+)\s*)?", re.IGNORECASE)
@@ -42,9 +43,10 @@ def chosen_frames(frames: Any, count: int) -> range:
     """The numbers that `frames=` picks out of `count`."""
     chosen = range(count)[frame_slice(frames)]
     if not chosen:
-        raise ValueError(
+        raise OptionError(
             f"frames={frames!r} picks none of the {counted(count, 'frame')}, "
-            f"which are numbered 0 to {count - 1}."
+            f"which are numbered 0 to {count - 1}.",
+            frames=LEAVE_OUT,
         )
     return chosen
 

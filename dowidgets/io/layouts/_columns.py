@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._text import counted
 from ...data._dataset import Dataset
-from .._errors import NoDataError
+from .._errors import LEAVE_OUT, NoDataError, OptionError
 from .._merge import merge_curves, typed
 from .._options import Options
 from ..tables._heuristics import FEW_VARIABLES, is_axis_like, is_constant, is_counter, is_regular
@@ -46,9 +46,11 @@ _VALUE_SETTING = re.compile(r"y.?(units?|axis|label)", re.IGNORECASE)
 def from_columns(table: Table, roles: Roles, options: Options, axis: int | None) -> Dataset:
     for option in ("labels", "metadata"):
         if option in options:
-            raise ValueError(
+            raise OptionError(
                 f"{option}= names a column beside the spectra, but {table.name} has a spectrum in "
-                "each column. Leave it out, or change layout=."
+                "each column. Leave it out, or change layout=.",
+                layout=["rows"],
+                **{option: LEAVE_OUT},
             )
     columns = roles.values or [c for c in roles.free if c != axis and _has_cells(table, c)]
     if axis is not None and not roles.values and (pairs := _own_axes(table, axis, columns)):
@@ -270,7 +272,9 @@ def _spectra(table: Table, axis: int | None, columns: Sequence[int]) -> Dataset:
         if not placed.all():
             values, positions = values[placed], positions[placed]
     if len(values) < 2:
-        raise NoDataError(f"{table.name} has too few rows for spectra in columns. Check layout=.")
+        raise NoDataError(
+            f"{table.name} has too few rows for spectra in columns. Check layout=.", layout=["rows"]
+        )
     labels = _names(table, columns)
     metadata, shared = {}, []
     for number, row in enumerate(table.header, 1):
@@ -300,9 +304,10 @@ def _spectra(table: Table, axis: int | None, columns: Sequence[int]) -> Dataset:
 
 def require_axis(table: Table, axis: int, unplaced: np.ndarray) -> None:
     if unplaced.any():
-        raise ValueError(
+        raise OptionError(
             f"{table.place(int(unplaced.argmax()), axis)}: the row has values but no position on "
-            "the axis. Fill the cell in or remove the row; or choose another column with axis=."
+            "the axis. Fill the cell in or remove the row; or choose another column with axis=.",
+            axis=(),
         )
 
 

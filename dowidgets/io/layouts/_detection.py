@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._text import CAUTION
 from ...data._dataset import Dataset
-from .._errors import NoDataError
+from .._errors import LEAVE_OUT, NoDataError, OptionError
 from .._options import Options, as_list
 from .._parts import Part
 from ..tables._heuristics import (
@@ -87,7 +87,10 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
         if layout == "columns":
             data = from_columns(table, roles, options, down.column)
         elif roles.axis is not None:
-            raise ValueError(f"axis= names a column, which does not suit {layout!r}. Leave it out.")
+            raise OptionError(
+                f"axis= names a column, which does not suit {layout!r}. Leave it out.",
+                axis=LEAVE_OUT,
+            )
         elif layout == "rows":
             data = from_rows(table, roles, series)
         else:
@@ -308,9 +311,10 @@ def _guessed(layout: str) -> str:
 
 
 def _ambiguous(table: Table, reason: str) -> ValueError:
-    return ValueError(
+    return OptionError(
         f"{table.name} could hold spectra in rows or in columns: {reason}. "
-        "Pass layout='rows' or layout='columns'."
+        "Pass layout='rows' or layout='columns'.",
+        layout=("rows", "columns"),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...data._dataset import Dataset
-from .._errors import limit_cells
+from .._errors import OptionError, limit_cells
 from .._merge import distinct, merge_curves, typed
 from .._options import Options
 from ..tables._heuristics import is_axis_like, is_counter, is_regular, is_smooth
@@ -40,9 +40,13 @@ def from_long(table: Table, roles: Roles, options: Options, *, required: bool) -
                 if sure or is_smooth(data.values.reshape(len(data), -1)):
                     return data
     if required:
-        raise ValueError(
+        raise OptionError(
             f"{table.name} is not in long form: no column repeats an axis for each spectrum. "
-            "Name the columns with labels=, axis= and column=, or change layout=."
+            "Name the columns with labels=, axis= and column=, or change layout=.",
+            layout=("rows", "columns"),
+            labels=(),
+            axis=(),
+            column=(),
         )
     return None
 
@@ -256,7 +260,10 @@ def _value_columns(
         if column not in (axis, *sides) and not is_counter(table.numbers[:, column])
     ]
     if not varying:
-        raise ValueError(f"{table.name} is in long form but has no values. Name them with column=.")
+        raise OptionError(
+            f"{table.name} is in long form but has no values. Name them with column=.",
+            column=table.choices(roles.free),
+        )
     # Another axis, such as the pixel number, is the last resort.
     varying = [c for c in varying if not axis_strength(table.title(c))] or varying
     if "column" in options:
@@ -277,8 +284,10 @@ def _refuse_repeats(
     repeated = pd.Index(cells).duplicated()
     if repeated.any():
         row = int(repeated.argmax())
-        raise ValueError(
+        raise OptionError(
             f"{table.place(row, axis)}: spectrum {labels[groups[row]]!r} has a second value at "
             f"{table.strings(axis, [row])[0]}. Name the columns that tell spectra apart with "
-            "labels=, or pass kind='sample' if these are not spectra."
+            "labels=, or pass kind='sample' if these are not spectra.",
+            kind=["sample"],
+            labels=(),
         )

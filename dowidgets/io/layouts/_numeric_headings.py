@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._text import CAUTION, counted
+from .._errors import LEAVE_OUT, OptionError
 from .._options import Options
 from ..tables._cells import is_mistyped_number
 from ..tables._header import is_rule
@@ -41,7 +42,10 @@ def settle_header(table: Table, options: Options) -> Table:
         if extra <= 0:
             return replace(table, header=table.header[-extra:])
         if extra >= min(table.height, len(table.top) + 1):
-            raise ValueError(f"{table.name}: header_rows={wanted} leaves no data. Give fewer.")
+            raise OptionError(
+                f"{table.name}: header_rows={wanted} leaves no data. Give fewer.",
+                header_rows=LEAVE_OUT,
+            )
         return _without_underline(table.with_headings(extra))
     first, found = table.lines[0], 0
     is_doubtful = not table.header and _may_be_damaged_data(table)
@@ -154,9 +158,11 @@ def _without_repeats(table: Table) -> Table:
     if 0 in table.textual and is_identifier(label := table.text[0][0]):
         for row in np.setdiff1d(np.flatnonzero(table.text[0] == label)[1:], again):
             if is_regular(table.numbers[row, present]):
-                raise ValueError(
+                raise OptionError(
                     f"{table.name}, row {table.lines[row]} starts a table with another axis. "
-                    "Save the tables apart, or choose one with skip_rows= and last_row=."
+                    "Save the tables apart, or choose one with skip_rows= and last_row=.",
+                    last_row={"the first table": int(table.lines[row]) - 1},
+                    skip_rows={"the second table": int(table.lines[row]) - 1},
                 )
     if not again:
         return table

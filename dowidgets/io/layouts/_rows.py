@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._text import counted, shortened
 from ...data._dataset import Dataset
-from .._errors import NoDataError
+from .._errors import NoDataError, OptionError
 from .._merge import distinct
 from ..tables._heuristics import Series, find_series, is_counter, is_monotone
 from ..tables._table import Table
@@ -69,9 +69,10 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
             _refuse_gap(table, roles, columns)
             points = len(set(series.numbers))
             if 1.5 * points < len(columns) and is_monotone(series.numbers[:points]):
-                raise ValueError(
+                raise OptionError(
                     f"{table.name} has its axis more than once in the headings. Choose the "
-                    f"{points:,} columns of one spectrum with column=slice(start, stop)."
+                    f"{points:,} columns of one spectrum with column=slice(start, stop).",
+                    column=(),
                 )
         if not (series.prefix and is_counter(series.numbers)):
             axis, axis_name = series.numbers, _axis_name(table, series)
@@ -140,11 +141,13 @@ def _refuse_gap(table: Table, roles: Roles, columns: list[int]) -> None:
         if columns[0] < column < columns[-1] or _has_lost_its_heading(table, column, columns):
             if column in table.textual:
                 table.require_numbers([column])
-            raise ValueError(
+            raise OptionError(
                 f"{table.name}, column {column + 1}: the heading "
                 f"{shortened(table.title(column))!r} does not fit the axis, which runs from "
                 f"{table.called(columns[0])} to {table.called(columns[-1])}. Correct it, or name "
-                "the side columns in metadata= or the spectrum's in column=."
+                "the side columns in metadata= or the spectrum's in column=.",
+                metadata=table.choices([column]),
+                column=(),
             )
 
 

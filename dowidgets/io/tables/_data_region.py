@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ..._text import CAUTION, counted, shortened
-from .._errors import NoDataError
+from .._errors import NoDataError, OptionError
 from ._cells import CODE, Row, Spelling, is_mistyped_number, tidied
 from ._header import Widths, is_rule, read_header, read_settings
 from ._heuristics import NEIGHBOURS, continues
@@ -42,7 +42,7 @@ class Body:
         self._names = names
         start = passed + self._start(head[passed:])
         typical = [row for row in head[start:] if self._is_data(row)]
-        self._refusal = ValueError
+        self._refusal = OptionError
         if sum(row.amount for row in typical) < _FEWEST_NUMBERS:
             self._refusal = NoDataError
         self._most_numbers = max(self._tally(row)[0] for row in typical)
@@ -252,11 +252,16 @@ class Body:
         if stray and (self._fits(row) or not self._is_data(row)):
             return self._refusal(
                 f"{where}, column {stray[0] + 1}: {shortened(row.cells[stray[0]].strip())!r} is "
-                f"not a number, and more numbers follow. Correct it. {bounds}"
+                f"not a number, and more numbers follow. Correct it. {bounds}",
+                last_row=[row.line - 1],
+                skip_rows=[row.line],
             )
         return self._refusal(
             f"{where} has {counted(len(row.cells), 'cell')} where the other rows have "
-            f"{self.width:,} (ragged). Complete it, or check delimiter=. {bounds}"
+            f"{self.width:,} (ragged). Complete it, or check delimiter=. {bounds}",
+            delimiter=(),
+            last_row=[row.line - 1],
+            skip_rows=[row.line - 1],
         )
 
     def finish(self, *, exact_end: bool) -> Table:
@@ -265,9 +270,12 @@ class Body:
             raise _no_numbers(self.name)
         below = sum(row.amount for row in self._aside if row.amount > max(1, len(row.words)))
         if below > max(_FEWEST_NUMBERS, self.rows.count * self._most_numbers) and not exact_end:
-            raise ValueError(
+            above = self._aside[0].line - 1
+            raise OptionError(
                 f"{self.name} has a second, larger table from row {self._aside[0].line} on. "
-                "Choose one with skip_rows= or last_row=."
+                "Choose one with skip_rows= or last_row=.",
+                last_row={"the first table": above},
+                skip_rows={"the second table": above},
             )
         numbers, lines, text = self.rows.joined()
         table = Table(
@@ -321,7 +329,10 @@ class Body:
 def _no_numbers(name: str) -> NoDataError:
     return NoDataError(
         f"{name} holds no table of numbers. "
-        "If it should, check delimiter=, decimal= and skip_rows=."
+        "If it should, check delimiter=, decimal= and skip_rows=.",
+        delimiter=(),
+        decimal=(),
+        skip_rows=(),
     )
 
 

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 
+from .._errors import OptionError
 from .._options import Options, as_list
 from ._cells import MISSING, Spelling
 
@@ -123,9 +124,11 @@ def _comma_is_decimal(
         return False
     if headings:
         return True
-    raise ValueError(
+    raise OptionError(
         f"{name}: a line such as {sample[0].strip()!r} could be one number or two. "
-        "Pass decimal=',' for one, or delimiter=',' for two."
+        "Pass decimal=',' for one, or delimiter=',' for two.",
+        decimal={"one number": ","},
+        delimiter={"two numbers": ","},
     )
 
 
@@ -157,7 +160,8 @@ def find_spelling(
         return Spelling(".", False, missing)
     if "." not in doubtful and (semicolons or ungrouped):
         return Spelling(",", False, missing)
-    raise ValueError(
+    raise OptionError(
         f"{name}: the comma in {doubtful[',']!r} could mark decimals or thousands. "
-        "Pass decimal=',' for decimals, or decimal='.' for thousands."
+        "Pass decimal=',' for decimals, or decimal='.' for thousands.",
+        decimal={"decimals": ",", "thousands": "."},
     )

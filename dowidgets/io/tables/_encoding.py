@@ -12,7 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from .._errors import NoDataError, decoding, limit_bytes
+from .._errors import NoDataError, OptionError, decoding, limit_bytes
+
+_USUAL_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1251", "shift_jis", "gb18030")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,9 +58,10 @@ def open_text(path: Path, encoding: str | None, notes: list[str]) -> Iterator[IO
             raw.seek(0)
             yield _wrapped(raw, encoding or "utf-8", errors)
     except UnicodeError as error:
-        raise ValueError(
+        raise OptionError(
             f"{path.name} is not {encoding or 'UTF-8'} text ({error}). "
-            "Name its encoding with encoding=."
+            "Name its encoding with encoding=.",
+            encoding=_USUAL_ENCODINGS,
         ) from None
     except (EOFError, zlib.error, gzip.BadGzipFile):
         with decoding(path, "gzip-compressed text"):
@@ -69,7 +72,10 @@ def _wrapped(raw: Any, encoding: str, errors: str) -> IO[str]:
     try:
         return io.TextIOWrapper(raw, encoding, errors)
     except LookupError:
-        raise ValueError(f"encoding={encoding!r} is unknown. Give one such as 'cp1252'.") from None
+        raise OptionError(
+            f"encoding={encoding!r} is unknown. Give one such as 'cp1252'.",
+            encoding=_USUAL_ENCODINGS,
+        ) from None
 
 
 def _unicode_form(start: bytes) -> str | None:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from .._errors import OptionError
 from ._cells import Row
 from ._quantities import quantity_words
 from ._table import heading
@@ -122,9 +123,10 @@ def _refuse_misfit(name: str, row: Row, width: int) -> None:
     """Headings that nearly fit must not pass for a title: the columns would lose their meaning."""
     count = len(row.filled)
     if width > _NARROW and count != width and abs(count - width) <= 0.2 * width:
-        raise ValueError(
+        raise OptionError(
             f"{name}, row {row.line} has {count:,} headings for {width:,} columns. "
-            "Give every column one, or leave the row out with skip_rows=."
+            "Give every column one, or leave the row out with skip_rows=.",
+            skip_rows=[row.line],
         )
 
 

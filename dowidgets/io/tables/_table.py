@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._text import listed, shortened
+from .._errors import OptionError
 from .._options import as_list, is_whole
 from ._cells import CODE, MISSING, NUMBER_SHAPED, spelled, tidied
 from ._vocabulary import axis_strength
@@ -116,6 +117,10 @@ class Table:
     def cited(self, columns: Iterable[int]) -> str:
         return listed([self.called(column) for column in columns], 6)
 
+    def choices(self, columns: Iterable[int]) -> dict[str, int]:
+        """The columns' positions as `find` takes them, by name."""
+        return {self.called(column): column - (self.index_columns or 0) for column in columns}
+
     def strings(self, column: int, rows: Any = slice(None)) -> list[str]:
         numbers = self.numbers[rows, column].tolist()
         if column not in self.text:
@@ -146,9 +151,10 @@ class Table:
         bad = [(self.words[column][0], column) for column in columns if column in self.words]
         if bad:
             row, column = min(bad)
-            raise ValueError(
+            raise OptionError(
                 f"{self.place(row, column)}: {shortened(self.text[column][row])!r} is not "
-                "a number. Correct it, or list it in missing= to treat it as a missing value."
+                "a number. Correct it, or list it in missing= to treat it as a missing value.",
+                missing=[self.text[column][row].strip()],
             )
 
     def place(self, row: int, column: int) -> str:
@@ -184,9 +190,10 @@ class Table:
             if found:
                 break
         problem = f"fits several columns: {self.cited(found)}" if found else "is not a column"
-        raise ValueError(
+        raise OptionError(
             f"{self.name}: {option}={wanted!r} {problem}. Give a name ({self.cited(positions)}) "
-            f"or a position from 0 to {len(positions) - 1}."
+            f"or a position from 0 to {len(positions) - 1}.",
+            **{option: self.choices(found or positions)},
         )
 
     def with_headings(self, count: int) -> Table:

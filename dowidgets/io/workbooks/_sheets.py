@@ -11,7 +11,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ..._text import listed
-from .._errors import EmptyError, decoding, limit_archive
+from .._errors import EmptyError, OptionError, decoding, limit_archive
 from .._options import Options, as_list, is_whole
 from ..tables._data_region import Body
 from ..tables._dialect import find_spelling
@@ -64,9 +64,10 @@ class Workbook:
         for name in names:
             if name.strip().casefold() == str(wanted).strip().casefold():
                 return name
-        raise ValueError(
+        raise OptionError(
             f"{self._path.name} has no sheet {wanted!r}. Give sheet= one of {listed(names)}, "
-            "or a position from 0."
+            "or a position from 0.",
+            sheet=names,
         )
 
     def _cited(self, sheet_name: str) -> str:
@@ -81,7 +82,7 @@ class Workbook:
     def table(self, sheet_name: str, options: Options) -> Table:
         name, grid = self._cited(sheet_name), self.cells(sheet_name)
         if not grid:
-            raise EmptyError(f"{name} is empty. Pick another with sheet=.")
+            raise EmptyError(f"{name} is empty. Pick another with sheet=.", sheet=())
         skipped, last = options["skip_rows"] or 0, options["last_row"]
         lines = enumerate(grid[skipped:last], skipped + 1)
         filled = [(line, cells) for line, cells in lines if cells.count("") < len(cells)]

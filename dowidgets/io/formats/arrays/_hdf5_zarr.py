@@ -13,7 +13,7 @@ import numpy as np
 from ...._optional import require
 from ...._text import listed, shape_text
 from ....data._dataset import Dataset
-from ..._errors import decoding
+from ..._errors import OptionError, decoding
 from ..._file_names import suffix_of
 from ..._options import Options
 from .._format import Head
@@ -127,11 +127,17 @@ def _chosen(path: Path, shapes: dict[str, tuple[int, ...]], variable: str | None
     contents = listed([f"{n!r} ({shape_text(shape)})" for n, shape in sorted(shapes.items())], 12)
     if variable is not None:
         if str(variable).strip("/") not in shapes:
-            raise ValueError(f"{path.name} has no numeric array {variable!r}. It has {contents}.")
+            raise OptionError(
+                f"{path.name} has no numeric array {variable!r}. It has {contents}.",
+                variable=sorted(shapes),
+            )
         return str(variable).strip("/")
     candidates = [name for name, shape in shapes.items() if len(shape) > 1] or list(shapes)
     if len(candidates) > 1:
-        raise ValueError(f"{path.name} holds several arrays: {contents}. Pick one with variable=.")
+        raise OptionError(
+            f"{path.name} holds several arrays: {contents}. Pick one with variable=.",
+            variable=sorted(candidates),
+        )
     return candidates[0]
 
 

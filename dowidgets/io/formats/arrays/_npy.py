@@ -11,7 +11,7 @@ import numpy as np
 from ...._text import shape_text
 from ....data._dataset import Dataset
 from ..._arrays import from_array
-from ..._errors import decoding
+from ..._errors import OptionError, decoding
 from ..._file_names import file_labels
 from ..._merge import merge_curves
 from ..._options import Options
@@ -85,9 +85,10 @@ def read_npy_files(paths: Sequence[Path], options: Options) -> Dataset:
         return merge_curves(parts, names, options)
     for name, shape in zip(names, shapes, strict=True):
         if shape != shapes[0]:
-            raise ValueError(
+            raise OptionError(
                 f"{name} has shape {shape}, but {names[0]} has {shapes[0]}. Leave one out, or "
-                "pass layout='rows' if each file holds a batch of spectra."
+                "pass layout='rows' if each file holds a batch of spectra.",
+                layout=["rows"],
             )
     dtype = np.result_type(*{_open_npy(path, mapped=True).dtype for path in paths})
     stacked = collect(

@@ -9,7 +9,7 @@ import numpy as np
 from ...._text import listed, shape_text
 from ....data._dataset import Dataset
 from ..._arrays import from_array
-from ..._errors import NoDataError
+from ..._errors import LEAVE_OUT, NoDataError, OptionError
 from ..._options import Options, as_list
 from ...tables._heuristics import (
     FEW_VARIABLES,
@@ -101,16 +101,20 @@ def _chosen(
     candidates = sorted(candidates or numeric, key=lambda name: -numeric[name].size)
     if len(candidates) > 1:
         if numeric[candidates[0]].size == numeric[candidates[1]].size:
-            raise ValueError(f"{file} holds several arrays: {contents}. Pick one with variable=.")
+            raise OptionError(
+                f"{file} holds several arrays: {contents}. Pick one with variable=.",
+                variable=candidates,
+            )
         notes.append(f"Read {candidates[0]}, the largest of {contents} (variable=).")
     return candidates[0]
 
 
 def _named(file: str, wanted: Any, option: str, arrays: Variables) -> str:
     if not isinstance(wanted, str) or wanted not in arrays:
-        raise ValueError(
+        raise OptionError(
             f"{file}: {option}={wanted!r} is not a fitting variable. "
-            f"Those that fit: {listed(list(arrays), 12) or 'none'}."
+            f"Those that fit: {listed(list(arrays), 12) or 'none'}.",
+            **{option: [*arrays, *LEAVE_OUT]},
         )
     return wanted
 
@@ -151,9 +155,10 @@ def _in_columns(file: str, values: np.ndarray, axis: np.ndarray | None) -> bool:
         return len(axis) == values.shape[0]
     smooth = smooth_direction(values) if values.shape[1] > FEW_VARIABLES else None
     if axis is not None and smooth is None:
-        raise ValueError(
+        raise OptionError(
             f"{file} holds a square array, whose spectra could be its rows or its columns. "
-            "Pass layout='rows' or layout='columns'."
+            "Pass layout='rows' or layout='columns'.",
+            layout=("rows", "columns"),
         )
     return smooth == "columns"
 

@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 from ...._text import CAUTION, counted, listed, shape_text
+from ..._errors import OptionError
 from .._size_and_frames import RGB, target_size
 from ._png_jpeg_tiff import Page, Picture
 
@@ -24,10 +25,11 @@ class Target:
         if size is None and len(sizes) > 1:
             odd = [picture for picture in pictures if picture.size != self.stored_size]
             more = f" (so do {listed([p.path.name for p in odd[1:]], 3)})" if odd[1:] else ""
-            raise ValueError(
+            raise OptionError(
                 f"{odd[0].path} differs in size{more}: it is {shape_text(odd[0].size)} pixels, and "
                 f"the others are {shape_text(self.stored_size)}. Leave it out, or resample all "
-                f"with size={self.stored_size}."
+                f"with size={self.stored_size}.",
+                size=[self.stored_size],
             )
         self.size = target_size(size, self.stored_size)
         self._cautions = _recover_bands(pictures)

@@ -11,7 +11,7 @@ import numpy as np
 from ...._optional import require
 from ...._text import counted, listed, shape_text
 from ....data._dataset import Dataset
-from ..._errors import decoding
+from ..._errors import OptionError, decoding
 from ..._file_names import file_labels
 from ..._options import Options
 from .._collect import Frames, collect
@@ -42,9 +42,10 @@ def read_videos(paths: Sequence[Path], options: Options) -> Dataset:
     first = clips[0]
     odd = next((clip for clip in clips if clip.size != first.size), None)
     if odd is not None and size is None:
-        raise ValueError(
+        raise OptionError(
             f"{odd.path} is {shape_text(odd.size)} pixels, but {first.path.name} is "
-            f"{shape_text(first.size)}. Leave it out, or resample all with size={first.size}."
+            f"{shape_text(first.size)}. Leave it out, or resample all with size={first.size}.",
+            size=[first.size],
         )
     target = target_size(size, first.size)
     colour, depth = any(clip.colour for clip in clips), max(clip.depth for clip in clips)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from ...._text import listed
-from ..._errors import NoDataError
+from ..._errors import NoDataError, OptionError
 from ..._options import Options
 from ..._parts import Member, Part, combine, gather
 from ...tables._heuristics import FEW_VARIABLES
@@ -45,9 +45,11 @@ def read_workbook(path: Path, options: Options) -> Part:
             parts, notes = [parts[place] for place in choice.kept], choice.notes(names, "sheet=")
     batches = list(filter(_is_batch, parts))
     if len(batches) > 1 and not chosen:
-        raise ValueError(
-            f"{path.name} has a table on each of the sheets {listed([p.label for p in batches])}. "
-            "Pick one with sheet=, or give it a list to join them."
+        names = [batch.label for batch in batches]
+        raise OptionError(
+            f"{path.name} has a table on each of the sheets {listed(names)}. "
+            "Pick one with sheet=, or give it a list to join them.",
+            sheet=[*names, names],
         )
     part = combine(parts, [member.label for member in skipped] + hidden, options, "sheet")
     return replace(part, data=part.data.replace(notes=[*part.data.notes, *notes]))

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...._text import CAUTION
 from ....data._dataset import Dataset
-from ..._errors import NoDataError, limit_cells
+from ..._errors import LEAVE_OUT, NoDataError, OptionError, limit_cells
 from ..._merge import merge_curves
 from ..._options import Options
 from ..._parts import Part
@@ -107,7 +107,9 @@ def _asked_for(path: Path, titles: list[str], wanted: Any) -> list[int]:
     blocks = Table(path.name, np.empty((0, len(titles))), np.empty(0), [titles])
     if kept := blocks.find(wanted, "column"):
         return kept
-    raise ValueError(f"{path.name}: column={wanted!r} picks none of its blocks. Leave it out.")
+    raise OptionError(
+        f"{path.name}: column={wanted!r} picks none of its blocks. Leave it out.", column=LEAVE_OUT
+    )
 
 
 def _spectra(path: Path, tables: list[_Table], notes: list[str]) -> list[Dataset]:
