@@ -52,6 +52,8 @@ def read_files(sources: Sources, options: Options) -> Dataset:
         count = counted(len(skipped), "hidden or stray item")
         notes.append(f"Skipped {count}: {listed(skipped, 4)}.")
     origin = saved or _origin(paths, set(unused), sorted(used))
+    pairs = [own.files(p) for p, own in zip(paths, forms, strict=True) if own and own.files]
+    origin = origin.with_paths([path.absolute() for pair in pairs for path in pair])
     return data.replace(notes=[*notes, *_unread_caution(sources, unused, len(data))], origin=origin)
 
 
@@ -101,7 +103,7 @@ def _read_each(
     sources: Sources, forms: Sequence[Format | None], options: Options
 ) -> tuple[Dataset, list[Path]]:
     """The data, and the files that held something else."""
-    paths = sources.paths
+    paths, forms = _one_of_each_pair(sources.paths, forms)
     members = [
         Member(
             path.name if label == path.stem else label,
@@ -122,6 +124,20 @@ def _read_each(
         parts = without_references(parts, notes)
     data = combine(parts, [member.name for member in skipped], options, "file").data
     return data.replace(notes=[*data.notes, *notes]), unused
+
+
+def _one_of_each_pair(
+    paths: Sequence[Path], forms: Sequence[Format | None]
+) -> tuple[list[Path], list[Format | None]]:
+    """A header and its numbers are read once."""
+    given = set(paths)
+    kept = [
+        (path, form)
+        for path, form in zip(paths, forms, strict=True)
+        if (last := form.files(path)[-1] if form and form.files else path) == path
+        or last not in given
+    ]
+    return [path for path, _ in kept], [form for _, form in kept]
 
 
 def _read_file(path: Path, form: Format | None, options: Options) -> Part:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from .._text import CAUTION, counted, listed
+from .._text import CAUTION, counted, listed, shortened
 from .._workers import run_tasks
 from ..data._dataset import Dataset
 from ..prepare._record import require_same_steps, with_joint_templates
@@ -22,8 +23,12 @@ from ._value_columns import spectra_among
 from .tables._quantities import without_calibrations
 from .tables._vocabulary import pattern_of
 
+_REFERENCE_CUBE = re.compile(r"(?i)(?:^|/)(dark|white)[ _-]?ref(?:erence)?(?![a-z])[^/]*$")
 _FEWEST_PEERS = 2
 _MOST_CAUTIONS = 3
+_MOST_SETTINGS_NOTED = 10
+# The layout of a part that is from an instrument's own file.
+INSTRUMENT = "instrument"
 
 
 @dataclass
@@ -147,6 +152,10 @@ def without_references(parts: list[Part], notes: list[str]) -> list[Part]:
     """A folder's files, other than the odd dark or white reference."""
     # A whole batch called 'reference' is no white tile.
     names = [part.label.rpartition("/")[2] * part.is_one_spectrum for part in parts]
+    # A line camera saves its references as cubes of their own, such as DARKREF_leaf beside leaf.
+    for place, part in enumerate(parts):
+        if part.layout == INSTRUMENT and (match := _REFERENCE_CUBE.search(part.label)):
+            names[place] = f"{match[1]} reference"
     choice = without_calibrations(names)
     notes += choice.notes([part.name for part in parts], "list the files to keep them")
     return [parts[place] for place in choice.kept]
@@ -176,6 +185,7 @@ def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: s
         notes += choice
         if len(kept) < len(parts[0].data):
             parts = [replace(part, data=part.data.take(kept)) for part in parts]
+    notes += _shared_settings(parts)
     first = parts[0]
     if len(parts) == 1:
         labels = [first.label] if first.is_one_spectrum else first.data.labels
@@ -186,6 +196,17 @@ def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: s
         parts = [replace(part, data=Dataset(part.data.values.reshape(1, -1))) for part in parts]
     data = join(_labelled(parts, noun), [part.name for part in parts], options)
     return Part(data.replace(notes=[*_condensed(data.notes), *notes]))
+
+
+def _shared_settings(parts: Sequence[Part]) -> list[str]:
+    """Instruments' settings that vary become metadata. This note has the others."""
+    shared = [
+        f"{name} = {shortened(value)}"
+        for name, value in parts[0].settings.items()
+        if name != "folder"
+        and all(p.layout == INSTRUMENT and p.settings.get(name) == value for p in parts)
+    ]
+    return [f"Settings: {'; '.join(shared[:_MOST_SETTINGS_NOTED])}."] if shared else []
 
 
 def join(datasets: Sequence[Dataset], names: Sequence[str], options: Options) -> Dataset:

@@ -38,6 +38,10 @@ class Forms(dict[Path, Format | None]):
         form = self[path]
         return form.family if form else None
 
+    def is_native(self, path: Path) -> bool:
+        form = self[path]
+        return bool(form and form.native)
+
     def is_refused(self, path: Path) -> bool:
         form = self[path]
         return bool(form and form.remedy)
@@ -48,7 +52,7 @@ def choose_files(files: list[Path], forms: Forms) -> tuple[list[Path], list[str]
     groups: dict[str | None, list[Path]] = {}
     for path in files:
         groups.setdefault(forms.family(path), []).append(path)
-    tables = _one_copy_each(groups.pop(None, []))
+    tables = _one_copy_each(groups.pop(None, []), forms)
     arrays = [path for path in tables if suffix_of(path) == ".npy"]
     if len(arrays) > 1 and 2 * len(arrays) >= len(tables):
         tables = arrays  # Only among themselves are they a function each.
@@ -107,19 +111,39 @@ def _readable(paths: list[Path], forms: Forms) -> list[Path]:
     return [path for path in paths if path not in read] if is_preview else read or paths
 
 
-def _one_copy_each(files: list[Path]) -> list[Path]:
-    """The exported spectrum, rather than the instrument's own file beside it."""
-    exported = {path.with_suffix("") for path in files if suffix_of(path) in PREFERRED_SUFFIXES}
+def _one_copy_each(files: list[Path], forms: Forms) -> list[Path]:
+    """The exported spectrum, rather than the instrument's own file beside it.
+
+    What lies beside a cube is no copy of it, and neither are notes under a spectrum's name.
+    """
+    names = _measurements(files, forms)
+    native = {names[path] for path in files if forms.is_native(path)}
+    cubes = {path for path in files if (form := forms[path]) and form.files}
+    texts = [path for path in files if suffix_of(path) in PREFERRED_SUFFIXES and path not in cubes]
+    beside = [path for path in texts if names[path] in native]
+    lesser = set() if hold_functions(beside, forms) else set(beside)
+    copied = (native | {names[path] for path in texts}) - {names[path] for path in cubes}
     counts = Counter(map(suffix_of, files))
 
-    def preference(path: Path) -> tuple[bool, int, str]:
+    def preference(path: Path) -> tuple[bool, bool, int, str]:
         suffix = suffix_of(path)
-        return suffix not in PREFERRED_SUFFIXES, -counts[suffix], suffix
+        is_export = suffix in PREFERRED_SUFFIXES and path not in lesser
+        return not is_export, not forms.is_native(path), -counts[suffix], suffix
 
     copies: dict[Path, Path] = {}
+    of_cubes = {names[path] for path in cubes}
     for path in sorted(files, key=preference):
-        copies.setdefault(path.with_suffix("") if path.with_suffix("") in exported else path, path)
+        if path in cubes or names[path] not in of_cubes:
+            copies.setdefault(names[path] if names[path] in copied else path, path)
     return list(copies.values())
+
+
+def _measurements(files: list[Path], forms: Forms) -> dict[Path, Path]:
+    """The name that a file shares with its copies. Those of soil.0 are soil.0.dpt and soil.dpt."""
+    names = {path: path.with_suffix("") for path in files}
+    runs = [path for path in files if path.suffix[1:].isdecimal() and forms.is_native(path)]
+    repeats, stems = Counter(names[path] for path in runs), set(names.values())
+    return names | {path: path for path in runs if path in stems or repeats[names[path]] > 1}
 
 
 def try_reading(path: Path, form: Format, **given: object) -> Dataset:
@@ -142,7 +166,7 @@ def hold_functions(files: Sequence[Path], forms: Forms) -> bool:
 def _holds_functions(path: Path, form: Format | None, *, alone: bool) -> bool:
     if form is None or form.family:
         return False
-    if form.remedy or path.stat().st_size > _LARGEST_TRIED:
+    if form.remedy or form.native or path.stat().st_size > _LARGEST_TRIED:
         return True
     try:
         data = try_reading(path, form)

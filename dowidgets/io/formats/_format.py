@@ -103,6 +103,10 @@ class Format:
     size_limit: bool = True
     # The suffixes that win when a folder holds one measurement in several formats.
     preferred: tuple[str, ...] = ()
+    # Whether it is an instrument's own, and so holds spectra and never a table about them.
+    native: bool = False
+    # For a header with its numbers in another file: both, given either.
+    files: Callable[[Path], tuple[Path, ...]] | None = None
 
     # Files that are read in one go, if there are so many of them.
     read_all: Callable[[Sequence[Path], Options], Dataset] | None = None

@@ -23,6 +23,7 @@ from .arrays._npy import is_npy, read_npy, read_npy_files, read_npy_mask
 from .arrays._npz import is_npz, read_npz
 from .imaging._signatures import is_image, is_scan, is_video
 from .imaging._video import read_videos
+from .instruments._rows import INSTRUMENTS
 from .spectra._csv import is_delimited, read_csv
 from .spectra._excel import is_workbook, read_workbook
 from .spectra._instrument_text import is_asp, is_emsa, is_sig, read_asp, read_emsa, read_sig
@@ -163,6 +164,7 @@ FORMATS = (
     Format("EMSA/MAS", (".msa", ".emsa"), is_emsa, read=read_emsa),
     Format("Agilent ASP", (".asp",), is_asp, read=read_asp),
     Format("Spectra Vista", (".sig",), is_sig, read=read_sig),
+    *INSTRUMENTS,
     *OTHERS,
     Format("delimited text", _TEXT, is_delimited, read=read_csv, preferred=_TEXT),
 )

@@ -141,12 +141,10 @@ LOOKALIKES = (
 # These would pass for delimited text, or for no format at all.
 OTHERS = (
     _row(
-        "ENVI",
+        "an ENVI header for another format",
         "",
-        "Read it with Spectral Python (spectral.envi.open) and pass the array, or convert it "
-        "to TIFF with gdal_translate.",
+        "Load the file that it describes.",
         _says(r"ENVI\s.*\b(samples|description) *="),
-        _raw_data_of(".hdr", b"ENVI"),
         family="scans",
     ),
     _row(

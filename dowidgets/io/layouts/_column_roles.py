@@ -13,6 +13,7 @@ from .._options import Options, is_whole
 from ..tables._heuristics import is_counter, is_monotone
 from ..tables._table import Table
 from ..tables._vocabulary import is_identifier
+from ._maps import coordinates_of
 
 
 @dataclass
@@ -24,6 +25,8 @@ class Roles:
     metadata: list[int] | None
     # Columns of numbers that no option mentions.
     free: list[int]
+    # Those that are X and Y if the rows are spectra, or their points.
+    coordinates: dict[int, str]
 
     def is_index(self, table: Table, column: int) -> bool:
         """Whether a column of numbers names or counts the rows instead of measuring them."""
@@ -44,6 +47,7 @@ def assign_roles(table: Table, options: Options) -> Roles:
     values = [] if isinstance(column, str) and column == "all" else table.find(column, "column")
     labels = table.find(options["labels"], "labels")
     metadata = table.find(options["metadata"], "metadata") if "metadata" in options else None
+    coordinates = coordinates_of(table)
     taken = {*axes, *values, *labels, *(metadata or ())}
     return Roles(
         axes[0] if axes else None,
@@ -52,6 +56,7 @@ def assign_roles(table: Table, options: Options) -> Roles:
         labels,
         metadata,
         [place for place in table.numeric if place not in taken],
+        {} if set(coordinates) & {*axes, *values} else coordinates,
     )
 
 
@@ -66,6 +71,7 @@ def side_columns(
         column
         for column in columns
         if column in (roles.metadata or ())
+        or column in roles.coordinates
         or not ((unique and column in chosen) or _is_bare_counter(table, column))
     ]
     notes = []
@@ -90,7 +96,8 @@ def _label_columns(table: Table, roles: Roles, columns: Sequence[int]) -> list[i
     ranked = []
     for column in columns:
         textual = column in table.textual
-        if column in (roles.metadata or ()) or not (textual or roles.is_index(table, column)):
+        is_taken = column in (roles.metadata or ()) or column in roles.coordinates
+        if is_taken or not (textual or roles.is_index(table, column)):
             continue
         cells = table.strings(column)
         unique = len(set(cells)) == len(cells) and all(cells)

@@ -36,6 +36,7 @@ from ..tables._vocabulary import (
 from ._column_roles import Roles, assign_roles
 from ._columns import from_columns
 from ._long import from_long
+from ._maps import as_map, is_raster
 from ._numeric_headings import read_worded_axis, settle_header, without_thousands_marks
 from ._rows import from_rows, from_sample, heading_series
 from ._stated_axis import along_stated_axis
@@ -82,6 +83,8 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
         layout = "long"
     else:
         points = series.columns if series and across > _NO and layout is None else []
+        if layout != "columns" and _rows_are_pixels(table, roles, across):
+            points = [*points, *roles.coordinates]
         down = _axis_column(table, roles, points, forced=layout == "columns")
         layout = layout or _choose(table, roles, options, across, series, down)
         if layout == "columns":
@@ -95,6 +98,8 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
             data = from_rows(table, roles, series)
         else:
             data = from_sample(table, roles, stated=options.kind == "sample")
+    if layout in ("rows", "long"):
+        data = as_map(data, table, roles.coordinates)
     # A frame's rows are the caller's own choice, and its results are matched to them.
     if layout in ("rows", "long") and table.index_columns is None and "column" not in options:
         choice = without_calibrations(data.labels)
@@ -102,6 +107,16 @@ def interpret(table: Table, options: Options, layout: str | None = None) -> Read
         if notes and not is_dark_sample(choice, data.labels, data.values):
             data = data.take(choice.kept).replace(notes=[*data.notes, *notes])
     return Reading(data.replace(notes=[*table.notes, *data.notes]), layout)
+
+
+def _rows_are_pixels(table: Table, roles: Roles, across: float) -> bool:
+    """Whether X is a coordinate, and not the axis of spectra in columns of which Y is the first."""
+    if not roles.coordinates or across >= _LIKELY:
+        return bool(roles.coordinates)
+    repeats = any(len(np.unique(table.numbers[:, c])) < table.height for c in roles.coordinates)
+    return (
+        repeats and len(roles.free) > _MOST_NAMED_VARIABLES and is_raster(table, roles.coordinates)
+    )
 
 
 def _clear_missing(table: Table, options: Options) -> None:

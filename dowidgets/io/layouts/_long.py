@@ -57,6 +57,9 @@ def _axis_candidates(table: Table, roles: Roles, required: bool) -> list[tuple[i
     if roles.no_axis_column or len(roles.free) + len(roles.values) < 2:
         return []
     ranked = [(axis_strength(table.title(c)), c) for c in roles.free]
+    # 'X (µm)' would pass for a wavelength, but not beside a Y and a named axis.
+    if any(strength == SPECTRAL and c not in roles.coordinates for strength, c in ranked):
+        ranked = [item for item in ranked if item[1] not in roles.coordinates]
     # With X, Y and an unnamed axis, the axis is the one nearest to the values.
     ranked.sort(key=lambda item: (-(item[0] == SPECTRAL), item[1] * (-1) ** (item[0] != SPECTRAL)))
     last = None if roles.values else roles.free[-1]
@@ -132,7 +135,10 @@ def _key_candidates(table: Table, roles: Roles, axis: int) -> list[int]:
         column
         for column in roles.free
         if is_identifier(table.title(column))
-        or (table.title(column).lower() == "y" and column != roles.free[-1])
+        or (
+            (column in roles.coordinates or table.title(column).lower() == "y")
+            and column != roles.free[-1]
+        )
         or ((roles.values or column != roles.free[-1]) and not quantity_words(table.title(column)))
     ]
     columns = [c for c in table.textual + numeric if c != axis and c not in (roles.metadata or ())]
@@ -162,7 +168,7 @@ def _naming_columns(
     keys: list[int] = []
     told_apart = 1
     for column in _key_candidates(table, roles, axis):
-        coordinate = table.title(column).lower() in ("x", "y", "z")
+        coordinate = column in roles.coordinates or table.title(column).lower() in ("x", "y", "z")
         if (told_apart < len(first) or coordinate) and _is_constant(table, [column], groups, first):
             count = len(set(joined_labels(table, [*keys, column], first)))
             if count == len(first) and column in table.textual:

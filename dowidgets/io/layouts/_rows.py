@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
         if not (series.prefix and is_counter(series.numbers)):
             axis, axis_name = series.numbers, _axis_name(table, series)
     else:
-        columns = roles.values or _measured(table, roles)
+        columns = roles.values or [c for c in _measured(table, roles) if c not in roles.coordinates]
         if table.header and not roles.values:
             columns = _alike_headed(table, columns)
         if not table.header and not roles.values and roles.metadata is None:
@@ -102,6 +103,7 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
 
 
 def from_sample(table: Table, roles: Roles, *, stated: bool) -> Dataset:
+    roles = replace(roles, coordinates={})  # In a plain sample, x and y are variables.
     columns = roles.values or _measured(table, roles)
     values = table.values(columns)
     labels, metadata, notes = side_columns(table, roles, _rest(table, columns))
@@ -162,7 +164,7 @@ def _has_lost_its_heading(table: Table, column: int, columns: list[int]) -> bool
 
 def _blank_edges(table: Table, roles: Roles, columns: list[int]) -> set[int]:
     """Columns without a heading that carry the spectra on: pixels outside the calibration."""
-    blank = {column for column in roles.free if not table.title(column)}
+    blank = {column for column in roles.free if not table.title(column)} - set(roles.coordinates)
     span = list(columns)
     while span[0] - 1 in blank and _carries_on(table, span[0] - 1, span):
         span.insert(0, span[0] - 1)

@@ -28,7 +28,7 @@ UNREAD = [
     ("PLY", "trimesh", {"a.ply": f"ply\nformat ascii 1.0\nend_header\n{NUMBERS}"}),
     ("NRRD", "NIfTI", {"a.nrrd": b"NRRD0004\n" + BINARY}),
     ("DICOM", "dcm2niix", {"IM0001": b"II*\0".ljust(128) + b"DICM\2\0" + BINARY}),
-    ("ENVI", "gdal_translate", {"a.hdr": "ENVI\nsamples = 4\n", "a.img": BINARY}),
+    ("ENVI", "describes", {"a.hdr": "ENVI\nsamples = 4\nfile type = TIFF\n"}),
     ("MINC", "mnc2nii", {"a.mnc": b"\x89HDF\r\n\x1a\n" + BINARY}),
     ("MRC", "mrcfile", {"a.map": bytes(208) + b"MAP " + BINARY}),
     ("FITS", "astropy", {"a.fits": "SIMPLE  =                    T"}),

@@ -88,7 +88,7 @@ def read_jcamp(path: Path, options: Options) -> Part:
     blocks = [b if b.labels[0] else b.replace(labels=[k]) for k, b in enumerate(blocks)]
     titles = [block.labels[0] for block in blocks]
     if "column" in options:
-        kept, notes = _asked_for(path, titles, options["column"]), []
+        kept, notes = asked_for(path, titles, options["column"]), []
     else:
         choice = choose_spectra(titles)
         kept, notes = choice.kept, choice.notes(titles, "column=")
@@ -98,7 +98,7 @@ def read_jcamp(path: Path, options: Options) -> Part:
     return Part(data.replace(notes=[*data.notes, *notes]))
 
 
-def _asked_for(path: Path, titles: list[str], wanted: Any) -> list[int]:
+def asked_for(path: Path, titles: list[str], wanted: Any) -> list[int]:
     """The blocks that `column=` means, found as the columns of a table are."""
     from ...tables._table import Table
 

@@ -1,0 +1,1 @@
+"""The binary files that spectrometers write, a module for each."""

@@ -1,0 +1,91 @@
+"""Reading numbers and text at stated places of a file, whose statements may be damaged."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ...._text import byte_size
+from ...._workers import checkpoint, watched
+from ....data._lazy_arrays import release_pages
+from ....data._scratch import allocate, write
+from ..._options import Options
+
+# Small enough to stay in the processor's cache while it is transposed and cleaned.
+_VALUES_AT_ONCE = 1 << 18
+
+
+def require_within(size: int, start: int, length: int) -> None:
+    """Nothing is allocated on the word of a header, so memory is bounded by the file's size."""
+    if start < 0 or length < 0:
+        raise ValueError("it states a negative size")
+    if start + length > size:
+        raise ValueError(f"it has {size:,} bytes, and should have {start + length:,} or more")
+
+
+def fields(content: bytes, layout: str, start: int) -> tuple[Any, ...]:
+    """As `struct.unpack_from`."""
+    require_within(len(content), start, struct.calcsize(layout))
+    return struct.unpack_from(layout, content, start)
+
+
+def numbers(content: bytes, dtype: DTypeLike, start: int, count: int) -> np.ndarray:
+    require_within(len(content), start, count * np.dtype(dtype).itemsize)
+    return np.frombuffer(content, dtype, count, start)
+
+
+def decoded(content: bytes) -> str:
+    """Instruments write UTF-8 or their computer's code page, and do not say which."""
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def text(content: bytes) -> str:
+    """A field that ends at its first zero byte, as one line."""
+    return " ".join(decoded(content.partition(b"\0")[0]).split())
+
+
+def mapped(path: Path, dtype: DTypeLike, start: int, shape: tuple[int, ...]) -> np.memmap:
+    if min(shape) < 1:
+        raise ValueError("it holds no values")
+    length = np.dtype(dtype).itemsize
+    for size in shape:
+        length *= size
+    require_within(path.stat().st_size, start, length)
+    return np.memmap(path, dtype, "r", start, shape)
+
+
+def copied(
+    source: np.memmap,
+    spectra_of: Callable[[slice], np.ndarray],
+    lines: int,
+    options: Options,
+) -> np.ndarray:
+    """The spectra of a large file, of which no second copy is held at any time.
+
+    `spectra_of` gives those of some of its `lines`. Over the budget, they go to a scratch file.
+    """
+    first = spectra_of(slice(1))
+    shape = (lines * len(first), first.shape[1])
+    values = allocate(shape, first.dtype.newbyteorder("="), options.budget)
+    if values is None:
+        raise MemoryError(
+            f"{Path(str(source.filename)).name} takes {byte_size(lines * first.nbytes)}, which "
+            "fits neither the memory budget nor the disk. Raise memory=, or set TMPDIR to a "
+            "folder on a larger disk."
+        )
+    step = max(1, _VALUES_AT_ONCE // first.size)
+    with watched(lines, options.progress, "Reading"):
+        for start in range(0, lines, step):
+            rows = slice(start * len(first), (start + step) * len(first))
+            write(values, (rows,), spectra_of(slice(start, start + step)))
+            release_pages(source)
+            checkpoint(min(step, lines - start))
+    return values
