@@ -113,7 +113,7 @@ def _click_latency(lab: Lab, output: Locator, *, clicks: int) -> float:
 
 def _slider(lab: Lab, output: Locator) -> tuple[float, float]:
     """Repaints of the cutoff curve a second, and the milliseconds that they outlast the drag."""
-    start = output.get_by_label("Quantile of the cutoff").evaluate(_DRAG, _DRAG_SECONDS)
+    start = output.get_by_label("Quantile of the cutoff").first.evaluate(_DRAG, _DRAG_SECONDS)
     lag = max(0.0, _after_release(lab))
     log = lab.page.evaluate("viewLog")
     repaints = sum(start < moment <= log["released"] for moment in log["curve"])

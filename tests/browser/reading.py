@@ -77,7 +77,7 @@ def histogram(output):
 
 
 def slider(output):
-    return output.get_by_label("Quantile of the cutoff")
+    return output.get_by_role("slider", name="Quantile of the cutoff")
 
 
 def current_row(output):

@@ -45,7 +45,7 @@ def test_it_fits_a_laptop_and_reflows_when_narrow(lab):
     expect(output.locator(".dow-explorer")).to_be_in_viewport(ratio=0.995)
     fom, curves = reading.fom(output), reading.curves(output)
     assert fom.panel.locator(".dow-shape-label").count() >= 5
-    for width, beside in ((1366, True), (1920, True), (1050, False), (800, False)):
+    for width, beside in ((1366, True), (1920, True), (1000, False), (800, False)):
         lab.viewport(width, 768 if beside else 1700)
         assert faults(lab, output) == []
         assert (fom.panel.bounding_box()["y"] == curves.panel.bounding_box()["y"]) == beside

@@ -70,7 +70,7 @@ def test_the_hint_names_the_keys_that_work(lab):
 @pytest.mark.parametrize("control", ["Quantile of the cutoff", "Colour by"])
 def test_the_keys_step_and_judge_after_the_mouse_has_used_a_control(lab, control):
     output = explore_planted(lab)
-    output.get_by_label(control).click()
+    output.get_by_label(control).first.click()
     keys, settings = lab.page.keyboard, "(e.state.quantile, e.fom.color_by)"
     if control == "Colour by":  # the open menu has the keys
         keys.press("ArrowDown")

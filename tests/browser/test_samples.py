@@ -15,7 +15,7 @@ def spot(lab, output, plot, x, y):
 
 
 def drag_slider(lab, output, to):
-    slider = output.get_by_label("Quantile of the cutoff").last
+    slider = output.get_by_role("slider", name="Quantile of the cutoff").last
     share = slider.evaluate("(node) => node.value / node.max")
     lab.drag([lab.point(slider, share, 0.5), lab.point(slider, to, 0.5)])
     lab.settle()

@@ -22,6 +22,7 @@ class QuantileSlider(FrontEnd):
                 self.send_state("quantile")
             else:
                 self.set_state({"quantile": event["value"]})
-                state.quantile = event["value"]
+                self.state.quantile = event["value"]
 
+        self.state = state
         super().__init__(slide, quantile=state.quantile, _dom_classes=("dow-quantile",))

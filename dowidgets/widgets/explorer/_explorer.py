@@ -19,10 +19,13 @@ from ...analysis._ruling import checked_rule
 from ...analysis._summary import label_runs
 from ..base._batching import batch, request
 from ..base._front_end import close_parts
+from ..base._quantile_slider import QuantileSlider
 from ..base._state import Verdicts, ViewState
 from ..base._view import View
 from ..samples._contour_plot import ContourPlot
 from ._background_checks import BackgroundChecks
+from ._drawers import Drawers
+from ._help import help_page
 from ._layouts import panels_for
 from ._offers import Offers
 from ._ranking import Ranking
@@ -59,6 +62,8 @@ class Explorer(View):
     show_contours
         For functions with two or more channels, show the `ContourPlot` of the gridpoint
         `state.position` in place of the outlier map.
+    drawer
+        The drawer that is open, such as "help", or None.
     """
 
     _path: Path | None = None
@@ -67,6 +72,8 @@ class Explorer(View):
     show_notes = t.Bool(False).tag(option=True)
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
+
+    drawer = t.Enum(["help"], None, allow_none=True).tag(option=True)
 
     fom = _named_view("fom", "The `FOMScatter` of functions.")
     cutoff = _named_view("cutoff", "The `CutoffExplorer`.")
@@ -159,20 +166,25 @@ class Explorer(View):
         chrome = self._chrome
         self._checking = BackgroundChecks(lambda: self.state._tell_of_checks(), self._guard)
         self._on_a_page = False
-        if self._source.grid:
-            tip = "What decides the flags: the paper's CFO, or the checks"
-            chrome.add_choice(
-                self, "rule", "Rule", {"cfo": "By CFO", "checks": "By checks"}, tip=tip
-            )
-        if self._has_contours():
-            chrome.add_toggle(self, "show_contours", "Contours", tip="Contours at the gridpoint")
-        chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted")
+        self._drawers = Drawers(self, chrome)
+        functions = bool(self._source.grid)
+        self._drawers.add(
+            "help", lambda: help_page(functions=functions), quiet=True, text="?", tip="Help (?)"
+        )
+        below = {"foot": True, "quiet": True}
         tip = "Go back to the analysis before it"
-        chrome.add_button("Undo re-run", self.undo_rerun, tip=tip, replaces=True)
+        chrome.add_button("Undo re-run", self.undo_rerun, tip=tip, replaces=True, foot=True)
         tip = "Analyse again without the rejected"
-        chrome.add_button("Re-run", self._rerun_visibly, tip=tip, replaces=True)
-        chrome.add_mark("Unsaved")
-        chrome.add_button("Save", self._save_here, tip="Save the analysis and the verdicts")
+        chrome.add_button("Re-run", self._rerun_visibly, tip=tip, replaces=True, foot=True)
+        chrome.add_mark("Unsaved", foot=True)
+        chrome.add_button("Save", self._save_here, tip="Save the analysis and verdicts", **below)
+        if self._source.grid:
+            rules = {"cfo": "By CFO", "checks": "By checks"}
+            chrome.add_choice(self, "rule", "Rule", rules, tip="What decides the flags", **below)
+        if self._has_contours():
+            tip = "Contours at the gridpoint"
+            chrome.add_toggle(self, "show_contours", "Contours", tip=tip, **below)
+        chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted", **below)
         chrome.add_button("Restore", self.restore, tip="Add it to what is here", answers=True)
         chrome.add_button("Discard", self._discard, tip="Delete it for good", answers=True)
         self._rounds = Rounds()
@@ -181,7 +193,9 @@ class Explorer(View):
         self._recovery = Recovery(self._source, self._work() if resumed else Work())
         self._views: dict[str, View] = {}
         self._offers = Offers(lambda: self._source, self._show_prepared, self._guard)
-        return [self._offers, self._lay_out(self._source.review.view.get("options", {}))]
+        self._slider = QuantileSlider(self.state)
+        self._frame = (self._slider, self._drawers, self._offers)
+        return [*self._frame, self._lay_out(self._source.review.view.get("options", {}))]
 
     def _lay_out(self, options: Mapping[str, Mapping[str, Any]]) -> ipywidgets.Box:
         source, state = self._source, self.state
@@ -220,13 +234,18 @@ class Explorer(View):
             chrome.title = source.data.description
             if source.reference is not None:
                 chrome.title += f", against a reference of {len(source.reference):,}"
-            chrome.status = source.method_description
+            chrome.legend = [("none", "", source.method_description)]
             checks = self._ruling.checks
             notes = (*source._quick_notes, *(checks.notes if checks else ()))
             chrome.notes = [n for n in notes if self.show_notes or n.startswith(CAUTION)]
             chrome.change("show_notes", text=counted(len(notes), "note"), hidden=not notes)
             undo = f"Undo {self._rounds.last_name}"
             chrome.change("Undo re-run", text=undo, hidden=not self._rounds)
+        if "flags" in changed:
+            chrome.status = f"{len(self._ruling.ranked):,} flagged"
+            self._slider.quantile = self.state.quantile
+        if "drawer" in changed:
+            self._drawers.show(self.drawer)
         if "offers" in changed:
             self._offers.refresh()
         if "show_contours" in changed and self._has_contours():
@@ -276,7 +295,7 @@ class Explorer(View):
                 view._draw_picture(cell)
         flagged = [self._source.labels[index] for index in self.flagged]
         named = f"{len(flagged):,} flagged: {label_runs(flagged)}".rstrip(": ")
-        add_heading(holder, self._chrome.title, self._chrome.status, named)
+        add_heading(holder, self._chrome.title, self._source.method_description, named)
 
     def _work(self) -> Work:
         return Work(self._rounds.as_opened(self.state.verdicts), self.state.ranges)
@@ -303,7 +322,7 @@ class Explorer(View):
     def _replace(self, source: Analysis, verdicts: Verdicts) -> None:
         with batch():
             options = self.analysis.review.view["options"]
-            body, self.children = self._body, (self._chrome, self._offers)
+            body, self.children = self._body, (self._chrome, *self._frame)
             body.close()
             close_parts(body)
             state = self._state
@@ -315,6 +334,7 @@ class Explorer(View):
                 state._earlier_verdicts.clear()
             state._attach(self._redraw, source)
             self._state, self._source = state, source
+            self._slider.state = state
             # The file holds the earlier functions and their verdicts, so it is not overwritten.
             self._path = None
             self._lay_out(options)
@@ -324,7 +344,7 @@ class Explorer(View):
     def _show_body(self, _changed: set[str]) -> None:
         """After the views' own redraws, since bqplot fails on a mark that it is still building."""
         if self.comm is not None:
-            self.children = (self._chrome, self._offers, self._body)
+            self.children = (self._chrome, *self._frame, self._body)
 
     def _show_prepared(self, source: Analysis, option: str) -> None:
         state, last = self.state, same_functions(self._source, option)

@@ -20,6 +20,9 @@ import { overflow } from "./overflow.js";
  * @property {boolean} [hidden]
  * @property {boolean} [rare] It is found under "More options".
  * @property {boolean} [answers] It stands beside the question.
+ * @property {boolean} [foot] It stands below the pictures.
+ * @property {boolean} [quiet] It has no frame until it is pointed at.
+ * @property {boolean} [expanded] Whether what it opens is open.
  * @property {boolean} [replaces] It replaces the pictures, so a gesture on those would be lost.
  *
  * @typedef {(value?: unknown, merge?: typeof latest) => void} Emit
@@ -56,6 +59,8 @@ function button(first, emit) {
     update(spec, settled) {
       caption(node, spec.text ?? spec.label, spec.icon);
       node.disabled = Boolean(spec.disabled);
+      node.classList.toggle("dow-quiet", Boolean(spec.quiet));
+      if (spec.expanded !== undefined) node.ariaExpanded = String(spec.expanded);
       if (first.kind === "toggle" && settled) node.ariaPressed = String(spec.value);
     },
   };
@@ -183,12 +188,13 @@ function render(context) {
   const legend = element("span", { class: "dow-legend" });
   const hint = element("div");
   const head = element("div", { class: "dow-head" }, title, aside("status", status), tools);
-  const foot = element("div", { class: "dow-foot" }, legend, aside("hint", hint));
+  const below = element("span", { class: "dow-tools" });
+  const foot = element("div", { class: "dow-foot" }, legend, aside("hint", hint), below);
   const notes = element("ul", { class: "dow-notes" });
   const question = element("span");
   const answers = element("span", { class: "dow-tools" });
   const banner = element("div", { class: "dow-banner", role: "status" }, question, answers);
-  el.append(head, ...kernelNotices(context, [tools, banner, error]), error, notes, banner, foot);
+  el.append(head, ...kernelNotices(context, [tools, below, banner, error]), error, notes, banner, foot);
   ownKeys(el);
   focusOnClick(el, signal);
   dismiss.onclick = () => send({ type: "dismiss" });
@@ -225,11 +231,12 @@ function render(context) {
     if (fresh) {
       built = structure;
       controls = specs.map((spec) => MAKERS[spec.kind](spec, emitter(spec)));
-      for (const holder of [tools, answers]) {
+      for (const holder of [tools, answers, below]) {
         passFocus(holder);
         holder.replaceChildren();
       }
-      controls.forEach(({ node }, index) => (specs[index].answers ? answers : tools).append(node));
+      specs.forEach((spec, index) => (spec.answers ? answers : spec.foot ? below : tools).append(controls[index].node));
+      below.hidden = !below.childElementCount;
     }
     if (fresh) tools.append(...overflow(specs, controls));
     controls.forEach(({ node, update }, index) => {
@@ -259,7 +266,7 @@ function render(context) {
     if (!model.get("error")) passFocus(error);
     error.hidden = !model.get("error");
     head.hidden = !head.textContent && !controls.length;
-    foot.hidden = !model.get("hint") && !model.get("legend").length;
+    foot.hidden = !model.get("hint") && !model.get("legend").length && below.hidden;
   });
 }
 

@@ -34,6 +34,7 @@ export function explorerKeys({ model, el, signal }, send, list, note) {
     const target = document.activeElement ?? el;
     const steps = yieldsArrows(target) && !target.matches(STEERED);
     if (target.matches(FIELDS)) live.textContent = "Enter to finish · Esc to cancel";
+    else if (target.closest(".dow-drawer")) live.textContent = "Esc to close";
     else live.textContent = `${steps ? "↑ ↓ step · " : ""}K keep · R reject`;
   }
 
@@ -50,7 +51,7 @@ export function explorerKeys({ model, el, signal }, send, list, note) {
     if (event.key === "Tab") touched = null;
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
     if (!el.closest(".dow-explorer")?.contains(target) || el.closest("[inert]")) return;
-    if (target.matches(FIELDS)) return;
+    if (target.matches(FIELDS) || target.closest(".dow-drawer")) return;
     const key = event.key.toLowerCase();
     if (key === "n") note.select();
     else if (key in SHORTCUTS) {
