@@ -9,6 +9,8 @@ _PACKAGES = {
     "distributed": ('"dask[array,distributed]"', "dask"),
     "h5py": ("h5py", "hdf5"),
     "jupyterlab": ("jupyterlab", "demo"),
+    "nrrd": ("pynrrd", "dicom"),
+    "pydicom": ("pydicom", "dicom"),
     "sklearn": ("scikit-learn", "sklearn"),
     "zarr": ("zarr", "zarr"),
 }

@@ -108,7 +108,9 @@ def _write(result: Analysis, name: str, path: str, sources: list[str]) -> None:
     else:
         from ..export import report
 
-        report(result, path, title=f"Outliers in {_common_name(sources)}")
+        name = _common_name(sources)
+        is_private = name in result.data.origin.private_names
+        report(result, path, title=f"Outliers in {'the data' if is_private else name}")
 
 
 def _common_name(paths: list[str]) -> str:

@@ -131,3 +131,11 @@ def release_pages(part: np.ndarray) -> None:
         low, high = np.lib.array_utils.byte_bounds(part)
         first = max(0, low - origin - _MAPPED_AROUND_BYTES) // mmap.PAGESIZE * mmap.PAGESIZE
         mapping.madvise(mmap.MADV_DONTNEED, first, high - origin + _MAPPED_AROUND_BYTES - first)
+
+
+def full_index(key: Any, axes: int) -> list[Any]:
+    """An index with one entry for each axis."""
+    parts = list(key) if isinstance(key, tuple) else [key]
+    gap = next((place for place, part in enumerate(parts) if part is Ellipsis), len(parts))
+    before, after = parts[:gap], parts[gap + 1 :]
+    return [*before, *[slice(None)] * (axes - len(before) - len(after)), *after]

@@ -38,13 +38,15 @@ class Removed(NamedTuple):
 class Origin:
     """The names of the source `files`, the `options` that read them, and the `removed` functions.
 
-    Those may be handed on. `paths`, the inputs' places on this computer, is never written out.
+    Those may be handed on. `paths`, the inputs' places on this computer, is never written out, and
+    nor are `private_names`, the files and folders in those paths that are named after a patient.
     """
 
     files: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)
     removed: tuple[Removed, ...] = ()
     paths: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+    private_names: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
 
     @classmethod
     def of_files(cls, paths: Sequence[Path]) -> Origin:
@@ -58,6 +60,7 @@ class Origin:
             {name: value for part in parts for name, value in part.options.items()},
             tuple(entry for part in parts for entry in part.removed),
             tuple(path for part in parts for path in part.paths),
+            frozenset(name for part in parts for name in part.private_names),
         )
 
     def with_options(self, options: Mapping[str, Any]) -> Origin:

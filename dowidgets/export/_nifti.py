@@ -133,7 +133,7 @@ def _turn_to_source(data: Dataset, index: int, affine: np.ndarray) -> np.ndarray
     """The flips and swaps that undo those made on reading; none if the data came as an array."""
     from nibabel import orientations
 
-    from ..io.formats.imaging._nifti import axis_directions
+    from ..io.formats.imaging._scan import axis_directions
 
     column = data.metadata.get("orientation")
     codes = "" if column is None or data.affine is None else str(column[index])

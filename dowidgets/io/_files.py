@@ -43,6 +43,8 @@ def read_files(sources: Sources, options: Options) -> Dataset:
         _check_family(form, paths, forms, options)
         data = form.read_all(paths, options)
         data = data if options.kind in (None, data.kind) else data.replace(kind=options.kind)
+        if form.personal:
+            return data.replace(notes=[*data.notes, *_nameless_notes(sources)])
     # A saved analysis knows its own origin.
     saved = data.origin if len(paths) == 1 and data.origin.files else None
     others = {path.absolute(): path for path in [*sources.above, *sources.skipped, *unused]}
@@ -55,6 +57,13 @@ def read_files(sources: Sources, options: Options) -> Dataset:
     pairs = [own.files(p) for p, own in zip(paths, forms, strict=True) if own and own.files]
     origin = origin.with_paths([path.absolute() for pair in pairs for path in pair])
     return data.replace(notes=[*notes, *_unread_caution(sources, unused, len(data))], origin=origin)
+
+
+def _nameless_notes(sources: Sources) -> list[str]:
+    """Whatever lies beside a patient's files may be named after the patient."""
+    skipped = f"Skipped {counted(len(sources.skipped), 'hidden or stray item')}."
+    others = "Left out masks or other data that lie among the files."
+    return [skipped] * bool(sources.skipped) + [others] * bool(sources.notes)
 
 
 def _origin(paths: Sequence[Path], unused: set[Path], descriptions: list[Path]) -> Origin:
@@ -92,7 +101,7 @@ def _check_family(
     for path, own in zip(paths, forms, strict=True):
         if own is not None and own.remedy:
             raise own.refusal(path)
-        if own is None or own.family != form.family:
+        if own is None or (own.family, own.personal) != (form.family, form.personal):
             raise ValueError(f"{path.name} is a different type of file from {first}. Load one.")
     for option in _OF_FAMILIES:
         if option in options and option not in form.options:

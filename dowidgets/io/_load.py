@@ -89,6 +89,7 @@ def load(
         slice of those, or "all".
     labels, metadata
         The columns or variables that name the spectra, and those that describe them.
+        For DICOM: keywords such as "PatientID", or "file".
     header_rows
         How many rows of headings stand directly above the data.
     skip_rows, last_row
@@ -101,6 +102,7 @@ def load(
         The sheet of a workbook, by name or position, or a list of sheets to join.
     variable
         The array to read from a .mat, .npz, HDF5 or zarr file, or from an xarray Dataset.
+        For OME-Zarr: the level of the pyramid.
     interpolate
         For spectra whose axes differ: True interpolates wherever they overlap, False refuses.
         By default only slight differences are interpolated.

@@ -106,6 +106,10 @@ def _data_files(found: list[Path], asked: str, sources: Sources) -> list[Path]:
         data, skipped = _search(found, asked, sources)
     sources.skipped += sorted(skipped, key=natural_key)
     data = without_masks(sorted(data, key=natural_key), forms, sources.notes)
+    # Scans that were converted lie beside the DICOM that they came from.
+    if not all(map(forms.is_personal, data)):
+        sources.skipped += filter(forms.is_personal, data)
+        data = [path for path in data if not forms.is_personal(path)]
     return one_modality(data, forms, sources.notes)
 
 
@@ -123,6 +127,8 @@ def _search(found: list[Path], asked: str, sources: Sources) -> tuple[list[Path]
         data, notes = choose_files([p for p in files if not _DOCUMENTS.fullmatch(p.name)], forms)
         if data and not _describe_folders(data, folders, forms):
             sources.notes += notes
+            if any(map(forms.is_personal, data)):
+                data += filter(forms.is_personal, _files_below(folders))
             break
         folders = [folder for folder in folders if folder.resolve() not in entered]
         if not folders:

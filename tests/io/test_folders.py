@@ -231,5 +231,5 @@ def test_pictures_lose_to_their_scans_unless_those_are_not_read(tmp_path):
     assert dw.load(tmp_path / "a").kind == "volumes"
     write_photos(tmp_path / "b")
     for name in NAMES:
-        write(tmp_path / "b" / f"{name}.dcm", DICOM)
+        write(tmp_path / "b" / f"{name}.mrc", bytes(range(256)))
     assert_array_equal(dw.load(tmp_path / "b").values, PHOTOS)

@@ -42,6 +42,10 @@ class Forms(dict[Path, Format | None]):
         form = self[path]
         return bool(form and form.native)
 
+    def is_personal(self, path: Path) -> bool:
+        form = self[path]
+        return bool(form and form.personal)
+
     def is_refused(self, path: Path) -> bool:
         form = self[path]
         return bool(form and form.remedy)

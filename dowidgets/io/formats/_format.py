@@ -114,6 +114,9 @@ class Format:
     # Files of a family are never loaded along with others, and take only these options.
     family: str | None = None
     options: tuple[str, ...] = ()
+    # Whether the files are a hospital's records. They lie at any depth, their reader gives the
+    # origin, and nothing beside them is named or read as metadata.
+    personal: bool = False
 
     # The values of a mask for this Dataset.
     read_mask: Callable[[Path, Dataset], np.ndarray] | None = None

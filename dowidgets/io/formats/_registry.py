@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._optional import require
 from ...data._dataset import Dataset
 from .._arrays import restated
 from .._errors import NoDataError, decoding
@@ -21,7 +22,8 @@ from .arrays._hdf5_zarr import is_hdf5, is_zarr, read_store
 from .arrays._matlab import is_mat, read_mat
 from .arrays._npy import is_npy, read_npy, read_npy_files, read_npy_mask
 from .arrays._npz import is_npz, read_npz
-from .imaging._signatures import is_image, is_scan, is_video
+from .arrays._ome_zarr import is_ome_zarr, read_ome_zarr
+from .imaging._signatures import is_dicom, is_image, is_nrrd, is_scan, is_video
 from .imaging._video import read_videos
 from .instruments._rows import INSTRUMENTS
 from .spectra._csv import is_delimited, read_csv
@@ -55,6 +57,13 @@ def _read_scan_mask(path: Path, data: Dataset) -> np.ndarray:
     return read_scan_mask(path, data)
 
 
+def _read_dicom(paths: Sequence[Path], options: Options) -> Dataset:
+    require("pydicom", "Reading DICOM")
+    from .dicom._reading import read_dicom
+
+    return read_dicom(paths, options)
+
+
 def _is_dow(head: Head) -> bool:
     return head.is_zip and (head.suffix == ".dow" or {MANIFEST, "0/values.npy"} <= {*head.members})
 
@@ -80,16 +89,37 @@ _VIDEOS = (
     ".mts .m2ts .ts .h264 .h265 .hevc .mjpeg .mjpg"
 )
 # Time series, and the output of numpy.savetxt, are saved under these suffixes too.
-_ALSO_TEXT = (".ts", ".npy")
+_ALSO_TEXT = (".ts", ".npy", ".dcm")
 
 # The tests on content are tried from the top, so the less a test asks, the lower its row.
 FORMATS = (
+    # Its preamble may hold the start of a TIFF file.
+    Format(
+        "DICOM",
+        (".dcm", ".dicom", ".ima"),
+        is_dicom,
+        extra="dicom",
+        read_all=_read_dicom,
+        family="scans",
+        options=("size", "frames", "labels", "metadata"),
+        personal=True,
+    ),
     *LOOKALIKES,
     Format("saved analysis", (".dow",), _is_dow, read_all=_read_dow, file_count=(1, 1)),
     Format(
         "NIfTI, Analyze or MGH",
         (".nii", ".nii.gz", ".nii.bz2", ".hdr", ".hdr.gz", ".img", ".img.gz", ".mgh", ".mgz"),
         is_scan,
+        read_all=_read_scans,
+        family="scans",
+        options=("frames",),
+        read_mask=_read_scan_mask,
+    ),
+    Format(
+        "NRRD",
+        (".nrrd", ".nhdr"),
+        is_nrrd,
+        extra="dicom",
         read_all=_read_scans,
         family="scans",
         options=("frames",),
@@ -112,6 +142,15 @@ FORMATS = (
         read_all=read_videos,
         family="video",
         options=("size", "frames"),
+    ),
+    Format(
+        "OME-Zarr",
+        (".ome.zarr",),
+        is_ome_zarr,
+        extra="zarr",
+        read_all=read_ome_zarr,
+        family="stores",
+        options=("variable", "frames"),
     ),
     Format(
         "zarr",
@@ -186,7 +225,8 @@ def format_of(path: Path, encoding: str | None = None) -> Format | None:
     if head.is_folder:
         return named if head.suffix == ".zarr" else None
     if named and named.read_all:
-        return text if head.suffix in _ALSO_TEXT and head.start and not head.is_binary else named
+        is_text = head.start.strip(b"\0") and not head.is_binary
+        return text if head.suffix in _ALSO_TEXT and is_text else named
     return text if text.accepts(head) else None
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import mmap
 import re
 from collections.abc import Callable
@@ -68,32 +67,7 @@ def _is_cifti(head: Head) -> bool:
     return head.unpacked[4:8] == b"n+2\0" and any(3000 <= code < 3100 for code in codes)
 
 
-def _is_ome_zarr(head: Head) -> bool:
-    """One without channels is a plain array with its functions first, and is read as that."""
-    for name in (".zattrs", "zarr.json") if head.is_folder else ():
-        try:
-            attributes = json.loads((head.path / name).read_bytes())
-            attributes = attributes.get("attributes", attributes)
-            axes = attributes.get("ome", attributes)["multiscales"][0].get("axes", "tczyx")
-            return "c" in [
-                (axis if isinstance(axis, str) else axis["name"]).lower() for axis in axes
-            ]
-        except (OSError, ValueError, LookupError, AttributeError, TypeError):
-            continue
-    return False
-
-
-# These are built on a format that is read, and would pass its test.
 LOOKALIKES = (
-    _row(
-        "DICOM",
-        ".dcm .dicom .ima",
-        "Convert the series to NIfTI with dcm2niix.",
-        _starts(
-            rb".{128}DICM[\0-\x08]\0|\x08\0[\0\5\x08]\0(UL|CS|.\0\0\0).{4,400}1\.2\.840\.10008"
-        ),
-        family="scans",
-    ),
     _row(
         "CIFTI",
         "",
@@ -102,13 +76,6 @@ LOOKALIKES = (
         family="scans",
     ),
     _row("MINC", ".mnc .mnc.gz", "Convert it to NIfTI with mnc2nii.", family="scans"),
-    _row(
-        "OME-Zarr",
-        "",
-        "Save it as OME-TIFF with Fiji or raw2ometiff, or pass a Dask array with channels last.",
-        _is_ome_zarr,
-        family="stores",
-    ),
     _row(
         "HEIC",
         "",
@@ -168,14 +135,6 @@ OTHERS = (
         family="scans",
     ),
     _row(
-        "NRRD",
-        "",
-        _SIMPLE_ITK,
-        _starts(rb"NRRD000"),
-        _raw_data_of(".nhdr", b"NRRD"),
-        family="scans",
-    ),
-    _row(
         "Philips PAR/REC",
         "",
         "Convert it to NIfTI with dcm2niix or parrec2nii.",
@@ -198,6 +157,13 @@ OTHERS = (
         family="scans",
     ),
     _row("MRtrix", "", "Convert it with mrconvert.", _starts(rb"mrtrix image"), family="scans"),
+    _row(
+        "tractogram",
+        ".tck .trk",
+        "Make a volume of it with tckmap, or read it with nibabel.streamlines.",
+        _starts(rb"mrtrix tracks|TRACK\0"),
+        family="scans",
+    ),
     _row("VTK", "", _SIMPLE_ITK, _starts(rb"# vtk DataFile"), family="scans"),
     _row(
         "Interfile",

@@ -75,4 +75,5 @@ def test_the_table_imports_no_heavy_library():
     code = "import sys, dowidgets.io.formats._registry; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     heavy = {"pandas", "PIL", "nibabel", "av", "h5py", "zarr", "python_calamine", "scipy.io"}
+    heavy |= {"pydicom", "nrrd"}
     assert not heavy & set(done.stdout.split())

@@ -1,7 +1,6 @@
 """Files go by their content, and known formats that are not read are refused by name."""
 
 import gzip
-import json
 
 import h5py
 import nibabel
@@ -26,8 +25,6 @@ UNREAD = [
     ("MetaImage", "NIfTI", {"a.mhd": METAIMAGE, "a.raw": BINARY}),
     ("ESRI", "gdal_translate", {"a.asc": f"ncols 9\nnrows 30\nxllcorner 0\n{NUMBERS}"}),
     ("PLY", "trimesh", {"a.ply": f"ply\nformat ascii 1.0\nend_header\n{NUMBERS}"}),
-    ("NRRD", "NIfTI", {"a.nrrd": b"NRRD0004\n" + BINARY}),
-    ("DICOM", "dcm2niix", {"IM0001": b"II*\0".ljust(128) + b"DICM\2\0" + BINARY}),
     ("ENVI", "describes", {"a.hdr": "ENVI\nsamples = 4\nfile type = TIFF\n"}),
     ("MINC", "mnc2nii", {"a.mnc": b"\x89HDF\r\n\x1a\n" + BINARY}),
     ("MRC", "mrcfile", {"a.map": bytes(208) + b"MAP " + BINARY}),
@@ -67,17 +64,6 @@ def test_cifti_is_not_a_damaged_scan(tmp_path):
     image.header.set_intent(3002)
     nibabel.save(image, tmp_path / "run.dtseries.nii")
     assert_refused(tmp_path / "run.dtseries.nii", "CIFTI", "nibabel")
-
-
-@pytest.mark.parametrize("axes", ["tczyx", "tyx"])
-def test_ome_zarr_is_read_only_as_a_plain_array(tmp_path, axes):
-    group = zarr.open_group(path := tmp_path / "a.ome.zarr", mode="w", zarr_format=2)
-    group.create_array("0", shape=(6,) * len(axes), dtype="u1")
-    write(path / ".zattrs", json.dumps({"multiscales": [{"axes": [{"name": a} for a in axes]}]}))
-    if "c" in axes:
-        assert_refused(path, "OME-Zarr", "OME-TIFF")
-    else:
-        assert dw.load(path).kind == "images"
 
 
 @pytest.mark.parametrize("suffix", [".spc", ".sp", ".asd", ".dcm", ".ts", ".rec", ".asp", ".sig"])

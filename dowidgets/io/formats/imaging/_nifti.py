@@ -1,4 +1,4 @@
-"""One scan's header, its volumes in a common orientation, and sets of scans that stay on disk."""
+"""NIfTI, Analyze and MGH scans, and sets of them that stay on disk."""
 
 from __future__ import annotations
 
@@ -7,35 +7,29 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 import nibabel
 import numpy as np
-from nibabel import orientations
 from nibabel.openers import ImageOpener
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from ...._text import byte_size, shape_text
+from ....data._lazy_arrays import full_index
 from ..._errors import decoding
 from ..._file_names import is_compressed
 from .._collect import Frames
 from .._format import Head
+from ._scan import Scan
 from ._signatures import nifti_version
 
-# A single slice is laid out as a picture, by the world axis that it lies across: rows run down
-# from anterior or superior, and columns to the patient's right (or forwards, if sagittal).
-_SLICE_AXES = ("IAR", "IRA", "PRS")
 _SECONDS = {"msec": 1e-3, "usec": 1e-6}
-_MILLIMETRES = {"micron": 1e-3, "meter": 1e3}
 _WIDEST_VOXEL_IN_METRES = 0.1
-# A turn by a hundredth of a degree about no particular axis, which settles ties.
-_NUDGE = np.eye(3) + 1e-4 * np.array([[0, -1.0, 1.4], [1.0, 0, -2.7], [-1.4, 2.7, 0]])
 _SCAN = "a NIfTI, Analyze or MGH scan"
 
 
-class Scan:
+class NiftiScan(Scan):
     """A NIfTI, Analyze or MGH image, of which only the header has been read."""
 
     def __init__(self, source: Path | Any, name: str) -> None:
@@ -57,18 +51,12 @@ class Scan:
         self.dtype = np.dtype("u1" if self.is_rgb else self._stored_dtype.char)
         if (self._slope, self._intercept) != (1, 0):
             self.dtype = np.result_type(self.dtype, np.float32)
-        self._orient(np.eye(4) if affine is None else np.array(affine, float))
+        place = np.eye(4) if affine is None else np.array(affine, float)
+        super().__init__(name, self.stored_grid, place)
         self.seconds_apart, unit = _units(image.header)
-        self.space_unit = "unknown"
         # Some programs say metres and mean millimetres.
         if unit != "meter" or np.abs(self.affine[:3, :3]).max() < _WIDEST_VOXEL_IN_METRES:
             self.assume_unit(unit)
-
-    def assume_unit(self, unit: str) -> None:
-        """Bring the affine from this unit to millimetres, unless its own unit is known."""
-        if self.space_unit == "unknown":
-            self.affine[:3] *= _MILLIMETRES.get(unit, 1.0)
-            self.space_unit = unit
 
     def _locate(self, stored: Any) -> None:
         """Where the numbers are: in a file, or already in memory."""
@@ -94,26 +82,6 @@ class Scan:
                 f"{byte_size(needed)} that its header promises. Replace it, or leave it out."
             )
 
-    def _orient(self, affine: np.ndarray) -> None:
-        flat = [axis for axis, size in enumerate(self.stored_grid) if size == 1]
-        if len(flat) > 1:
-            raise ValueError(
-                f"{self.name} is a list of {max(self.stored_grid):,} values, not a slice or a "
-                "volume. Read it with nibabel, and pass the array."
-            )
-        if flat and not affine[:3, flat[0]].any():  # 2-D writers often leave the normal empty
-            normal = np.cross(*np.delete(affine[:3, :3], flat[0], axis=1).T)
-            affine[:3, flat[0]] = normal / (np.linalg.norm(normal) or 1)
-        if not np.isfinite(affine).all() or np.linalg.matrix_rank(affine[:3, :3]) < 3:
-            raise ValueError(f"{self.name} has no valid position in space. Repair its affine.")
-        stored = axis_directions(affine)
-        self.orientation = "".join(orientations.ornt2axcodes(stored))
-        wanted = _SLICE_AXES[int(stored[flat[0], 0])] if flat else "RAS"
-        self._turn = orientations.ornt_transform(stored, orientations.axcodes2ornt(wanted))
-        self.affine = affine @ orientations.inv_ornt_aff(self._turn, self.stored_grid)
-        turned = [self.stored_grid[axis] for axis in np.argsort(self._turn[:, 0])]
-        self.grid = tuple(turned[:2] if flat else turned)
-
     @property
     def is_mappable(self) -> bool:
         return bool(self.path) and not is_compressed(self.path)
@@ -128,15 +96,14 @@ class Scan:
         volume_bytes = math.prod(self.stored_grid) * self._stored_dtype.itemsize
         return self._offset + (component * self.count + volume) * volume_bytes
 
-    def volumes(self, numbers: Iterable[int], *, turned: bool = True) -> Frames:
-        """Whole volumes as (*grid, channels), in one pass over the file."""
+    def _stored(self, numbers: Iterable[int]) -> Frames:
         opener: Any = ImageOpener(self.path) if self.path else nullcontext()
         with decoding(self.name, _SCAN), opener as file:
             for number in numbers:
                 parts = [self._read(file, number, part) for part in range(self._components)]
                 if file is not None and number == self.count - 1:
                     file.read()  # gzip compares its checksum only on reaching the end
-                yield self._values([self._turned(part) if turned else part for part in parts])
+                yield self._values(parts)
 
     def _read(self, file: Any, number: int, component: int) -> np.ndarray:
         if self._array is not None:
@@ -157,9 +124,6 @@ class Scan:
             ]
         return self._values([self._turned(np.asarray(part))[(*region, ...)] for part in maps])
 
-    def _turned(self, volume: np.ndarray) -> np.ndarray:
-        return orientations.apply_orientation(volume, self._turn).reshape(self.grid)
-
     def _values(self, parts: list[np.ndarray]) -> np.ndarray:
         if self.is_rgb:
             return np.concatenate([structured_to_unstructured(p)[..., :3] for p in parts], axis=-1)
@@ -177,13 +141,6 @@ def _opened(path: Path) -> Any:
         return nibabel.load(path)
     content = gzip.decompress(path.read_bytes()) if head.is_gzip else path.read_bytes()
     return (nibabel.Nifti1Image if version == 1 else nibabel.Nifti2Image).from_bytes(content)
-
-
-def axis_directions(affine: np.ndarray) -> np.ndarray:
-    """As nibabel's io_orientation, but at 45° the answer does not depend on the stored order."""
-    cosines = _NUDGE @ affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)
-    world = max(permutations(range(3)), key=lambda axes: np.abs(cosines[axes, range(3)]).sum())
-    return np.column_stack([world, np.where(cosines[world, range(3)] < 0, -1.0, 1.0)])
 
 
 def _units(header: Any) -> tuple[float, str]:
@@ -210,7 +167,7 @@ class ScanSet:
 
     def __init__(
         self,
-        functions: Sequence[tuple[Scan, range]],
+        functions: Sequence[tuple[NiftiScan, range]],
         shape: tuple[int, ...],
         dtype: np.dtype,
     ) -> None:
@@ -229,7 +186,7 @@ class ScanSet:
         return f"<scans on disk: {shape_text(self.shape)}, {self.dtype}>"
 
     def __getitem__(self, key: Any) -> np.ndarray:
-        first, *rest = _expanded(key, self.ndim)
+        first, *rest = full_index(key, self.ndim)
         region, channel = tuple(rest[: self._dimensions]), rest[self._dimensions :] or [0]
         if not all(isinstance(part, int | np.integer | slice) for part in rest):
             raise IndexError("Scans on disk take only integers and slices along the grid.")
@@ -245,11 +202,3 @@ class ScanSet:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(self[:], dtype)
-
-
-def _expanded(key: Any, axes: int) -> list[Any]:
-    """An index with one entry for each axis."""
-    parts = list(key) if isinstance(key, tuple) else [key]
-    gap = next((place for place, part in enumerate(parts) if part is Ellipsis), len(parts))
-    before, after = parts[:gap], parts[gap + 1 :]
-    return [*before, *[slice(None)] * (axes - len(before) - len(after)), *after]

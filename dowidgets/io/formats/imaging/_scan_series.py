@@ -1,4 +1,4 @@
-"""Sets of NIfTI, Analyze and MGH scans: many files are subjects, one 4-D file is a series."""
+"""Sets of scans: many files are subjects, one 4-D file is a series."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,8 +15,10 @@ from ..._options import Options
 from .._collect import Frames, collect, exceeds_budget, read_ahead
 from .._format import Head
 from .._size_and_frames import RGB, chosen_frames
-from ._nifti import Scan, ScanSet
-from ._signatures import nifti_version
+from ._nifti import NiftiScan, ScanSet
+from ._nrrd import NrrdScan
+from ._scan import Scan
+from ._signatures import nifti_version, nrrd_header
 
 # Headers hold single-precision numbers, and programs round them differently.
 _TOLERANCE_IN_VOXELS = 0.05
@@ -27,8 +29,11 @@ _Function = tuple[Scan, range]
 
 def read_scans(sources: Sequence[Any], options: Options) -> Dataset:
     """Read paths, or nibabel images, onto one grid in one orientation."""
+    return join_scans(*_open(sources), options)
+
+
+def join_scans(scans: list[Scan], names: list[str], options: Options) -> Dataset:
     frames, memory, progress = options["frames"], options.budget, options.progress
-    scans, names = _open(sources)
     if len(units := {scan.space_unit for scan in scans} - {"unknown"}) == 1:
         for scan in scans:
             scan.assume_unit(*units)
@@ -45,8 +50,11 @@ def read_scans(sources: Sequence[Any], options: Options) -> Dataset:
     shape = (len(functions), *usual.grid, *([channels] if channels > 1 else []))
     dtype = np.result_type(*{scan.dtype for scan in scans})
     values: Any
-    if exceeds_budget(shape, dtype, memory) and all(scan.is_mappable for scan in scans):
-        values = ScanSet(functions, shape, dtype)
+    mapped = [
+        (s, numbers) for s, numbers in functions if isinstance(s, NiftiScan) and s.is_mappable
+    ]
+    if exceeds_budget(shape, dtype, memory) and len(mapped) == len(functions):
+        values = ScanSet(mapped, shape, dtype)
     else:
         values = collect(
             _decoded(functions, shape[1:], memory),
@@ -59,6 +67,7 @@ def read_scans(sources: Sequence[Any], options: Options) -> Dataset:
 
     labels: list[object] = [name for _, _, name in entries]
     metadata: dict[str, Any] = {"orientation": [scan.orientation for scan, _ in functions]}
+    metadata |= {name: [scan.settings[name] for scan, _ in functions] for name in usual.settings}
     if usual.count > per_function and len(scans) > 1:
         metadata["file"] = labels
         labels = [f"{name}:{numbers[0]}" for _, numbers, name in entries]
@@ -87,7 +96,7 @@ def read_scans(sources: Sequence[Any], options: Options) -> Dataset:
 
 def read_scan_mask(path: Path, data: Dataset) -> np.ndarray:
     """One volume in the orientation of `data`, or as stored if that came as a bare array."""
-    scan = Scan(path, str(path))
+    scan = _scan(path, str(path))
     if scan.count * scan.channels > 1:
         raise ValueError(f"The mask {path.name} holds several volumes. Give a file with one.")
     if data.affine is None:
@@ -107,14 +116,22 @@ def _open(sources: Sequence[Any]) -> tuple[list[Scan], list[str]]:
         sources = files = _one_path_per_pair(sources)
     else:
         files = [Path(image.get_filename() or str(i)) for i, image in enumerate(sources)]
-    scans = [Scan(source, str(file)) for source, file in zip(sources, files, strict=True)]
+    scans = [_scan(source, str(file)) for source, file in zip(sources, files, strict=True)]
     return scans, file_labels(files)
+
+
+def _scan(source: Any, name: str) -> Scan:
+    header = nrrd_header(Head(source)) if isinstance(source, Path) else None
+    return NiftiScan(source, name) if header is None else NrrdScan(header)
 
 
 def _one_path_per_pair(paths: Sequence[Path]) -> list[Path]:
     """A header and its data file are one scan, whichever of the two were named."""
     unique: dict[object, Path] = {}
     for place, path in enumerate(paths):
+        if (described := nrrd_header(Head(path))) is not None:
+            unique.setdefault(described if described.suffix == ".nhdr" else place, described)
+            continue
         suffix = suffix_of(path)
         is_half = suffix.startswith((".hdr", ".img")) and nifti_version(Head(path)) is None
         stem = path.name[: -len(suffix)] if is_half else ""

@@ -1,0 +1,1 @@
+"""DICOM: files to planes, planes to series, and what is kept back about the patients."""
