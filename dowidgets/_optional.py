@@ -5,6 +5,7 @@ from types import ModuleType
 
 _PACKAGES = {
     "av": ("av", "video"),
+    "brukeropus": ("brukeropus", "instruments"),
     "dask": ('"dask[array,distributed]"', "dask"),
     "distributed": ('"dask[array,distributed]"', "dask"),
     "h5py": ("h5py", "hdf5"),
@@ -12,6 +13,7 @@ _PACKAGES = {
     "nrrd": ("pynrrd", "dicom"),
     "pydicom": ("pydicom", "dicom"),
     "sklearn": ("scikit-learn", "sklearn"),
+    "wdf": ("renishaw-wdf", "instruments"),
     "zarr": ("zarr", "zarr"),
 }
 

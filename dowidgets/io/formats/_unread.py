@@ -11,6 +11,7 @@ from ._format import Format, Head
 _Test = Callable[[Head], bool]
 _OLE = b"\xd0\xcf\x11\xe0"
 _EXPORT = "Export the spectra as CSV or JCAMP-DX from the instrument's software."
+FROM_JASCO = "In Spectra Manager, export it as text or JCAMP-DX."
 _BIO_FORMATS = "Convert it to OME-TIFF with Fiji or Bio-Formats' bfconvert."
 _SIMPLE_ITK = "Convert it to NIfTI with 3D Slicer or SimpleITK."
 
@@ -45,7 +46,7 @@ def _raw_data_of(suffix: str, signature: bytes) -> _Test:
     )
 
 
-def _has_stream(head: Head, *names: str) -> bool:
+def has_stream(head: Head, *names: str) -> bool:
     """Whether an OLE2 container lists one of these. Its directory may lie anywhere in it."""
     if not head.start.startswith(_OLE):
         return False
@@ -56,8 +57,8 @@ def _has_stream(head: Head, *names: str) -> bool:
 def _other_ole(*suffixes: str) -> _Test:
     return lambda head: (
         (not suffixes or head.suffix in suffixes)
-        and _has_stream(head, "Root Entry")
-        and not _has_stream(head, "Workbook", "Book", "WORKBOOK", "BOOK")
+        and has_stream(head, "Root Entry")
+        and not has_stream(head, "Workbook", "Book", "WORKBOOK", "BOOK")
     )
 
 
@@ -93,10 +94,15 @@ LOOKALIKES = (
         "password-protected workbook",
         "",
         "Save a copy without the password.",
-        lambda head: _has_stream(head, "EncryptedPackage"),
+        lambda head: has_stream(head, "EncryptedPackage"),
     ),
-    _row("JASCO", "", _EXPORT, _starts(rb"L~S "), _other_ole(".jws")),
-    _row("Shimadzu SPC", "", _EXPORT, _other_ole(".spc")),
+    _row("JASCO of another kind", "", FROM_JASCO, _other_ole(".jws", ".jwb")),
+    _row(
+        "Shimadzu of another kind",
+        "",
+        "In UVProbe or LabSolutions, save its data table as text, or export it as JCAMP-DX.",
+        _other_ole(".spc", ".ispd", ".vspd"),
+    ),
     _row(
         "an OLE2 container without a workbook",
         "",
@@ -199,18 +205,24 @@ OTHERS = (
     _row("Leica LIF", ".lif", _BIO_FORMATS, family="images"),
     _row("Gatan DigitalMicrograph", ".dm3 .dm4", _BIO_FORMATS, family="images"),
     _row(
-        "Galactic SPC",
-        "",
-        _EXPORT,
-        lambda head: head.suffix == ".spc" and head.is_binary and head.start[1] in b"KLM",
+        "Thermo OMNIC series",
+        ".srs",
+        "In OMNIC, split the series into .spa files.",
+        _starts(rb"Spectral Exte File\r\n\0"),
     ),
-    _row("Bruker OPUS", "", _EXPORT, _starts(rb"\n\n\xfe\xfe")),
-    _row("Thermo OMNIC", ".spa .spg .srs", _EXPORT, _starts(rb"Spectral (Data|Exte) File\r\n\0")),
-    _row("Renishaw WiRE", "", _EXPORT, _starts(rb"WDF1\x01")),
-    _row("ASD FieldSpec", ".asd", _EXPORT, _starts(rb"(ASD|as[2-9])\0")),
-    _row("PerkinElmer", ".sp .fsm", _EXPORT, _starts(rb"PEPE.{40,200}\0")),
+    _row("PerkinElmer image", ".fsm", _EXPORT, _starts(rb"PEPE.{40,200}\0")),
     _row("Princeton SPE", ".spe", _EXPORT),
-    _row("Horiba LabSpec", ".l6s .l6m .ngs .ngc", _EXPORT),
+    _row(
+        "Horiba LabSpec",
+        ".l6s .l6m .l6v .ngs .ngc",
+        "In LabSpec, save it as text (.txt), which keeps a map's X and Y, or as .spc.",
+    ),
+    _row(
+        "WITec",
+        ".wip .wid",
+        "In WITec Project, export the spectra as a table of text or as SPC.",
+        _starts(rb"WIT_(PRCT|DATA|PR0\d|DA0\d)"),
+    ),
     _row(
         "netCDF 3",
         "",

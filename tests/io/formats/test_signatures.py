@@ -34,13 +34,12 @@ UNREAD = [
     ("camera raw", "TIFF", {"a.NEF": b"MM\0*" + BINARY}),
     ("XML", "CSV", {"a.xrdml": f'<?xml version="1.0"?>\n<counts>\n{NUMBERS}</counts>'}),
     ("HTML", "CSV", {"a.xls": "<html><table></table></html>"}),
-    ("Galactic SPC", "JCAMP-DX", {"a.spc": b"\0K" + BINARY}),
     ("Shimadzu", "JCAMP-DX", {"a.spc": OLE}),
     ("JASCO", "JCAMP-DX", {"a.jws": OLE}),
-    ("OPUS", "JCAMP-DX", {"a.0": b"\n\n\xfe\xfe" + BINARY}),
-    ("OMNIC", "JCAMP-DX", {"a.spa": b"Spectral Data File\r\n" + BINARY}),
-    ("WiRE", "JCAMP-DX", {"a.wdf": b"WDF1\1" + BINARY}),
-    ("ASD", "JCAMP-DX", {"a.001": b"as7" + BINARY}),
+    ("OMNIC series", "split", {"a.srs": b"Spectral Exte File\r\n" + BINARY}),
+    ("PerkinElmer image", "JCAMP-DX", {"a.fsm": b"PEPEDataSet - 4D" + BINARY}),
+    ("Horiba", "LabSpec", {"a.l6m": BINARY}),
+    ("WITec", "Project", {"a": b"WIT_PR06" + BINARY}),
     ("password", "copy", {"a.xlsx": OLE + "EncryptedPackage\0".encode("utf-16-le")}),
 ]
 

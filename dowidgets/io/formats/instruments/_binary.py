@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -89,3 +91,29 @@ def copied(
             release_pages(source)
             checkpoint(min(step, lines - start))
     return values
+
+
+@contextmanager
+def streams(path: Path) -> Iterator[dict[str, Callable[[], bytes]]]:
+    """The members of an OLE2 container."""
+    import olefile
+
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        header = file.read(76)
+        # olefile follows a chain of sectors for as long as these counts say, even in a circle.
+        shift, small, tables, small_tables, more_tables = fields(header, "<2H10xI16xI4xI", 30)
+        if (
+            shift not in (9, 12)
+            or small != 6
+            or max(tables, small_tables, more_tables) << shift > size
+        ):
+            raise ValueError("its container is not valid")
+        container = olefile.OleFileIO(file, raise_defects=olefile.DEFECT_INCORRECT)
+
+        def read(name: list[str]) -> bytes:
+            if max(container.get_size(name), container.root.size) > size:
+                raise ValueError("its container is not valid")
+            return container.openstream(name).read()
+
+        yield {"/".join(name): partial(read, name) for name in container.listdir()}

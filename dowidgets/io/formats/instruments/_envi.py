@@ -10,7 +10,7 @@ import numpy as np
 
 from ...._text import CAUTION, byte_size, counted, shape_text, shortened
 from ....data._dataset import Dataset
-from ..._errors import limit_bytes
+from ..._errors import LEAVE_OUT, OptionError, limit_bytes
 from ..._options import Options
 from ..._parts import Part
 from ...layouts._pixels import pixel_labels
@@ -50,6 +50,7 @@ _AXES = {
 _LARGEST = 1e34
 _SETTINGS = ("sensor type", "acquisition time", "acquisition date", "fps", "tint", "binning")
 _BAND_NAME = re.compile(r"(?:.*\()?(\d+(?:\.\d*)?) ?(nanometers|nm|micrometers|[uµ]m)\)?", re.I)
+_BANDS_AT_ONCE = 8
 _CONVERT = "Convert it with gdal_translate -of ENVI."
 
 
@@ -111,7 +112,8 @@ def read_envi(path: Path, options: Options) -> Part:
 
     @np.errstate(all="ignore")
     def spectra_of(lines: slice) -> np.ndarray:
-        block = cube[lines] if bands is None else cube[lines][..., bands]
+        block = _by_pixel(cube[lines])
+        block = block if bands is None else block.take(bands, axis=-1)
         if codes or scale != 1 or dtype.kind == "f":
             block = cleared(block, codes, _LARGEST)
         return (block if scale == 1 else block / scale).reshape(-1, block.shape[-1])
@@ -146,9 +148,22 @@ def read_envi(path: Path, options: Options) -> Part:
     return part(data, settings)
 
 
+def _by_pixel(block: np.ndarray) -> np.ndarray:
+    """Bands lie far apart, and those of a whole spectrum would push each other out of the cache."""
+    if block.flags.c_contiguous:
+        return block
+    result = np.empty(block.shape, block.dtype)
+    for start in range(0, block.shape[-1], _BANDS_AT_ONCE):
+        some = slice(start, start + _BANDS_AT_ONCE)
+        result[..., some] = block[..., some]
+    return result
+
+
 def _keeps_all(path: Path, options: Options) -> bool:
     if "column" in options and str(options["column"]) != "all":
-        raise ValueError(f"column= can only be 'all' for {path.name}. Choose bands with crop=.")
+        raise OptionError(
+            f"column= can only be 'all' for {path.name}. Choose bands with crop=.", column=LEAVE_OUT
+        )
     return "column" in options
 
 

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ....data._dataset import Dataset
-from ..._errors import UnreadFormatError, decoding
+from ..._errors import decoding
 from ..._merge import merge_curves
 from ..._options import Options, as_list
 from ..._parts import INSTRUMENT, Part
 from ...tables._quantities import Choice
 from ..spectra._jcamp import asked_for
 
-EXPORT = "Export the spectra as CSV or JCAMP-DX from the instrument's software."
 WAVENUMBER, RAMAN_SHIFT = "Wavenumber (cm-1)", "Raman shift (cm-1)"
 NANOMETRES, MICROMETRES = "Wavelength (nm)", "Wavelength (µm)"
 
@@ -35,7 +35,8 @@ def reading(path: Path, name: str) -> Iterator[None]:
             return
         except UnreadVariantError as error:
             what, remedy = error.args
-    raise UnreadFormatError(f"{path.name} is in a format that is not read: {what}. {remedy}")
+    # Not a stray file, which a folder would pass over, but a measurement.
+    raise ValueError(f"{path.name} is in a format that is not read: {what}. {remedy}")
 
 
 def missing_codes(options: Options) -> list[float]:
@@ -77,6 +78,14 @@ def part(data: Dataset, settings: Mapping[str, object], options: Options | None 
         single = [float(np.float32(code)) for code in codes if abs(code) < 1e38]
         data = data.replace(values=cleared(data.values, [*codes, *single]))
     return Part(data, INSTRUMENT, written(settings))
+
+
+def date_text(year: int, month: int, day: int, hour: int, minute: int, second: int = 0) -> str:
+    """Empty for a date that cannot be, which some programs write."""
+    try:
+        return str(datetime(year, month, day, hour, minute, second)) if year > 1970 else ""
+    except ValueError:
+        return ""
 
 
 def written(settings: Mapping[str, object]) -> dict[str, str]:
