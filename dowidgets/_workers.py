@@ -25,6 +25,7 @@ Result = TypeVar("Result")
 POLL_SECONDS = 0.1
 _SECONDS_BEFORE_BAR = 1.0
 _SECONDS_TO_WIND_DOWN = 0.5
+_SECONDS_BETWEEN_REPORTS = 0.2
 _current = threading.local()
 _algebra_lock = threading.RLock()
 
@@ -45,10 +46,17 @@ class Job:
         self._owner = threading.get_ident()
         self._show_at = time.monotonic() + (_SECONDS_BEFORE_BAR if progress == "auto" else 0)
         self._bar: Any = None
+        # A job in the background may have stages, which tell their name and the share done.
+        self.report: Callable[[str, float], None] | None = None
+        self.whole: Job | None = None
+        self._report_at = 0.0
 
     def advance(self, amount: float) -> None:
         with self._lock:
             self._done += amount
+            if self.whole and self.whole.report and time.monotonic() >= self.whole._report_at:
+                self.whole._report_at = time.monotonic() + _SECONDS_BETWEEN_REPORTS
+                self.whole.report(self._description, min(self._done / (self._total or 1), 1))
         if self.quiet or threading.get_ident() != self._owner:
             return
         done = min(self._done, self._total)
@@ -67,8 +75,13 @@ class Job:
 def watched(total: float, progress: bool | str, description: str) -> Iterator[None]:
     """Run a block as a job of `total` units. Inside another job it counts for nothing there."""
     outer = getattr(_current, "job", None), getattr(_current, "nested", False)
-    job = Job(total, progress, description)
-    _current.job, _current.nested = outer[0] or job, outer[0] is not None
+    whole: Job | None = outer[0]
+    if whole and whole.report and not getattr(_current, "in_worker", False):
+        job = Job(total, False, description)
+        job.whole, _current.job, _current.nested = whole, job, False
+    else:
+        job = Job(total, progress, description)
+        _current.job, _current.nested = whole or job, whole is not None
     try:
         yield
     finally:
@@ -76,9 +89,12 @@ def watched(total: float, progress: bool | str, description: str) -> Iterator[No
         job.close()
 
 
-def in_background(work: Callable[[], object], description: str) -> Job:
+def in_background(
+    work: Callable[[], object], description: str, report: Callable[[str, float], None] | None = None
+) -> Job:
     """Run on a thread of its own, without a bar. Closing the job stops it at a checkpoint."""
     job = Job(1, False, description)
+    job.report = report
 
     def run() -> None:
         _current.job, _current.nested = job, True
@@ -94,7 +110,7 @@ def checkpoint(done: float = 0) -> None:
     job: Job | None = getattr(_current, "job", None)
     if job is None:
         return
-    if job.stopped:
+    if job.stopped or (job.whole and job.whole.stopped):
         raise CancelledError
     job.advance(0 if _current.nested else done)
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..compute._validation import numeric_array
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored, library_of, read
+from ..data._recall import Recall, lineage
 from ..engine._resources import Resources
 from ..io._arrays import with_shape_cautions
 from ..prepare._foreground import foreground
@@ -98,12 +99,15 @@ def without_mask_file(data: Dataset, mask: Any, inside: np.ndarray | None) -> Da
             values = read(data.values, (slice(index, index + 1),)).reshape(*data.grid, -1)
             if np.array_equal((np.nan_to_num(values) != 0).any(axis=-1), inside):
                 rest = data.take(np.delete(np.arange(len(data)), index))
-                return rest.replace(notes=(*rest.notes, f"Left out {name}, which is the mask."))
+                rest.notes += (f"Left out {name}, which is the mask.",)
+                return rest
     return data
 
 
 def with_mask_on_record(data: Dataset, mask: Any) -> Dataset:
-    return data.replace(origin=data.origin.with_options({"mask": mask}))
+    masked = data.replace(origin=data.origin.with_options({"mask": mask}))
+    masked._recall = data._recall or Recall(lineage(data))
+    return masked
 
 
 def _require_grid(grid: tuple[int, ...], name: str) -> None:

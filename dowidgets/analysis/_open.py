@@ -5,6 +5,7 @@ import os
 from .._workers import thread_count
 from ..compute._options import require_choice
 from ..data._memory import memory_budget
+from ..data._recall import Call, Files, Recall
 from ..engine._resources import Resources
 from ..io.formats._dow import open_archive
 from ._dow_file import read_parts
@@ -30,4 +31,7 @@ def open_analysis(
         result = Analysis(findings, None, review)
         for findings, review in batches:
             result = Analysis(findings, result, review)
-        return result
+    for part, name in ((result, "data"), (result.reference, "reference.data")):
+        if part is not None:
+            part.data._recall = Recall(Call("open_analysis", (Files.of(path),), attribute=name))
+    return result

@@ -12,6 +12,7 @@ from .._text import counted, listed, printable, shape_text
 from ..compute._validation import numeric_array
 from ._lazy_arrays import Rows, files_behind, is_stored, unwrap
 from ._origin import Origin
+from ._recall import Recall, lineage
 
 _GRID_DIMENSIONS = {"sample": 0, "curves": 1, "images": 2, "video": 2, "volumes": 3}
 NOUNS = {
@@ -64,6 +65,9 @@ class Dataset:
     origin
         The source `files`, the `options` that read them, and the functions `removed` since.
     """
+
+    # It holds for this very object, so `replace` does not hand it on.
+    _recall: Recall | None = None
 
     def __init__(
         self,
@@ -118,6 +122,9 @@ class Dataset:
     def __len__(self) -> int:
         return len(self.labels)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_recall"}
+
     def replace(self, **changes: Any) -> Dataset:
         """A copy with some of the constructor's arguments changed. The values are shared."""
         names = ("values", "labels", "metadata", "times", "preprocessing", "templates", "origin")
@@ -129,12 +136,14 @@ class Dataset:
         """The functions at these indices (or where a boolean mask is true), labels intact."""
         chosen = np.asarray(indices)
         rows = np.atleast_1d(np.arange(len(self))[chosen if chosen.size else slice(0)])
-        return self.replace(
+        taken = self.replace(
             values=Rows(self.values, rows) if is_stored(self.values) else self.values[rows],
             labels=[self.labels[row] for row in rows],
             metadata={name: column[rows] for name, column in self.metadata.items()},
             times=None if self.times is None else self.times[rows],
         )
+        taken._recall = Recall(lineage(self), rows=rows)
+        return taken
 
     @property
     def description(self) -> str:

@@ -5,8 +5,10 @@ from importlib.resources import files
 import numpy as np
 
 from ..data._dataset import Dataset
+from ..data._recall import bundled
 
 
+@bundled
 def engel() -> Dataset:
     """Annual income and food expenditure of 235 Belgian working-class households. Works offline.
 

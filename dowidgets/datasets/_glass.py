@@ -5,8 +5,10 @@ from importlib.resources import files
 import numpy as np
 
 from ..data._dataset import Dataset
+from ..data._recall import bundled
 
 
+@bundled
 def glass() -> Dataset:
     """X-ray spectra of 180 archaeological glass samples at 750 wavelengths. Works offline.
 

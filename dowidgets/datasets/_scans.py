@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..data._dataset import Dataset
+from ..data._recall import bundled
 from ._synthesis import ramp, require_size, smooth_noise
 
 _FIELD_OF_VIEW_MM = (156.0, 192.0, 144.0)
@@ -19,6 +20,7 @@ _LESIONS = {
 _BRIGHTER = "shift: brighter throughout"
 
 
+@bundled
 def synthetic_scans(
     n: int = 60, *, shape: tuple[int, ...] = (52, 64, 48), seed: int = 0
 ) -> Dataset:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..data._dataset import Dataset
+from ..data._recall import bundled
 from ._synthesis import ramp, require_size, smooth_noise
 
 _FRAME_RATE = 25
@@ -15,6 +16,7 @@ _TRUNK = 0.45
 _WALK = (0.62, 0.8)  # the share of the film that has passed when the walker enters and leaves
 
 
+@bundled
 def synthetic_video(n: int = 250, *, shape: tuple[int, int] = (128, 160), seed: int = 0) -> Dataset:
     """A synthetic colour video from a fixed camera: a beach, a tree, and one walker.
 

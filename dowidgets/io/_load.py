@@ -12,9 +12,10 @@ import numpy as np
 from .._text import listed
 from ..data._dataset import Dataset
 from ..data._origin import Origin
+from ..data._recall import Files, Recall, lineage
 from ..prepare._blockwise import Passes
 from ..prepare._preprocessing import preprocess
-from ..prepare._record import PREPROCESSING, SWITCHES, step_of
+from ..prepare._record import PREPROCESSING, SWITCHES, Step, step_of
 from ._arrays import from_array, restated
 from ._files import read_files
 from ._merge import distinct
@@ -142,8 +143,11 @@ def load(
     del given["source"]
     given |= {name: None for name in SWITCHES if given[name] is False}
     options = Options(**given)
+    if isinstance(source, set | frozenset) or hasattr(source, "__next__"):
+        source = _listed_items(source)
     data = _read(source, options)
-    origin = data.origin.with_options(_choices(given))
+    reading = {k: v for k, v in _choices(given).items() if k not in PREPROCESSING}
+    origin = data.origin.with_options(reading)
     if data is _own_data(source) and not options.any_given:
         return data
     if kind not in (None, data.kind):
@@ -157,7 +161,30 @@ def load(
     # Without a window, the other two options of savgol are refused as not applying.
     options.mark_used(*SWITCHES, *step)
     options.refuse_unused(_subject(source))
-    return preprocess(data.replace(origin=origin), step, Passes(options.budget, progress))
+    raw, origin = data.replace(origin=origin), origin.with_options(_choices(given))
+    data = preprocess(raw.replace(origin=origin), step, Passes(options.budget, progress))
+    _remember(source, reading, step, raw, data)
+    return data
+
+
+def _remember(
+    source: Any, reading: dict[str, Any], step: Step, raw: Dataset, data: Dataset
+) -> None:
+    """Files are read again when the raw values are wanted, so that those need not be held."""
+    on_disk = isinstance(source, str | os.PathLike) or _are_paths(source)
+    # Of these options only channel_axis means something by None.
+    reading = {k: v for k, v in reading.items() if v is not None or k == "channel_axis"}
+    earlier = getattr(_own_data(source), "_recall", None)
+    if earlier and earlier.step and step.keys() == {"mask"} and not reading:
+        data._recall = earlier._replace(step={**earlier.step, **step})  # a mask comes last anyway
+        return
+    if on_disk:
+        source = Files.of(source, raw.origin.paths if step else ())
+    else:
+        source = lineage(_own_data(source) or source)
+    raw._recall = Recall(source, reading)
+    held = step and (not on_disk or raw.values is data.values)
+    data._recall = raw._recall._replace(step=step, raw=raw if held else None)
 
 
 def _choices(given: dict[str, Any]) -> dict[str, Any]:
@@ -191,8 +218,6 @@ def _own_data(source: Any) -> Dataset | None:
 def _read(source: Any, options: Options) -> Dataset:
     if isinstance(source, str | os.PathLike):
         return read_files(find_sources([source]), options)
-    if isinstance(source, set | frozenset) or hasattr(source, "__next__"):
-        source = _listed_items(source)
     if _are_paths(source):
         return read_files(find_sources(source), options)
     if (data := _own_data(source)) is not None:
