@@ -58,7 +58,8 @@ def open_explorer(arguments: argparse.Namespace) -> int:
     code = explorer_code(arguments)
     require("jupyterlab", "dowidgets open")
     folder = _first_writable(Path(), Path(DEMO_FOLDER))
-    notebook = _write_new_notebook(folder, Path(arguments.paths[0]).resolve().stem, code)
+    subject = Path(arguments.paths[0]).resolve().stem if arguments.paths else ""
+    notebook = _write_new_notebook(folder, subject, code)
     try:
         serve(notebook, [code], arguments)
     finally:
@@ -78,6 +79,8 @@ def explorer_code(arguments: argparse.Namespace) -> str:
     if options.get("mask", "auto") not in ("auto", "foreground"):
         options["mask"] = _existing(options["mask"])
     lines = ["import dowidgets as dw", ""]
+    if not paths:
+        return "\n".join([*lines, *_chooser_code(arguments, options)])
     if saved:
         source, options = _call("dw.open_analysis", source, given(arguments, RESOURCES)), {}
     if arguments.reference:
@@ -92,9 +95,22 @@ def explorer_code(arguments: argparse.Namespace) -> str:
     return "\n".join([*lines, "explorer"])
 
 
+def _chooser_code(arguments: argparse.Namespace, options: dict[str, Any]) -> list[str]:
+    if arguments.reference:
+        raise ValueError("--reference judges a new batch. Give the batch's PATH as well.")
+    options |= {"rule": arguments.rule} if arguments.rule else {}
+    state = (
+        "" if arguments.quantile is None else f"state=dw.ViewState(quantile={arguments.quantile!r})"
+    )
+    lines = [f"explorer = {_call('dw.explore', state, options)}"]
+    if _first_writable(Path(), Path(DEMO_FOLDER)) != Path().resolve():
+        lines.append(f"explorer.folder = {os.getcwd()!r}")
+    return [*lines, "explorer"]
+
+
 def _call(function: str, first: str, options: dict[str, Any]) -> str:
-    keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-    return f"{function}({first}{keywords})"
+    keywords = (f"{name}={value!r}" for name, value in options.items())
+    return f"{function}({', '.join(filter(None, [first, *keywords]))})"
 
 
 def _existing(path: str) -> str:

@@ -114,9 +114,13 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_data_options(parser: argparse.ArgumentParser) -> None:
+def add_data_options(parser: argparse.ArgumentParser, *, needs_path: bool = True) -> None:
     parser.add_argument(
-        "paths", nargs="+", metavar="PATH", help="files, folders, globs, or one saved .dow analysis"
+        "paths",
+        nargs="+" if needs_path else "*",
+        metavar="PATH",
+        help="files, folders, globs, or one saved .dow analysis"
+        + "; without any, a chooser is shown" * (not needs_path),
     )
     groups = {"analysis": ANALYSIS, "reading": READING, "resources": RESOURCES}
     for title, options in groups.items():

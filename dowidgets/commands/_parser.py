@@ -12,7 +12,7 @@ from ._terminal import tell
 _EXAMPLES = """\
 examples:
   dowidgets demo                               explore 180 real glass spectra
-  dowidgets open spectra/                      explore your own files
+  dowidgets open                               choose your own files, and explore them
   dowidgets scan spectra/ --report odd.html    list the outliers and write a report
   dowidgets scan --help                        all options
 """
@@ -28,6 +28,7 @@ exit status: 0 done, 1 something flagged (with --fail-on-flagged), 2 error
 """
 _OPEN_EXAMPLES = """\
 examples:
+  dowidgets open
   dowidgets open spectra/ --derivatives
   dowidgets open review.dow
   dowidgets open today/ --reference good.dow
@@ -83,9 +84,11 @@ def build_parser() -> argparse.ArgumentParser:
     _add_output_options(scanning)
     add_data_options(scanning)
 
-    opening = command("open", open_explorer, "explore files in JupyterLab", paths, _OPEN_EXAMPLES)
+    opening = command(
+        "open", open_explorer, "explore files in JupyterLab", "[PATH ...]", _OPEN_EXAMPLES
+    )
     _add_server_options(opening)
-    add_data_options(opening)
+    add_data_options(opening, needs_path=False)
 
     showing = command("demo", demo, "open the example notebooks", "[FOLDER]", _DEMO_EXAMPLES)
     showing.add_argument(

@@ -55,11 +55,16 @@ def apart_from_own_table(inputs: Sequence[Path], path: str | os.PathLike[str]) -
 def csv_text(result: Analysis, quantile: float | None = None, checks: bool = False) -> str:
     quantile = chosen_quantile(result, quantile)
     frame = result.to_frame(quantile, record=bool(result.removed or result.ranges), checks=checks)
+    return inert_text(frame)
+
+
+def inert_text(frame: Any, *, header: bool = True) -> str:
+    """A DataFrame as CSV, in which a spreadsheet finds no formula."""
     frame = frame.rename(columns=_inert)
     for number, (_, column) in enumerate(frame.items()):
         if column.dtype.kind not in "biufMm":
             frame.isetitem(number, column.astype(object).map(_inert))
-    return frame.to_csv(index=False, lineterminator="\r\n")
+    return frame.to_csv(index=False, header=header, lineterminator="\r\n")
 
 
 def _inert(cell: Any) -> Any:

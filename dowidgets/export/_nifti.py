@@ -58,12 +58,12 @@ def nifti(
     files = [target / name for name in _file_names(result, chosen)] if target.is_dir() else [target]
     require_apart(files, input_paths(result))
     with watched(len(chosen), progress, "Writing"):
-        maps = _maps(result, chosen)
+        maps, title = _maps(result, chosen), f"dowidgets local {measure_name(result)}"
         if not target.is_dir():
-            _write(target, result, chosen, maps)
+            write_volumes(target, result.data, chosen, maps, title)
             return
         for index, file in zip(chosen, files, strict=True):
-            _write(file, result, [index], maps)
+            write_volumes(file, result.data, [index], maps, title)
 
 
 def _maps(result: Analysis, chosen: list[int]) -> Iterator[np.ndarray]:
@@ -84,12 +84,15 @@ def _file_names(result: Analysis, chosen: list[int]) -> list[str]:
     return [f"{stem}_{measure_name(result).lower()}.nii.gz" for stem in stems]
 
 
-def _write(path: Path, result: Analysis, chosen: list[int], maps: Iterator[np.ndarray]) -> None:
+def write_volumes(
+    path: Path, data: Dataset, chosen: list[int], maps: Iterator[np.ndarray], title: str
+) -> None:
+    """Write an array on the data's grid for each of the chosen functions."""
     import nibabel
     from nibabel import orientations
 
-    grid, affine = (*result.grid, 1)[:3], _affine(result.data)
-    turn = _turn_to_source(result.data, chosen[0], affine)
+    grid, affine = (*data.grid, 1)[:3], _affine(data)
+    turn = _turn_to_source(data, chosen[0], affine)
     shape = [grid[axis] for axis in np.argsort(turn[:, 0])]
     if len(chosen) > 1:
         shape.append(len(chosen))
@@ -105,9 +108,9 @@ def _write(path: Path, result: Analysis, chosen: list[int], maps: Iterator[np.nd
     header.set_qform(affine, "aligned")
     header.set_sform(affine, "aligned")
     header.set_xyzt_units("mm", "sec")
-    header["descrip"] = f"dowidgets local {measure_name(result)}"
-    if result.data.times is not None and len(chosen) > 1:
-        steps = np.diff(result.data.times[chosen])
+    header["descrip"] = title
+    if data.times is not None and len(chosen) > 1:
+        steps = np.diff(data.times[chosen])
         header["pixdim"][4] = steps[0] if steps[0] > 0 and np.allclose(steps, steps[0]) else 1
 
     # Written volume by volume, because all the maps together may not fit in memory.

@@ -11,7 +11,7 @@ from .._text import CAUTION, counted, listed
 from ..data._dataset import Dataset
 from ..data._origin import Origin
 from ..prepare._record import PREPROCESSING
-from ._errors import limit_bytes
+from ._errors import LEAVE_OUT, OptionError, limit_bytes
 from ._file_names import file_labels
 from ._options import Options
 from ._parts import Member, Part, combine, gather, without_references
@@ -104,8 +104,10 @@ def _check_family(
         if own is None or (own.family, own.personal) != (form.family, form.personal):
             raise ValueError(f"{path.name} is a different type of file from {first}. Load one.")
     for option in _OF_FAMILIES:
-        if option in options and option not in form.options:
-            raise ValueError(f"{option}= does not apply to {first}. Leave it out.")
+        if option not in form.options and options.peek(option) is not None:
+            raise OptionError(
+                f"{option}= does not apply to {first}. Leave it out.", **{option: LEAVE_OUT}
+            )
 
 
 def _read_each(

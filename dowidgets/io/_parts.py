@@ -16,7 +16,7 @@ from .._text import CAUTION, counted, listed, shortened
 from .._workers import run_tasks
 from ..data._dataset import Dataset
 from ..prepare._record import require_same_steps, with_joint_templates
-from ._errors import EmptyError, NoDataError, UnreadFormatError
+from ._errors import EmptyError, NoDataError, OptionError, UnreadFormatError
 from ._merge import merge_curves, stack, typed
 from ._options import Options
 from ._value_columns import spectra_among
@@ -90,9 +90,10 @@ def gather(members: Sequence[Member], progress: bool | str) -> Gathered:
             found.skipped.extend([] if isinstance(result, EmptyError) else [member])
         elif isinstance(result, Part) and result.data.kind != model.data.kind:
             if member.required:
-                raise ValueError(
+                raise OptionError(
                     f"{member.name} holds {result.data.description}, unlike the others. "
-                    "Leave it out, or say what all of them hold with layout=."
+                    "Leave it out, or say what all of them hold with layout=.",
+                    layout=("rows", "columns"),
                 )
             found.skipped.append(member)
         elif isinstance(result, Part) and (_fits(result, model) or not _is_stray(member, peers)):

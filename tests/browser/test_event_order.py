@@ -71,6 +71,7 @@ def subshells(lab, mode):
 
 def outcome(lab, seed, pace):
     output = explore_planted(lab)
+    lab.run("e.save('review.dow')")
     if pace == "uneven":
         lab.run(UNEVEN)
     with lab.busy() if pace == "busy" else nullcontext():
@@ -96,6 +97,7 @@ def test_hasty_gestures_on_a_slow_kernel_do_what_patient_ones_do(lab):
 
 def test_a_busy_kernel_is_shown_and_then_judges_and_saves_what_was_meant(lab):
     output = explore_planted(lab)
+    lab.run("e.save('review.dow')")
     keys, point = lab.page.keyboard, reading.fom(output).centre(3)
     notice = output.locator(".dow-busy:visible")
     with lab.busy():

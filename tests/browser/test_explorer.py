@@ -51,7 +51,13 @@ def test_reject_save_rerun_and_reopen_by_mouse(lab):
     output.get_by_role("button", name="Reject", exact=True).click()
     lab.until("len(e.state.verdicts) == 2")
     output.get_by_role("button", name="Save").click()
-    expect(output).to_contain_text("review-2.dow")
+    expect(output.get_by_label("File name")).to_have_value("review.dow")
+    output.get_by_label("File name").press("Enter")
+    output.get_by_role("button", name="Keep it").click()
+    output.get_by_label("File name").fill("review-2")
+    lab.page.keyboard.press("Enter")
+    expect(output).to_contain_text("Saved to")
+    lab.page.keyboard.press("Escape")
     assert (lab.folder / "review.dow").read_text() == "someone's earlier work"
 
     output.get_by_role("button", name="Re-run without 2 rejected").click()

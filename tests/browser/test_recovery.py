@@ -44,6 +44,8 @@ def test_unsaved_work_is_marked_and_offered_after_a_restart(lab):
     expect(mark).to_be_visible()
 
     output.get_by_role("button", name="Save").click()
+    expect(output.get_by_label("File name")).to_have_value("review.dow")
+    output.get_by_role("button", name="Save file").click()
     expect(mark).to_be_hidden()
     lab.run("e._path.unlink()")
     assert not list((lab.folder.parent / "recovery").iterdir())

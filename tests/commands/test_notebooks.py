@@ -71,6 +71,24 @@ def test_the_cell_applies_the_options_and_the_reference(served):
     assert found[1].options["measure"] == found[2].reference.options["measure"] == "sdo"
 
 
+def test_without_a_path_the_cell_shows_the_chooser(served, capsys):
+    assert main(["open"]) == 0
+    assert (served[0][0].name, served[0][1][0].splitlines()[2]) == (
+        "explore.ipynb",
+        "explorer = dw.explore()",
+    )
+    assert main(["open", "--snv", "--rule", "checks", "--quantile", "0.9"]) == 0
+    exec(served[1][1][0], namespace := {})
+    opener = namespace["explorer"]
+    opener.choose("curves.npy")
+    shown = opener.explore().analysis
+    opener.close()
+    assert shown.data.preprocessing == ({"snv": True},)
+    assert (shown.rule, shown.review.quantile) == ("checks", 0.9)
+    assert main(["open", "--reference", "curves.npy"]) == 2
+    assert "Give the batch's PATH" in capsys.readouterr().err
+
+
 def test_open_keeps_an_edited_notebook_and_leaves_no_other(served, monkeypatch):
     def edit(notebook, *_):
         content = json.loads(notebook.read_text())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -22,6 +21,8 @@ from ..base._front_end import close_parts
 from ..base._quantile_slider import QuantileSlider
 from ..base._state import Verdicts, ViewState
 from ..base._view import View
+from ..files._export_menu import ExportMenu
+from ..files._exporting import export, outputs
 from ..samples._contour_plot import ContourPlot
 from ._background_checks import BackgroundChecks
 from ._drawers import Drawers
@@ -63,7 +64,7 @@ class Explorer(View):
         For functions with two or more channels, show the `ContourPlot` of the gridpoint
         `state.position` in place of the outlier map.
     drawer
-        The drawer that is open, such as "help", or None.
+        The drawer that is open, such as "export" or "help", or None.
     """
 
     _path: Path | None = None
@@ -73,7 +74,7 @@ class Explorer(View):
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
 
-    drawer = t.Enum(["help"], None, allow_none=True).tag(option=True)
+    drawer = t.Enum(["export", "help"], None, allow_none=True).tag(option=True)
 
     fom = _named_view("fom", "The `FOMScatter` of functions.")
     cutoff = _named_view("cutoff", "The `CutoffExplorer`.")
@@ -123,6 +124,21 @@ class Explorer(View):
             self._recovery.mark_saved(work)
             self._refresh("saved")
 
+    @property
+    def exports(self) -> tuple[str, ...]:
+        """What `export` can write of this data, such as "report", "csv", "kept" and "fom"."""
+        return tuple(outputs(self.analysis))
+
+    def export(
+        self, what: str, path: str | os.PathLike[str] | None = None, *, replace: bool = False
+    ) -> Path:
+        """Write one of `exports` as it is on screen, and return the file's path.
+
+        The suffix picks the format, and by default the file is named after the data. One that
+        exists is only written over with `replace=True`, and an input never is.
+        """
+        return export(self, what, path, replace=replace)
+
     def restore(self) -> None:
         """Take up the unsaved work that an earlier explorer of this data left behind."""
         with batch():
@@ -168,6 +184,7 @@ class Explorer(View):
         self._on_a_page = False
         self._drawers = Drawers(self, chrome)
         functions = bool(self._source.grid)
+        self._drawers.add("export", lambda: ExportMenu(self), tip="Report, table, data, figures")
         self._drawers.add(
             "help", lambda: help_page(functions=functions), quiet=True, text="?", tip="Help (?)"
         )
@@ -246,6 +263,10 @@ class Explorer(View):
             self._slider.quantile = self.state.quantile
         if "drawer" in changed:
             self._drawers.show(self.drawer)
+        if self.drawer == "export" and changed & {"drawer", "analysis", "verdicts", "saved"}:
+            self._drawers.content("export").refresh()
+        if self.drawer == "export" and "save as" in changed:
+            self._drawers.content("export").chosen = "analysis"
         if "offers" in changed:
             self._offers.refresh()
         if "show_contours" in changed and self._has_contours():
@@ -361,8 +382,11 @@ class Explorer(View):
             self._refresh("verdicts")
 
     def _save_here(self) -> None:
-        names = (Path(f"review-{n}.dow" if n > 1 else "review.dow") for n in itertools.count(1))
-        self.save(self._path or next(path for path in names if not path.exists()))
+        if self._path is None:
+            self.drawer = "export"
+            self._refresh("save as")
+        else:
+            self.save(self._path)
 
     def _release(self) -> None:
         if hasattr(self, "_checking"):

@@ -222,9 +222,11 @@ def test_closing_fifty_explorers_frees_their_widgets_and_arrays():
 def test_saving_under_a_given_state_spares_the_verdicts_in_the_file(result, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result.with_review(verdicts=[(1, "reject", "cracked")]).save("judged.dow")
-    dw.explore("judged.dow", state=dw.ViewState())._save_here()
+    explorer = dw.explore("judged.dow", state=dw.ViewState())
+    explorer._save_here()
     assert dw.open_analysis("judged.dow").review.verdicts == ((1, "reject", "cracked"),)
-    assert dw.open_analysis("review.dow").review.verdicts == ()
+    assert explorer._drawers.content("export").chosen == "analysis"
+    assert dw.open_analysis(explorer.export("analysis")).review.verdicts == ()
 
 
 def test_a_caution_shows_without_being_asked_for():
