@@ -52,9 +52,13 @@ function control({ name, label, tip, menu }, send) {
   const input = field(label, { placeholder: "automatic" });
   let edited = false;
   input.oninput = () => (edited = true);
-  input.onchange = () => {
+  const commit = () => {
+    if (edited) send({ type: "field", name, text: input.value });
     edited = false;
-    send({ type: "field", name, text: input.value });
+  };
+  input.onblur = commit;
+  input.onkeydown = ({ key, isComposing }) => {
+    if (key === "Enter" && !isComposing) commit();
   };
   const node = element("label", { title: tip }, element("span", {}, label), menu.length ? select : input);
   /** @param {any} spec */
