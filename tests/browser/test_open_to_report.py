@@ -27,7 +27,7 @@ def button(output, name):
 
 
 def report_in(lab, path):
-    """The text of the report's table, as a browser shows it."""
+    """The report's text, as a browser shows it."""
     page = lab.page.context.new_page()
     try:
         page.goto(path.as_uri())
@@ -85,6 +85,7 @@ def test_spectra_mostly_by_mouse(lab, study):
     keys.press("Escape")
     button(output, "Open…").click()
     expect(output.get_by_label("Sheet")).to_have_value("Tuesday")
+    expect(output).to_contain_text("The explorer has unsaved work")
     button(output, "Back to the explorer").click()
     expect(output.get_by_label("Note", exact=True)).to_have_value("bruised")
 

@@ -28,13 +28,14 @@ class ExportMenu(FrontEnd):
     chosen = t.Unicode("report").tag(sync=True)
     folder = t.Unicode().tag(sync=True)
     doing = t.Unicode().tag(sync=True)
+    share = t.Float().tag(sync=True)
     # Its kind (done, question or error) and text. A question also holds the event to repeat.
     outcome: Any = t.Dict().tag(sync=True)
 
     def __init__(self, explorer: Exported) -> None:
         super().__init__(self._act, _dom_classes=("dow-exports",))
         self._explorer = explorer
-        self._task = Task(lambda doing: setattr(self, "doing", doing))
+        self._task = Task(self)
         self._download: tuple[tempfile.TemporaryDirectory[str], Path] | None = None
         self.refresh()
 
@@ -124,7 +125,7 @@ class ExportMenu(FrontEnd):
         end = event["offset"] + len(chunk)
         self.send({"token": self._token, "file": path.name, "end": end, "size": size}, [chunk])
         if end < size:
-            self.doing = f"Sending {end / size:.0%}"
+            self.doing, self.share = "Sending", end / size
             return
         self._stop()
         text = f"Sent {path.name} ({byte_size(size)}) to the browser's downloads."

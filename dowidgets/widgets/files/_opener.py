@@ -32,6 +32,7 @@ from ._task import Task, explained
 
 PathLike = str | os.PathLike[str]
 _RETURN = "Back to the explorer"
+_UNSAVED = "The explorer has unsaved work, and the next one closes it. Go back to save it."
 
 
 class _Preview(FrontEnd):
@@ -39,6 +40,7 @@ class _Preview(FrontEnd):
 
     stage = t.Unicode().tag(sync=True)
     doing = t.Unicode().tag(sync=True)
+    share = t.Float().tag(sync=True)
     summary: Any = t.Any(None).tag(sync=True)
 
 
@@ -101,14 +103,14 @@ class Opener(Panel):
 
     def explore(self) -> Explorer:
         """Analyse what is in the preview, and show its explorer in place of it."""
-        self.cancel()
+        self.stop()
         reading = self._chosen()
         analysis = _analysis_of(reading)
         with batch():
             self._present(reading, analysis)
         return self.explorer
 
-    def cancel(self) -> None:
+    def stop(self) -> None:
         """Stop the reading or the analysis that a click has started."""
         with batch():
             self._task.cancel()
@@ -120,7 +122,7 @@ class Opener(Panel):
     def back(self) -> None:
         """Return to the list of files. The explorer stays until the next one replaces it."""
         with batch():
-            self.cancel()
+            self.stop()
             self._reading = self._previewed = self._preview.summary = None
             self._turn_to("files")
             with self._guard():
@@ -152,14 +154,14 @@ class Opener(Panel):
 
     def _build(self) -> list[ipywidgets.Widget]:
         self.add_class("dow-opener")
-        self._chrome.add_button(_RETURN, lambda: self._turn_to("explorer"), hidden=True)
+        self._chrome.add_button(_RETURN, self._return, hidden=True)
         self._chooser = Chooser(
             self,
             lambda paths: self._read_soon(self._fresh(paths, {})),
             lambda name: self._read_soon(self._fresh(EXAMPLES[name], {})),
         )
         self._preview = _Preview(self._act, _dom_classes=("dow-preview",))
-        self._task = Task(lambda doing: setattr(self._preview, "doing", doing))
+        self._task = Task(self._preview)
         self._parts = (self._chooser, self._preview)
         self._turn_to("files")
         with self._guard():
@@ -176,7 +178,11 @@ class Opener(Panel):
         chrome.title = "Open data" if reading is None else reading.title
         chrome.status = "Spectra, tables, images, scans, video or a saved analysis" * (not reading)
         chrome.error = ""
-        chrome.change(_RETURN, hidden=self.explorer is None)
+        is_open = self.explorer is not None and self.explorer.comm is not None
+        chrome.notes = (
+            [_UNSAVED] if stage != "explorer" and is_open and self.explorer.unsaved else []
+        )
+        chrome.change(_RETURN, hidden=not is_open)
         self._chooser.shown, self._preview.stage = stage == "files", stage
         self.children = (chrome, *self._parts, *[self.explorer] * (stage == "explorer"))
 
@@ -198,7 +204,7 @@ class Opener(Panel):
         return Reading(earlier.source, options, consulted=set(earlier.consulted))
 
     def _begin(self, reading: Reading) -> None:
-        self.cancel()
+        self.stop()
         if self._reading is None or self._reading.source is not reading.source:
             self._previewed = self._preview.summary = None
         self._reading = reading
@@ -240,7 +246,7 @@ class Opener(Panel):
         )
 
     def _fail(self, error: Exception) -> None:
-        self.cancel()
+        self.stop()
         self._chrome.error = explained(error)
 
     def _present(self, reading: Reading, analysis: Analysis) -> None:
@@ -248,13 +254,18 @@ class Opener(Panel):
             earlier, explorer = self.explorer, self._show(analysis, reading.saved)
             tip = "Read it in another way, or open other data"
             explorer._chrome.add_button("Open…", self._reopen, tip=tip, foot=True, quiet=True)
+            self._previewed = reading
             self.set_trait("explorer", explorer)
             self._turn_to("explorer")
             if earlier is not None:
                 earlier.close()
 
+    def _return(self) -> None:
+        self.stop()
+        self._turn_to("explorer")
+
     def _reopen(self) -> None:
-        if self._previewed is None:
+        if self._preview.summary is None:
             self.back()
         else:
             self._turn_to("preview")
@@ -262,8 +273,10 @@ class Opener(Panel):
     def _act(self, event: Event) -> None:
         kind, doing = event["type"], self._preview.doing
         with self._guard():
-            if kind in ("back", "cancel"):
-                getattr(self, kind)()
+            if kind == "back":
+                self.back()
+            elif kind == "cancel":
+                self.stop()
             elif self._preview.stage != "preview":
                 return
             elif kind == "explore" and doing:

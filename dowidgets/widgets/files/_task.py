@@ -5,7 +5,8 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from typing import TypeVar
+from functools import partial
+from typing import Any, Protocol, TypeVar
 
 from ..._text import printable
 from ..._workers import Job, in_background
@@ -26,11 +27,18 @@ def explained(error: Exception) -> str:
     return printable(f"{type(error).__name__}: {error}")
 
 
-class Task:
-    """One piece of work at a time. `on_change` hears what is under way, or "" once nothing is."""
+class Gauge(Protocol):
+    """What is under way, or "" once nothing is, and the share of its current stage that is done."""
 
-    def __init__(self, on_change: Callable[[str], None]) -> None:
-        self._on_change = on_change
+    doing: Any
+    share: Any
+
+
+class Task:
+    """One piece of work at a time."""
+
+    def __init__(self, gauge: Gauge) -> None:
+        self._gauge = gauge
         self._job: Job | None = None
 
     def start(
@@ -48,15 +56,20 @@ class Task:
                     self._end()
                     report()
 
+        def advance(_stage: str, share: float) -> None:
+            with batch():
+                if not job.stopped:
+                    self._gauge.share = share
+
         def run() -> None:
             try:
                 result = work()
             except CancelledError:
                 return
             except Exception as error:
-                finish(lambda failure=error: failed(failure))  # type: ignore[misc]
+                finish(partial(failed, error))
             else:
-                finish(lambda: succeed(result))
+                finish(partial(succeed, result))
 
         def succeed(result: Result) -> None:
             try:
@@ -66,8 +79,8 @@ class Task:
 
         with batch():
             self.cancel()
-            self._on_change(doing)
-            self._job = job = in_background(run, doing)
+            self._gauge.doing = doing
+            self._job = job = in_background(run, doing, advance)
 
     def cancel(self) -> None:
         with batch():
@@ -77,4 +90,4 @@ class Task:
 
     def _end(self) -> None:
         self._job = None
-        self._on_change("")
+        self._gauge.doing, self._gauge.share = "", 0

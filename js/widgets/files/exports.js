@@ -50,10 +50,10 @@ function render(context) {
   const fetch = button("Download", () => submit(download));
   save.title = "On the machine where the kernel runs";
   fetch.title = "Through the browser, to this computer";
-  const work = activity(() => send({ type: "cancel" }));
+  const work = activity(model, () => send({ type: "cancel" }), save);
   const outcome = element("div", { role: "status" });
   const naming = element("div", { class: "dow-naming" }, name, formats);
-  const actions = element("div", { class: "dow-naming" }, save, fetch, work.node);
+  const actions = element("div", { class: "dow-naming" }, save, fetch, work);
   el.append(choices, element("h4", {}, "File name"), naming, actions, outcome);
   ownKeys(el);
 
@@ -157,10 +157,7 @@ function render(context) {
     drawName();
   });
   watch(model, ["doing"], () => {
-    const doing = model.get("doing");
-    if (!doing && work.node.contains(document.activeElement)) save.focus({ preventScroll: true });
-    work.show(doing);
-    save.ariaDisabled = fetch.ariaDisabled = String(Boolean(doing));
+    save.ariaDisabled = fetch.ariaDisabled = String(Boolean(model.get("doing")));
   });
   watch(model, ["outcome", "folder"], () => drawOutcome(model.get("outcome")));
 }

@@ -1,4 +1,4 @@
-import { element } from "../../shared/dom.js";
+import { element, watch } from "../../shared/dom.js";
 
 /**
  * @param {string} text
@@ -24,17 +24,20 @@ export function field(label, attributes = {}) {
   return element("input", { class: "dow-field", "aria-label": label, ...plain, ...attributes });
 }
 
-/** What the kernel is doing, with a way to stop it. @param {() => void} stop */
-export function activity(stop) {
+/**
+ * What the kernel is doing, with a way to stop it.
+ * @param {Model} model It has the traits of a Gauge.
+ * @param {() => void} stop
+ * @param {HTMLElement} heir It gets the keyboard when the button goes.
+ */
+export function activity(model, stop, heir) {
   const text = element("span");
-  const cancel = button("Cancel", stop);
-  const node = element("span", { class: "dow-activity", role: "status" }, element("i"), text, cancel);
-  return {
-    node,
-    /** @param {string} doing */
-    show(doing) {
-      node.hidden = !doing;
-      text.textContent = `${doing}…`;
-    },
-  };
+  const node = element("span", { class: "dow-activity" }, element("i"), text, button("Cancel", stop));
+  watch(model, ["doing", "share"], () => {
+    const [doing, share] = [model.get("doing"), model.get("share")];
+    if (!doing && node.contains(document.activeElement)) heir.focus({ preventScroll: true });
+    node.hidden = !doing;
+    text.textContent = share > 0 && share < 1 ? `${doing} ${Math.floor(100 * share)}%` : `${doing}…`;
+  });
+  return node;
 }

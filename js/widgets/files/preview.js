@@ -98,9 +98,9 @@ function render(context) {
   const heading = element("h4", {}, "Correct how it is read");
   const form = element("div", { class: "dow-corrections", role: "group", "aria-label": "How to read it" }, heading);
   const back = button("Back to the files", () => send({ type: "back" }));
-  const work = activity(() => send({ type: "cancel" }));
   const explore = button("Explore", () => explore.ariaDisabled === "true" || send({ type: "explore" }), "dow-primary");
-  el.append(main, form, element("div", { class: "dow-steps" }, back, work.node, explore));
+  const work = activity(model, () => send({ type: "cancel" }), explore);
+  el.append(main, form, element("div", { class: "dow-steps" }, back, work, explore));
   ownKeys(el);
   el.onkeydown = ({ key, target }) => {
     if (key === "Escape" && !form.contains(/** @type {Node} */ (target))) {
@@ -152,8 +152,6 @@ function render(context) {
   });
   watch(model, ["summary", "doing"], () => {
     const doing = model.get("doing");
-    if (!doing && work.node.contains(document.activeElement)) explore.focus({ preventScroll: true });
-    work.show(doing);
     main.ariaBusy = String(doing === "Reading");
     // It stays focusable, and can be pressed while a correction is being read.
     explore.ariaDisabled = String(doing ? doing !== "Reading" : !model.get("summary")?.ready);

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import dowidgets as dw
 from dowidgets.export import _outputs
@@ -47,6 +48,7 @@ def test_the_menu_lists_every_figure():
         ("curves", ("report", "csv", "kept", "analysis", "fom", "curves", "heatmap", "histogram")),
         ("sample", ("contours", "histogram")),
         ("volumes", ("nifti", "heatmap")),
+        ("video", ("heatmap",)),
     ],
 )
 def test_what_is_listed_can_be_written(explore, kind, names):
@@ -62,8 +64,6 @@ def test_a_figure_shows_what_is_on_screen(explore):
     explorer = explore(DATA["curves"]())
     explorer.state.update(selected=[2, 5], focus=5)
     explorer.curves.subtract_median = True
-    from PIL import Image
-
     dw.export.curves(explorer.analysis, [2, 5], subtract_median=True).savefig("direct.png")
     with Image.open(explorer.export("curves")) as exported, Image.open("direct.png") as direct:
         np.testing.assert_array_equal(exported, direct)

@@ -15,6 +15,7 @@ from pydicom.multival import MultiValue
 
 from ...._text import counted
 from ....data._origin import Origin
+from ..._errors import LEAVE_OUT, OptionError
 from ..._file_names import file_labels, suffix_of
 from ..._options import Options, as_list
 from ._file import DicomFile
@@ -43,8 +44,9 @@ def asked_keywords(options: Options, option: str) -> list[str]:
     for name in names:
         if name != FILE and name not in keyword_dict:
             near = difflib.get_close_matches(name, keyword_dict, 1) or ["PatientID"]
-            raise ValueError(
-                f"For DICOM, {option}= takes 'file' or keywords such as {near[0]!r}, not {name!r}."
+            raise OptionError(
+                f"For DICOM, {option}= takes 'file' or keywords such as {near[0]!r}, not {name!r}.",
+                **{option: [*near, FILE, *LEAVE_OUT]},
             )
     return names
 

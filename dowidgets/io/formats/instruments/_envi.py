@@ -162,7 +162,9 @@ def _by_pixel(block: np.ndarray) -> np.ndarray:
 def _keeps_all(path: Path, options: Options) -> bool:
     if "column" in options and str(options["column"]) != "all":
         raise OptionError(
-            f"column= can only be 'all' for {path.name}. Choose bands with crop=.", column=LEAVE_OUT
+            f"column= can only be 'all' for {path.name}. Choose bands with crop=.",
+            column=LEAVE_OUT,
+            crop=(),
         )
     return "column" in options
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....data._dataset import Dataset
-from ..._errors import decoding
+from ..._errors import LEAVE_OUT, OptionError, decoding
 from ..._merge import merge_curves
 from ..._options import Options, as_list
 from ..._parts import INSTRUMENT, Part
@@ -43,7 +43,9 @@ def missing_codes(options: Options) -> list[float]:
     try:
         return [float(code) for code in as_list(options["missing"])]
     except ValueError:
-        raise ValueError("missing= takes numbers for a binary file. Leave the text out.") from None
+        raise OptionError(
+            "missing= takes numbers for a binary file. Leave the text out.", missing=LEAVE_OUT
+        ) from None
 
 
 def cleared(values: np.ndarray, codes: Sequence[float], largest: float = np.inf) -> np.ndarray:
