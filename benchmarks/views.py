@@ -36,7 +36,7 @@ _WATCH = """(root) => {
         }).observe(node, { subtree: true, childList: true, attributes: true, characterData: true });
     };
     watch(root, log.frames);
-    watch(root.querySelector(".bqplot .curve"), log.curve);
+    watch(root.querySelector(".dow-cutoff-curve"), log.curve);
 }"""
 # A hand moves the thumb in every frame. Playwright's mouse waits for each move to be drawn, and
 # would so set the very rate that is being measured.

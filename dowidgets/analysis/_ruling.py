@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from copy import copy
 from typing import Any, Protocol
@@ -50,6 +51,11 @@ def checked_rule(rule: Any, data: Dataset | None = None) -> str:
     return str(rule)
 
 
+def count_over(descending: np.ndarray, cutoff: float) -> int:
+    """How many scores exceed the cutoff, given them from the highest down and NaN last."""
+    return bisect_left(descending, True, key=lambda score: not score > cutoff)
+
+
 class Ruling:
     """Under the paper's rule `checks` may be None, and nothing is then suspect."""
 
@@ -62,6 +68,7 @@ class Ruling:
         self.scores = self._judge.score if isinstance(self._judge, Checks) else analysis.cfo
         # All indices, the highest score first and those without one last.
         self.by_score = np.argsort(-self.scores, kind="stable")
+        self._descending = self.scores[self.by_score]
         self._cut(quantile)
 
     def at(self, quantile: float) -> Ruling:
@@ -79,6 +86,10 @@ class Ruling:
         self.suspects = found[~self.flags[found]]
         self.is_suspect = np.zeros(len(self.flags), bool)
         self.is_suspect[self.suspects] = True
+
+    def count(self, quantile: float) -> int:
+        """How many would be flagged at another quantile."""
+        return count_over(self._descending, self._judge.cutoff(quantile))
 
     @classmethod
     def of(cls, analysis: Judged, quantile: float, *, checked: bool = False) -> Ruling:

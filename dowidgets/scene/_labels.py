@@ -54,6 +54,25 @@ class ShortLabels:
             letters -= 1
         return self._telling_words(index, width, text) or text
 
+    def distinct(self, indices: Sequence[int], widths: Sequence[int]) -> list[str]:
+        """`fitted`, but labels that would then read alike show where they differ."""
+        texts = [self.fitted(index, width) for index, width in zip(indices, widths, strict=True)]
+        for text in [text for text, count in Counter(texts).items() if count > 1]:
+            alike = {at: printable(self._labels[indices[at]]) for at in _places(texts, text)}
+            if len(set(alike.values())) > 1:
+                start = _shared_start(list(alike.values()))
+                end = _shared_start([label[start:][::-1] for label in alike.values()])
+                for at, label in alike.items():
+                    texts[at] = _around(label, start, len(label) - end, widths[at])
+        return texts
+
+    @cached_property
+    def usual_width(self) -> float:
+        """The columns that nine in ten labels fit in, without what all have in common."""
+        some = self._labels[:: math.ceil(len(self._labels) / _LABELS_COMPARED)]
+        widths = sorted(columns(label[self._start : len(label) - self._end]) for label in some)
+        return widths[len(widths) * 9 // 10]
+
     def _telling_words(self, index: int, width: int, cut: str) -> str:
         """Whole words around the first that no other label has, if `cut` has lost that one."""
         label = printable(self._labels[index])
@@ -79,6 +98,17 @@ class ShortLabels:
         """In how many labels each word is found."""
         some = self._labels[:: math.ceil(len(self._labels) / _LABELS_COMPARED)]
         return Counter(word for label in some for word in set(_WORD.findall(label)))
+
+
+def _places(texts: Sequence[str], text: str) -> list[int]:
+    return [at for at, other in enumerate(texts) if other == text]
+
+
+def _around(label: str, start: int, stop: int, width: int) -> str:
+    """The stretch from start to stop, with as much on either side as there is room for."""
+    spare = max(width - 2 - columns(label[start:stop]), 0)
+    start, stop = max(start - spare // 2, 0), min(stop + spare - spare // 2, len(label))
+    return "…" * (start > 0) + shortened(label[start:stop], width - 2) + "…" * (stop < len(label))
 
 
 def _shared_start(labels: Sequence[str]) -> int:

@@ -53,7 +53,7 @@ def test_it_fits_a_laptop_and_reflows_when_narrow(lab):
 
 def test_colours_follow_the_theme(lab):
     output = explore_planted(lab)
-    triangle = reading.fom(output).points("flagged").locator("path").first
+    triangle = reading.fom(output).points("flagged").first
     expect(triangle).to_have_css("fill", "rgb(208, 52, 44)")
     lab.theme("dark")
     expect(triangle).to_have_css("fill", "rgb(255, 107, 94)")

@@ -91,8 +91,11 @@ class Checks:
 
     def ranked(self, quantile: float = DEFAULT_QUANTILE) -> np.ndarray:
         """The indices of the flagged functions, the most outlying first."""
-        flagged = np.flatnonzero(self.flags(quantile))
-        return flagged[np.argsort(-self.score[flagged], kind="stable")]
+        return self._by_score[: np.count_nonzero(self.flags(quantile))].copy()
+
+    @cached_property
+    def _by_score(self) -> np.ndarray:
+        return np.argsort(-self.score, kind="stable")
 
     def fired(self, quantile: float = DEFAULT_QUANTILE) -> np.ndarray:
         """For each flagged function the name of its worst check; else ""."""

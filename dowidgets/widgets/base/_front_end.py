@@ -13,7 +13,7 @@ from ..._bundled import script
 from ._batching import batch
 
 Event = dict[str, Any]
-_KERNEL = secrets.token_hex(8)
+KERNEL = secrets.token_hex(8)
 
 
 class FrontEnd(anywidget.AnyWidget):
@@ -25,9 +25,11 @@ class FrontEnd(anywidget.AnyWidget):
     widget to learn whether the kernel is busy.
     """
 
-    _kernel = t.Unicode(_KERNEL).tag(sync=True)
+    _kernel = t.Unicode(KERNEL).tag(sync=True)
     # The model's id, which anywidget keeps from scripts; see slow_start.js.
     _identity = t.Unicode().tag(sync=True)
+    # Filled by `follow_quantile`.
+    _preview = t.Dict().tag(sync=True)
 
     def __init_subclass__(cls, **options: Any) -> None:
         if isinstance(source := vars(cls).get("_esm"), str):

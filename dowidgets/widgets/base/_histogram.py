@@ -50,6 +50,20 @@ class Bars:
         heights = self._heights(self._totals)
         self._draw(self._stacked, share * heights, heights)
 
+    def split(self, highest: int) -> tuple[int, float]:
+        """The first bar that holds any of the so many highest values, and their share of it."""
+        from_top = np.cumsum(self._totals[::-1])
+        after = min(int(np.searchsorted(from_top, highest)), len(from_top) - 1)
+        first = len(from_top) - 1 - after
+        total = max(self._totals[first], 1)
+        return first, round(float((highest - from_top[after] + self._totals[first]) / total), 4)
+
+    def outlines(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each bar's two sides, and its height."""
+        gap = 0.08 * (self.edges[1] - self.edges[0])
+        sides = np.column_stack([self.edges[:-1] + gap, self.edges[1:] - gap])
+        return sides, self._heights(self._totals)
+
     def ticks(self) -> dict[float, str]:
         """Whole counts, by their height."""
         ticks = linear_ticks(0, self._height / self.pixels_per_count, int(self._height / 24))
@@ -73,8 +87,7 @@ class Bars:
     def _draw(self, mark: bqplot.Lines, *tops: np.ndarray) -> None:
         """One outline for each layer of bars: along their tops, and back along their bottoms."""
         used = np.flatnonzero(tops[-1])
-        gap = 0.08 * (self.edges[1] - self.edges[0])
-        sides = np.column_stack([self.edges[used] + gap, self.edges[used + 1] - gap])
+        sides = self.outlines()[0][used]
         layers = [
             np.r_[np.column_stack([low, high, high, low]).ravel(), low.repeat(2)[::-1]]
             for low, high in pairwise([np.zeros(len(used)), *(top[used] for top in tops)])

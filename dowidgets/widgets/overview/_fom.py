@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import bqplot
 import numpy as np
@@ -22,6 +22,7 @@ from ..base._plot import Gesture, Plot, enclosed, placed_labels, show
 from ..base._theme import colour
 from ..base._view import Shared, View
 from ._color_by import column_colours
+from ._flag_layer import FlagLayer
 
 _MODES = {"box": "Select with a box", "lasso": "Select with a lasso", "pan": "Pan and zoom"}
 _NAME_CANDIDATES = 100
@@ -62,6 +63,7 @@ class FOMScatter(View):
         if self.log is None:
             self.log = needs_log(self.analysis, self.state.quantile)
         chrome = self._chrome
+        self.add_class("dow-fom")
         chrome.title = "Outlier map"
         chrome.hint = "Click a point, or drag to select"
         if columns := {name: shortened(name, 24) for name in self._source.data.metadata}:
@@ -79,6 +81,7 @@ class FOMScatter(View):
             x_label="fDO: how outlying on average",
             y_label="vDO: how unevenly",
             margin={"left": 46},
+            surface=FlagLayer,
             zoom="xy",
             description="Functional outlier map",
         )
@@ -87,23 +90,7 @@ class FOMScatter(View):
         self._dots = plot.add(
             bqplot.Scatter, default_size=22, stroke=colour("paper"), stroke_width=0.4
         )
-        self._triangles = plot.add(
-            bqplot.Scatter,
-            marker="triangle-up",
-            default_size=44,
-            stroke=colour("paper"),
-            stroke_width=0.5,
-        )
-        self._curve = plot.add(
-            bqplot.Lines, colors=[colour("cutoff")], line_style="dashed", stroke_width=1.2
-        )
-        self._diamonds = plot.add(
-            bqplot.Scatter,
-            marker="diamond",
-            default_size=60,
-            stroke=colour("paper"),
-            stroke_width=0.5,
-        )
+        self._flags = cast(FlagLayer, plot.surface)
         return [plot]
 
     def _draw(self, changed: set[str]) -> None:
@@ -116,7 +103,9 @@ class FOMScatter(View):
         if changed & {*_GEOMETRY, "color_by"}:
             self._draw_points()
         if changed & {*_GEOMETRY, "color_by", "flags"}:
-            self._draw_flagged()
+            self._draw_flagged(moved=bool(changed & {*_GEOMETRY, "color_by"}))
+        if changed & {*_GEOMETRY, "verdicts"}:
+            self._flags.draw_verdicts(self.state, self._pixels, self._in_view)
         if changed & {*_GEOMETRY, "selected"}:
             self._draw_some(self._halos, np.array(self.state.selected, dtype=int))
         if changed & {*_GEOMETRY, "flags", "focus"}:
@@ -176,14 +165,13 @@ class FOMScatter(View):
             drawn = thinned(*self._plot.pixels(x, y), np.flatnonzero(self._plot.holds(x, y)))
             show(self._behind, x=x[drawn], y=y[drawn])
 
-    def _draw_flagged(self) -> None:
-        ruling = self._ruling
+    def _draw_flagged(self, *, moved: bool) -> None:
+        ruling, flags = self._ruling, self._flags
         self._ranked = np.r_[ruling.ranked, ruling.suspects]
-        self._draw_some(self._triangles, np.sort(ruling.ranked), "flagged")
-        self._draw_some(self._diamonds, np.sort(ruling.suspects), "suspect")
-        curve = np.array(self.analysis.ellipse(self.state.quantile))
-        x, y = np.log10(np.maximum(curve, self._least / 1e3)) if self.log else curve
-        show(self._curve, x=x, y=y)
+        with flags.hold_sync():
+            if flags.draw_cut(self.analysis, ruling, self.state) or moved:
+                flags.draw_candidates(ruling, self._pixels, self._in_view, self._colours)
+            flags.frame = {"limits": [self._plot.limits[name] for name in "xy"], "log": self.log}
 
     def _draw_some(self, mark: bqplot.Scatter, indices: np.ndarray, role: str = "") -> np.ndarray:
         drawn = thinned(*self._pixels, indices[self._in_view[indices]])
@@ -215,16 +203,18 @@ class FOMScatter(View):
     def _describe(self) -> None:
         flagged = colour("flagged" if self.color_by is None else "muted")
         legend = [*self._colour_key, ("triangle", flagged, "flagged")]
-        if len(self._ruling.suspects):
+        if self._ruling.checks is not None and not self._ruling.by_checks:
             suspect = colour("suspect" if self.color_by is None else "muted")
-            # A second line would move the points. The histogram below names the grey as well.
-            legend = [*legend[self.color_by is None :], ("diamond", suspect, "suspect")]
+            legend.append(("diamond", suspect, "suspect"))
         legend.append(
             ("dash", colour("cutoff"), "CFO cutoff" if self._ruling.by_checks else "cutoff")
         )
         if self._source.reference is not None:
             legend.append(("dot", colour("reference"), "reference"))
         legend.append(("ring", colour("selected"), "selected"))
+        given = {verdict for _, _, verdict in self._flags.verdicts}
+        legend += [("tick", colour("keep"), "kept")] * ("keep" in given)
+        legend += [("cross", colour("ink"), "rejected")] * ("reject" in given)
         if len(self._drawn) < self._in_view.sum():
             legend.append(("none", "", "overlaps thinned"))
         count = len(self.state.selected)

@@ -9,19 +9,32 @@ import ipywidgets
 import numpy as np
 import traitlets as t
 
-from ...analysis._ruling import checked_rule
+from ..._bundled import script, stylesheet
+from ...analysis._ruling import checked_rule, count_over
 from ...scene._levels import dwarfs_cutoff
 from ...scene._limits import padded, room_for_zero
 from ...scene._scores import scores_of
 from ...scene._ticks import number
 from .._cutoff_explorer import CutoffExplorer
 from ..base._histogram import Bars
-from ..base._plot import Gesture, Plot
-from ..base._quantile_slider import QuantileSlider
+from ..base._plot import Gesture, Plot, Surface
+from ..base._quantile_slider import QuantileSlider, follow_quantile
 from ..base._theme import colour
 
 _HEADROOM = 14  # pixels over the bars, for the cutoff's value
 _BINS = {"analysis", "of", "log", "size"}
+
+
+class _CutoffLayer(Surface):
+    """The cutoff and the flagged part of the bars; see histogram.js."""
+
+    _esm = script("widgets/overview/histogram.js")
+    _css = stylesheet("widgets/overview/overview.css")
+
+    # The left, right and height of each bar, as shares of the plot area.
+    bars: Any = t.List().tag(sync=True)
+    # The `first` bar with flags and their `share` of it, the line's place, and its label.
+    cut = t.Dict().tag(sync=True)
 
 
 class ScoreCutoffExplorer(CutoffExplorer):
@@ -56,11 +69,12 @@ class ScoreCutoffExplorer(CutoffExplorer):
             self._gesture,
             y_label="count",
             margin={"left": 46, "bottom": 20},
+            surface=_CutoffLayer,
             description="Histogram with the cutoff",
         )
         plot.axes["x"].grid_lines = "none"
         self._bars = Bars(plot)
-        self._slider = QuantileSlider(self.state)
+        self._slider = QuantileSlider(self.state, previewed=True)
         return [plot, self._slider]
 
     def _draw_picture(self, holder: Any) -> None:
@@ -74,17 +88,17 @@ class ScoreCutoffExplorer(CutoffExplorer):
             self.of = self._rule = self.state.rule
             self.log = self.log or self._needs_log()
             changed = changed | {"of"}
-        if changed & _BINS:
-            self._choose_bins()
-        if changed & {*_BINS, "flags"}:
-            self._draw_cutoff()
-        if changed & {*_BINS, "flags", "focus"}:
+        with self._plot.surface.hold_sync():
+            if changed & _BINS:
+                self._choose_bins()
+            if changed & {*_BINS, "flags"}:
+                self._draw_cutoff(anew=bool(changed & _BINS))
+        if changed & {*_BINS, "focus"}:
             focus = self.state.focus
             at = self._placed(self._scores[[] if focus is None else [focus]])
             lefts = self._plot.pixels(at[np.isfinite(at)], 0)[0].tolist()
             styles = [{"left": left, "top": _HEADROOM} for left in lefts]  # clear of the label
-            markers = [{"kind": "position", "style": style} for style in styles]
-            self._plot.surface.shapes = [*markers, *self._cutoff_shapes]
+            self._plot.surface.shapes = [{"kind": "position", "style": style} for style in styles]
 
     def _needs_log(self) -> bool:
         scores = scores_of(self.analysis, "checks" if self.of == "checks" else "cfo")
@@ -113,31 +127,36 @@ class ScoreCutoffExplorer(CutoffExplorer):
         plot.set_limits("x", (low, high), log=bool(self.log), zero=self._zero)
         plot.depict((copy(self._bars), self._scores))
         plot.set_limits("y", (0, height), ticks=self._bars.ticks())
+        self._descending = np.sort(self._scores[~np.isnan(self._scores)])[::-1]
+        self._bars.flag(np.zeros(len(values), bool))
+        sides, heights = self._bars.outlines()
+        shares = np.column_stack([(sides - low) / (high - low), heights / height])
+        plot.surface.set_trait("bars", shares.round(5).tolist())
 
-    def _draw_cutoff(self) -> None:
-        analysis, quantile = self.analysis, self.state.quantile
+    def _draw_cutoff(self, *, anew: bool) -> None:
+        self._slider.quantile = self.state.quantile
+        follow_quantile(self._plot.surface, self.state, anew=anew, cut=self._cut)
+        follow_quantile(self._chrome, self.state, anew=anew, legend=self._legend)
+
+    def _cut(self, quantile: float) -> dict[str, Any]:
         cutoff = self._cutoff(quantile)
-        over = self._scores > cutoff
-        self._bars.flag(over)
+        first, share = self._bars.split(count_over(self._descending, cutoff))
         at = np.log10(max(cutoff, self._span[0])) if self.log else cutoff
         at = self._zero if cutoff == 0 and self._zero is not None else at
-        left, width = float(self._plot.pixels(at, 0)[0]), self._plot.size[0]
+        width = self._plot.size[0]
+        left = round(float(np.clip(self._plot.pixels(at, 0)[0], -width, 2 * width)), 1)
         beside = {"left": left + 4} if left < width / 2 else {"right": max(width - left, 0) + 4}
-        self._cutoff_shapes = [
-            {"kind": "cutoff", "style": {"left": left}},
-            {"kind": "label", "text": f"{self._name} > {number(cutoff)}", "style": beside},
-        ]
-        self._slider.quantile = quantile
+        text = f"{self._name} > {number(cutoff)}"
+        return {"first": first, "share": share, "left": left, "text": text, "beside": beside}
 
-        decisive = self.of == self.state.rule or not analysis.grid
-        self._chrome.legend = [
-            ("band", colour("regular"), f"{(self._scores <= cutoff).sum():,} regular"),
-            ("band", colour("flagged"), f"{over.sum():,} {'flagged' if decisive else 'over'}"),
-            *(
-                []
-                if analysis.reference is None
-                else [("band", colour("reference"), "reference, scaled")]
-            ),
+    def _legend(self, quantile: float) -> list[tuple[str, str, str]]:
+        over = count_over(self._descending, self._cutoff(quantile))
+        decisive = self.of == self.state.rule or not self._source.grid
+        scored = self._source.reference is not None
+        return [
+            ("band", colour("regular"), f"{len(self._descending) - over:,} regular"),
+            ("band", colour("flagged"), f"{over:,} {'flagged' if decisive else 'over'}"),
+            *[("band", colour("reference"), "reference, scaled")] * scored,
             ("dash", colour("focus"), "focus"),
         ]
 

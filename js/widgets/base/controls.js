@@ -2,6 +2,7 @@ import { element, ownKeys, passFocus, watch } from "../../shared/dom.js";
 import { latest, sender } from "./events.js";
 import { icon } from "./icons.js";
 import { freeze, kernelNotices, pictures } from "./kernel.js";
+import { previewed } from "./preview.js";
 import { overflow } from "./overflow.js";
 
 /**
@@ -254,7 +255,8 @@ function render(context) {
     const sentences = model.get("notes");
     notes.replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
   });
-  watch(model, ["legend"], () => legend.replaceChildren(...model.get("legend").map(legendEntry)));
+  const ahead = previewed(context);
+  watch(ahead, ["legend"], () => legend.replaceChildren(...ahead.get("legend").map(legendEntry)));
   for (const [name, node] of Object.entries({ title, status, hint, question, error: message })) {
     watch(model, [name], () => (node.textContent = node.title = model.get(name)));
   }

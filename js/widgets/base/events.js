@@ -7,6 +7,7 @@ import { lineTo } from "./line.js";
  *
  * `send(event)` always arrives. `send(event, latest)` replaces an event of its type that is last
  * in line, which suits drags; any other function given there merges the two, or declines by null.
+ * An event with a `gap` waits that many milliseconds after one of its type, unless another follows.
  * @param {RenderContext} context
  * @param {() => void} [onIdle] Called when the kernel has answered all that was sent.
  * @param {string} [overlapping] Two events of this type may be under way, so that the kernel works
@@ -46,6 +47,8 @@ export function sender({ model, el, signal }, onIdle, overlapping) {
   return Object.assign(send, {
     /** Whether any of this sender's events is unanswered. */
     busy: () => line.holds(origin),
+    /** Stop holding back an event for its `gap`. */
+    hurry: () => line.hurry(),
     /** Whether the page has yet to show the effect of something done anywhere in it. */
     behind: () => line.actions > 0,
   });

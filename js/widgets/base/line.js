@@ -70,6 +70,11 @@ class Line extends EventTarget {
     if (this.stalled) this.dispatchEvent(new Event("status"));
   }
 
+  hurry() {
+    for (const { event } of this.#waiting) delete event.gap;
+    this.#next();
+  }
+
   /** @param {number} ticket */
   answered(ticket) {
     const [first] = this.#underWay;
@@ -109,7 +114,8 @@ class Line extends EventTarget {
     const { type } = entry.event;
     const overlaps = type === entry.from.overlapping && type === ahead?.event.type;
     if (ahead && !(overlaps && ahead.from === entry.from)) return;
-    const early = this.#last.time + LEAST_GAP_MS - performance.now();
+    const gap = (this.#waiting.length === 1 && entry.event.gap) || LEAST_GAP_MS;
+    const early = this.#last.time + gap - performance.now();
     if (early > 0 && (type === this.#last.type || this.#waiting.length > 2)) {
       this.#pause = setTimeout(() => this.#next(), early);
       return;

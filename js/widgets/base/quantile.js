@@ -1,33 +1,26 @@
 import { element, ownKeys, watch } from "../../shared/dom.js";
 import { latest, sender } from "./events.js";
+import { thumbOf } from "./preview.js";
 
 const USUAL = 0.995;
 const MARKS = [0.5, 0.9, USUAL, 0.9999];
-
-/** Quantiles from 0.5 to 0.9999, evenly spaced in log(1 − q) and rounded to be readable. */
-function sliderStops() {
-  const steps = 200;
-  const tails = Array.from({ length: steps + 1 }, (_, step) => 0.5 * 5000 ** (-step / steps));
-  const rounded = tails.map((tail) => Number((1 - Number(tail.toPrecision(2))).toFixed(6)));
-  return [...new Set([...rounded, ...MARKS, 0.95, 0.975, 0.99, 0.999])].sort((a, b) => a - b);
-}
-
-const STOPS = sliderStops();
-
-/** @param {number} quantile */
-function stopOf(quantile) {
-  const index = STOPS.findIndex((stop) => stop >= quantile);
-  return index < 0 ? STOPS.length - 1 : index;
-}
+// How often the kernel hears of a drag that the page can draw by itself.
+const PREVIEWED_GAP_MS = 250;
 
 /** @param {RenderContext} context */
 function render(context) {
-  const { model, el } = context;
+  const { model, el, signal } = context;
+  /** @type {number[]} */
+  const stops = model.get("stops");
+  /** @param {number} quantile */
+  const stopOf = (quantile) => stops.findIndex((stop, at) => stop >= quantile || at === stops.length - 1);
+  const thumb = () => thumbOf(model.get("key"));
+  signal.addEventListener("abort", () => thumb().move(null));
   const send = sender(context, follow, "quantile");
   const input = element("input", {
     type: "range",
     class: "dow-range",
-    max: STOPS.length - 1,
+    max: stops.length - 1,
     "aria-label": "Quantile of the cutoff",
   });
   const output = element("output");
@@ -39,21 +32,27 @@ function render(context) {
     output.textContent = input.ariaValueText = String(quantile);
   }
 
-  /** @param {number} quantile */
-  function choose(quantile) {
+  /**
+   * @param {number} quantile
+   * @param {number} [gap]
+   */
+  function choose(quantile, gap) {
     display(quantile);
+    thumb().move(stopOf(quantile));
     model.set("quantile", quantile);
-    send({ type: "quantile", value: quantile }, latest);
+    send({ type: "quantile", value: quantile, gap }, latest);
   }
 
   function release() {
     // Reported once the queue is empty, so that the steps of a held key still merge.
     released = true;
-    if (!send.busy()) follow();
+    if (send.busy()) send.hurry();
+    else follow();
   }
 
   function follow() {
     if (send.busy()) return;
+    thumb().move(null);
     if (released) send({ type: "release" });
     else display(model.get("quantile"));
     released = false;
@@ -64,7 +63,7 @@ function render(context) {
     const title = usual ? "The usual quantile" : undefined;
     const node = element("button", { title, "data-usual": usual, tabindex: usual ? 0 : -1 });
     node.append(String(mark));
-    node.style.left = `${(100 * stopOf(mark)) / (STOPS.length - 1)}%`;
+    node.style.left = `${(100 * stopOf(mark)) / (stops.length - 1)}%`;
     node.onclick = () => {
       choose(mark);
       release();
@@ -74,7 +73,7 @@ function render(context) {
   const scale = element("div", { class: "dow-quantile-marks" }, ...marks);
   el.append(element("span", {}, "Quantile"), element("div", {}, input, scale), output);
   ownKeys(el);
-  input.oninput = () => choose(STOPS[input.valueAsNumber]);
+  input.oninput = () => choose(stops[input.valueAsNumber], model.get("previewed") ? PREVIEWED_GAP_MS : 0);
   input.onchange = release;
   watch(model, ["quantile"], follow);
 }

@@ -1,6 +1,8 @@
 import { element, ownKeys, watch } from "../../shared/dom.js";
 import { latest, sender } from "../base/events.js";
+import { previewed } from "../base/preview.js";
 import { explorerKeys } from "./keys.js";
+import { searchBar } from "./search.js";
 import { verdictForm } from "./verdicts.js";
 
 /**
@@ -30,7 +32,8 @@ const SIGNS = { keep: "✓", reject: "✕", "": "" };
 function layoutOf(model) {
   const flagged = model.get("flagged");
   const odd = flagged + model.get("suspect");
-  const tall = model.get("explained") ? EXPLAINED_HEIGHT : ROW_HEIGHT;
+  const low = model.get("wide") ? EXPLAINED_HEIGHT : ROW_HEIGHT;
+  const tall = model.get("explained") ? EXPLAINED_HEIGHT : low;
   const heading = odd > flagged || model.get("checks") === "running" ? HEADING_HEIGHT : 0;
   const [line, rest] = [flagged * tall, odd * tall + heading];
   return {
@@ -38,11 +41,11 @@ function layoutOf(model) {
     /** @param {number} place */
     standing: (place) => /** @type {keyof typeof GLYPHS} */ (place < flagged ? "flagged" : place < odd ? "suspect" : "regular"),
     /** @param {number} place */
-    height: (place) => (place < odd ? tall : ROW_HEIGHT),
+    height: (place) => (place < odd ? tall : low),
     /** @param {number} place */
-    top: (place) => (place < flagged ? place * tall : place < odd ? place * tall + heading : rest + (place - odd) * ROW_HEIGHT),
+    top: (place) => (place < flagged ? place * tall : place < odd ? place * tall + heading : rest + (place - odd) * low),
     /** @param {number} y */
-    placeAt: (y) => Math.floor(y >= rest ? odd + (y - rest) / ROW_HEIGHT : (y < line ? y : Math.max(line, y - heading)) / tall),
+    placeAt: (y) => Math.floor(y >= rest ? odd + (y - rest) / low : (y < line ? y : Math.max(line, y - heading)) / tall),
   };
 }
 
@@ -55,7 +58,7 @@ function layoutOf(model) {
 function fill(node, row, layout, current) {
   const [standing, top] = [layout.standing(row.place), layout.top(row.place)];
   node.style.top = `${top}px`;
-  const shows = JSON.stringify([row, standing, current]);
+  const shows = JSON.stringify([row, standing, current, layout.height(row.place)]);
   if (node.dataset.shows === shows) return;
   const flagged = standing === "flagged";
   Object.assign(node.dataset, { shows, index: row.index, flagged, standing, verdict: row.verdict });
@@ -66,16 +69,16 @@ function fill(node, row, layout, current) {
   node.replaceChildren(
     element("i", { class: `dow-glyph dow-glyph-${GLYPHS[standing]}` }),
     element("bdi", {}, row.short),
+    row.brief && element("small", {}, row.brief),
     element("b", {}, SIGNS[row.verdict] + (row.note ? "✎" : "")),
     element("span", {}, row.score),
-    row.brief && element("small", {}, row.brief),
   );
 }
 
 /** @param {RenderContext} context */
 function render(context) {
   const { model, el, signal } = context;
-  const send = sender(context, () => form.draw());
+  const send = sender(context, () => [form, search].forEach((part) => part.draw()));
   const name = `dow-${Math.random().toString(36).slice(2)}`;
   const line = element("div", { class: "dow-cutoff-line" });
   const sheet = element("div", {}, line);
@@ -85,14 +88,23 @@ function render(context) {
   const title = element("span", { class: "dow-title" });
   const order = element("span");
   const hint = explorerKeys(context, send, list, form.note);
-  el.append(element("div", { class: "dow-head" }, title, order), list, form.node, hint);
+  const search = searchBar(context, send, list);
+  el.append(element("div", { class: "dow-head" }, title, order), search.node, list, form.node, hint);
   ownKeys(el);
+
+  const ahead = previewed(context);
+  watch(ahead, ["count"], () => {
+    const count = ahead.get("count");
+    title.textContent = `${count ? count.toLocaleString("en") : "None"} flagged`;
+    list.classList.toggle("dow-behind", count !== model.get("count"));
+  });
 
   /** @type {Map<number, HTMLElement>} */
   let nodes = new Map();
-  watch(model, ["rows", "flagged", "suspect", "checks", "score", "current"], () => {
-    const [flagged, current] = [model.get("flagged"), model.get("current")];
-    title.textContent = `${flagged ? flagged.toLocaleString("en") : "None"} flagged`;
+  watch(model, ["rows", "flagged", "suspect", "checks", "score", "current", "total", "wide"], () => {
+    const current = model.get("current");
+    list.classList.toggle("dow-wide", model.get("wide"));
+    list.classList.toggle("dow-none", !model.get("total"));
     order.textContent = `by ${model.get("score")}`;
     const [layout, suspect, checks] = [layoutOf(model), model.get("suspect"), model.get("checks")];
     line.textContent = suspect ? `${suspect.toLocaleString("en")} also suspect` : checks === "running" ? "Checking…" : "";
@@ -129,13 +141,17 @@ function render(context) {
     const { placeAt } = layoutOf(model);
     const first = placeAt(list.scrollTop);
     const last = Math.min(placeAt(bottom), model.get("total") - 1);
-    if (nodes.has(first) && nodes.has(last)) return;
+    if (last < first || (nodes.has(first) && nodes.has(last))) return;
     send({ type: "scroll", middle: Math.floor((first + last) / 2) }, latest);
   }
 
-  watch(model, ["current"], reveal);
+  watch(model, ["search", "show"], () => {
+    list.scrollTop = 0;
+    reveal();
+  });
+  watch(model, ["current", "wide"], reveal);
   // Rows change their height as they are flagged, which brings others into view.
-  watch(model, ["flagged", "suspect"], () => list.clientHeight && fetchRows());
+  watch(model, ["flagged", "suspect", "total"], () => list.clientHeight && fetchRows());
   // A second view of the list may have had other rows fetched.
   list.onscroll = list.onpointerenter = fetchRows;
   const resizing = new ResizeObserver(() => {
@@ -160,8 +176,9 @@ function render(context) {
     event.stopPropagation();
     list.focus({ preventScroll: true });
     const index = indexAt(event);
-    const shift = event.shiftKey || event.ctrlKey || event.metaKey;
-    if (index !== null && event.button === 0) send({ type: "pick", index, shift });
+    const [range, shift] = [event.shiftKey, event.ctrlKey || event.metaKey];
+    if (index === null || event.button !== 0) return;
+    send({ type: "pick", index, range, shift, checks: model.get("checks") });
   };
 }
 

@@ -1,0 +1,35 @@
+import { element, watch } from "../../shared/dom.js";
+import { place, plotSurface } from "../base/gestures.js";
+import { drawing } from "../base/icons.js";
+import { previewed } from "../base/preview.js";
+
+/**
+ * The cutoff, and the flagged part of the bars that bqplot draws.
+ * @param {RenderContext} context
+ */
+function render(context) {
+  const area = plotSurface(context);
+  const model = previewed(context);
+  const over = drawing("", "dow-signs dow-bars-over");
+  over.setAttribute("viewBox", "0 0 1 1");
+  over.setAttribute("preserveAspectRatio", "none");
+  const line = element("span", { class: "dow-shape dow-shape-cutoff" });
+  const label = element("span", { class: "dow-shape dow-shape-label" });
+  area.prepend(over, element("div", { class: "dow-shapes" }, line, label));
+
+  watch(model, ["bars", "cut"], () => {
+    const { first, share, left, text, beside } = model.get("cut");
+    if (!beside) return;
+    /** @type {number[][]} */
+    const bars = model.get("bars").slice(first);
+    const outlines = bars.map(([from, to, height], at) =>
+      `M${from} ${1 - height}H${to}v${height * (at ? 1 : share)}H${from}z`);
+    over.firstElementChild?.setAttribute("d", outlines.join(""));
+    label.textContent = text;
+    label.style.cssText = "";
+    place(label, beside);
+    place(line, { left });
+  });
+}
+
+export default { render };
