@@ -29,6 +29,27 @@ def test_dragging_moves_the_ellipse_and_the_flags_before_the_release(lab):
     lab.until("0.995 < e.state.quantile < 0.9955")
 
 
+def test_the_page_follows_the_slider_while_the_kernel_is_busy(lab):
+    output = reading.explore_planted(lab)
+    fom, histogram = reading.fom(output), reading.histogram(output)
+    width = fom.lines("cutoff").bounding_box()["width"]
+    cutoff = lab.value("result.cutoff(0.5)")
+    with lab.busy():
+        lab.drag([lab.point(slider(output), 0.55, 0.5), lab.point(slider(output), -0.1, 0.5)])
+        expect(fom.points("flagged")).to_have_count(30)
+        expect(histogram.legend).to_contain_text("30 flagged")
+        expect(histogram.panel.locator(".dow-shape-label")).to_have_text(f"CFO > {cutoff:.3g}")
+        expect(output.locator(".dow-list .dow-title")).to_have_text("30 flagged")
+        assert fom.lines("cutoff").bounding_box()["width"] < 0.9 * width
+    assert lab.value("e.state.quantile") == 0.5
+    radius = lab.value("result.ellipse(0.5)[0].max()")
+    box = fom.lines("cutoff").bounding_box()
+    assert abs(box["x"] + box["width"] - fom.across(radius)) < 3
+
+    lab.run("e.state.quantile = 0.99123")  # the page lets go of its own idea
+    expect(fom.points("flagged")).to_have_count(lab.value("len(e.flagged)"))
+
+
 def test_a_drag_builds_no_backlog_for_a_slow_kernel(lab):
     output = lab.show(f"{PLANTED}; view = dw.CutoffExplorer(result); view")
     lab.run(

@@ -6,6 +6,7 @@ import traitlets
 
 import dowidgets as dw
 from tests.widgets import awkward
+from tests.widgets.overview.drawn import assert_triangles_at
 
 
 @pytest.fixture(scope="module")
@@ -126,10 +127,7 @@ def test_threads_that_set_traits_leave_the_picture_true_to_the_state(view):
     for thread in threads:
         thread.join()
     flags = view.analysis.flags(view.state.quantile)
-    drawn = view._flags.candidates
-    flagged = np.array(drawn["rank"]) < view._flags.cut["flagged"]
-    across = view._plot.pixels(view.analysis.fdo[flags], 0)[0] / view._plot.size[0]
-    np.testing.assert_allclose(np.array(drawn["across"])[flagged], across, atol=5e-5)
+    assert_triangles_at(view, view.analysis.fdo[flags])
     assert view.error == ""
 
 

@@ -10,6 +10,7 @@ from ipywidgets.widgets.widget import _instances
 import dowidgets as dw
 from dowidgets.widgets.base._panel import Panel
 from tests.widgets import awkward
+from tests.widgets.overview.drawn import assert_triangles_at
 
 
 @pytest.fixture(scope="module")
@@ -196,7 +197,7 @@ def test_thinning_leaves_selection_and_lone_outliers_whole():
     fom = dw.FOMScatter(awkward.many())
     result = fom.analysis
     assert len(fom._dots.x) <= 2000
-    np.testing.assert_array_equal(fom._triangles.x, result.fdo[result.flags()])
+    assert_triangles_at(fom, result.fdo[result.flags()])
     fom._plot._receive({"type": "box", "points": [[0, 0], [1, 1]]})
     assert len(fom.state.selected) == 50_000
 

@@ -1,0 +1,13 @@
+"""What the page draws from the outlier map's traits."""
+
+import numpy as np
+
+
+def flagged_across(fom, cut):
+    drawn = fom._flags.candidates
+    return np.array(drawn["across"])[np.array(drawn["rank"]) < cut["flagged"]]
+
+
+def assert_triangles_at(fom, fdo):
+    expected = fom._plot.pixels(fdo, 0)[0] / fom._plot.size[0]
+    np.testing.assert_allclose(flagged_across(fom, fom._flags.cut), expected, atol=5.1e-5)
