@@ -17,7 +17,7 @@ def test_dragging_moves_the_ellipse_and_the_flags_before_the_release(lab):
     lab.until("e.state.quantile == 0.5")
     expect(fom.points("flagged")).to_have_count(90)
     expect(reading.histogram(output).legend).to_contain_text("90 flagged")
-    expect(output.locator(".dow-list .dow-title")).to_have_text("90 flagged")
+    expect(output.locator(".dow-explorer > .dow-chrome .dow-status")).to_have_text("90 flagged")
     assert fom.lines("cutoff").bounding_box()["width"] < 0.7 * width
     mouse.move(*lab.point(slider(output), 1.1, 0.5), steps=20)
     mouse.up()
@@ -39,7 +39,7 @@ def test_the_page_follows_the_slider_while_the_kernel_is_busy(lab):
         expect(fom.points("flagged")).to_have_count(30)
         expect(histogram.legend).to_contain_text("30 flagged")
         expect(histogram.panel.locator(".dow-shape-label")).to_have_text(f"CFO > {cutoff:.3g}")
-        expect(output.locator(".dow-list .dow-title")).to_have_text("30 flagged")
+        expect(output.locator(".dow-explorer > .dow-chrome .dow-status")).to_have_text("30 flagged")
         assert fom.lines("cutoff").bounding_box()["width"] < 0.9 * width
     assert lab.value("e.state.quantile") == 0.5
     radius = lab.value("result.ellipse(0.5)[0].max()")

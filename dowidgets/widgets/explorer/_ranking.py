@@ -119,7 +119,7 @@ class Ranking(View):
         done, due = int((kept | rejected)[odd].sum()), int(odd.sum())
         whom = "flagged and suspect" if len(ruling.suspects) else "flagged"
         listed.progress = {
-            "text": f"{done:,} of {due:,} judged" if due else "",
+            "text": f"{done:,} of {due:,} judged" if due else "Ranking",
             "share": done / max(due, 1),
             "tip": f"Of the {whom}. In all, {kept.sum():,} kept and {rejected.sum():,} rejected.",
         }

@@ -258,7 +258,7 @@ function render(context) {
   const ahead = previewed(context);
   watch(ahead, ["legend"], () => legend.replaceChildren(...ahead.get("legend").map(legendEntry)));
   for (const [name, node] of Object.entries({ title, status, hint, question, error: message })) {
-    watch(model, [name], () => (node.textContent = node.title = model.get(name)));
+    watch(ahead, [name], () => (node.textContent = node.title = ahead.get(name)));
   }
   watch(model, ["question"], () => {
     if (!model.get("question")) passFocus(banner);

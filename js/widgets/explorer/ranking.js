@@ -93,10 +93,11 @@ function render(context) {
   ownKeys(el);
 
   const ahead = previewed(context);
-  watch(ahead, ["count"], () => {
-    const count = ahead.get("count");
-    title.textContent = `${count ? count.toLocaleString("en") : "None"} flagged`;
-    list.classList.toggle("dow-behind", count !== model.get("count"));
+  watch(ahead, ["count"], () => list.classList.toggle("dow-behind", ahead.get("count") !== model.get("count")));
+  watch(model, ["progress"], () => {
+    const { text = "", share = 0, tip = "" } = model.get("progress");
+    Object.assign(title, { textContent: text, title: tip });
+    list.style.setProperty("--dow-share", `${100 * share}%`);
   });
 
   /** @type {Map<number, HTMLElement>} */

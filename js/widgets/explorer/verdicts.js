@@ -60,13 +60,6 @@ export function verdictForm(model, send, list) {
   }
   watch(model, ["subject"], draw);
 
-  const progress = element("span", { class: "dow-judged" });
   const row = element("div", {}, ...buttons, undo);
-  const node = element("div", { class: "dow-verdicts" }, progress, subject, row, note);
-  watch(model, ["progress"], () => {
-    const { text = "", share = 0, tip = "" } = model.get("progress");
-    Object.assign(progress, { textContent: text, title: tip });
-    progress.style.setProperty("--dow-share", `${100 * share}%`);
-  });
-  return { node, note, draw };
+  return { node: element("div", { class: "dow-verdicts" }, subject, row, note), note, draw };
 }

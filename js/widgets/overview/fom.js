@@ -3,11 +3,12 @@ import { plotSurface } from "../base/gestures.js";
 import { drawing } from "../base/icons.js";
 import { previewed } from "../base/preview.js";
 
+// Relative to the point. A transform for each sign would make the browser three times slower.
 const SIGNS = {
-  flagged: "M0-5.8L5 2.9H-5z",
-  suspect: "M0-7.2L4.2 0L0 7.2L-4.2 0z",
-  keep: "M3-8l2.5 3l5-6.5",
-  reject: "M4-11l6 6m0-6l-6 6",
+  flagged: "m0-5.8l5 8.7h-10z",
+  suspect: "m0-7.2l4.2 7.2l-4.2 7.2l-4.2-7.2z",
+  keep: "m2.5-6l2.5 3l4.5-6",
+  reject: "m3.5-8.5l5 5m0-5l-5 5",
 };
 const CURVE_POINTS = 96;
 
@@ -30,18 +31,20 @@ function layer(name) {
     /**
      * @param {number} key
      * @param {keyof typeof SIGNS | ""} role
-     * @param {() => string} style
+     * @param {number} x
+     * @param {number} y
+     * @param {string} [colour]
      */
-    put(key, role, style) {
+    put(key, role, x, y, colour) {
       const earlier = shown.get(key);
       if ((earlier?.dataset.role ?? "") === role) return;
       earlier?.remove();
       shown.delete(key);
       if (!role) return;
       const node = /** @type {SVGElement} */ (blank.cloneNode());
-      node.setAttribute("d", SIGNS[role]);
+      node.setAttribute("d", `M${x} ${y}${SIGNS[role]}`);
       node.dataset.role = role;
-      node.style.cssText = style();
+      if (colour) node.style.fill = colour;
       shown.set(key, svg.appendChild(node));
     },
   };
@@ -59,18 +62,12 @@ function render(context) {
   area.prepend(flags.svg, curve, verdicts.svg);
   let [width, height] = [0, 0];
 
-  /**
-   * @param {number} across
-   * @param {number} down
-   */
-  const at = (across, down) => `translate: ${across * width}px ${down * height}px;`;
-
   function drawFlags() {
     const { flagged, found } = model.get("cut");
     const { across, down, rank, check_rank: checkRank, colours } = model.get("candidates");
     for (let key = 0; key < (width && across?.length); key++) {
       const role = rank[key] < flagged ? "flagged" : checkRank[key] < found ? "suspect" : "";
-      flags.put(key, role, () => at(across[key], down[key]) + (colours ? `fill: ${colours[key]}` : ""));
+      flags.put(key, role, across[key] * width, down[key] * height, colours?.[key]);
     }
   }
 
@@ -96,7 +93,7 @@ function render(context) {
     verdicts.clear();
     /** @type {[number, number, "keep" | "reject"][]} */
     const judged = model.get("verdicts");
-    judged.forEach(([across, down, verdict], key) => verdicts.put(key, verdict, () => at(across, down)));
+    judged.forEach(([across, down, verdict], key) => verdicts.put(key, verdict, across * width, down * height));
   }
 
   function placeFlags() {
