@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import product, takewhile
+from itertools import compress, product, takewhile, zip_longest
 
 from .._text import printable, shortened
 
@@ -55,15 +55,15 @@ class ShortLabels:
         return self._telling_words(index, width, text) or text
 
     def distinct(self, indices: Sequence[int], widths: Sequence[int]) -> list[str]:
-        """`fitted`, but labels that would then read alike show where they differ."""
+        """`fitted`, but labels that would then read alike show the words in which they differ."""
         texts = [self.fitted(index, width) for index, width in zip(indices, widths, strict=True)]
-        for text in [text for text, count in Counter(texts).items() if count > 1]:
-            alike = {at: printable(self._labels[indices[at]]) for at in _places(texts, text)}
-            if len(set(alike.values())) > 1:
-                start = _shared_start(list(alike.values()))
-                end = _shared_start([label[start:][::-1] for label in alike.values()])
-                for at, label in alike.items():
-                    texts[at] = _around(label, start, len(label) - end, widths[at])
+        labels = [printable(self._labels[index]) for index in indices]
+        readings = Counter(text for text, _ in set(zip(texts, labels, strict=True)))
+        alike = [at for at, text in enumerate(texts) if readings[text] > 1]
+        words = [_WORD.findall(labels[at]) for at in alike]
+        varying = [len(set(column)) > 1 for column in zip_longest(*words)]
+        for at, own in zip(alike, words, strict=True):
+            texts[at] = _squeezed(list(compress(own, varying)), widths[at]) or texts[at]
         return texts
 
     @cached_property
@@ -100,15 +100,14 @@ class ShortLabels:
         return Counter(word for label in some for word in set(_WORD.findall(label)))
 
 
-def _places(texts: Sequence[str], text: str) -> list[int]:
-    return [at for at, other in enumerate(texts) if other == text]
-
-
-def _around(label: str, start: int, stop: int, width: int) -> str:
-    """The stretch from start to stop, with as much on either side as there is room for."""
-    spare = max(width - 2 - columns(label[start:stop]), 0)
-    start, stop = max(start - spare // 2, 0), min(stop + spare - spare // 2, len(label))
-    return "…" * (start > 0) + shortened(label[start:stop], width - 2) + "…" * (stop < len(label))
+def _squeezed(words: list[str], width: int) -> str:
+    """Joined by ellipses. Words give up their last letters as needed, and numbers stay whole."""
+    while columns(text := "…".join(words)) > width:
+        longest = max(words, key=lambda word: len(word) * word.isalpha())
+        if len(longest) < 2 or not longest.isalpha():
+            return shortened(text, width)
+        words[words.index(longest)] = longest[:-1]
+    return text
 
 
 def _shared_start(labels: Sequence[str]) -> int:

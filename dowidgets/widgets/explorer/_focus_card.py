@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from os.path import splitext
 from typing import Any
 
 import numpy as np
@@ -38,6 +40,11 @@ class FocusCard(View):
 
     def _build(self) -> list[_Card]:
         self.add_class("dow-focus-card")
+        # A file that holds one function gives it its name.
+        stems = Counter(splitext(name)[0] for name in self._source.data.origin.files)
+        self._files = {
+            splitext(name)[0]: name for name in self._source.data.origin.files if stems[splitext(name)[0]] == 1
+        }
         self._card = _Card(self._receive, zooms=bool(self._source.grid), _dom_classes=("dow-card",))
         return [self._card]
 
@@ -78,8 +85,8 @@ class FocusCard(View):
     def _record(self, index: int) -> list[Fact]:
         data = self._source.data
         known = {name: _text(column[index]) for name, column in data.metadata.items()}
-        if "file" not in known and len(data.origin.files) == 1:
-            known["file"] = data.origin.files[0]
+        files = data.origin.files
+        known.setdefault("file", files[0] if len(files) == 1 else self._files.get(data.labels[index], ""))
         if data.times is not None:
             known.setdefault("time", f"{data.times[index]:.2f} s")
         notes = [("note", note) for i, _, note in self.state.verdicts if i == index]
