@@ -6,8 +6,11 @@ from tests.browser.reading import current_row
 
 def test_search_filter_range_card_and_verdicts_in_the_map(lab):
     output, keys = reading.explore_planted(lab), lab.page.keyboard
-    order = lab.value("e.suspects, e._ruling.order")[1]
-    rows, progress = output.get_by_role("listbox").get_by_role("option"), output.locator(".dow-list .dow-title")
+    order = lab.value("(e.suspects, e._ruling.order)")[1]
+    rows, progress = (
+        output.get_by_role("listbox").get_by_role("option"),
+        output.locator(".dow-list .dow-title"),
+    )
     fom, card = reading.fom(output), output.get_by_label("In focus")
     due = lab.value("len(e.flagged) + len(e.suspects)")
     expect(progress).to_have_text(f"0 of {due} judged")
@@ -25,7 +28,7 @@ def test_search_filter_range_card_and_verdicts_in_the_map(lab):
         keys.press(key)
     expect(current_row(output)).to_have_attribute("data-index", str(order[2]))
     expect(progress).to_have_text(f"2 of {due} judged")
-    assert lab.value("e.show, e.state.verdicts") == (
+    assert lab.value("(e.show, e.state.verdicts)") == (
         "unjudged",
         tuple(sorted([(order[0], "reject", ""), (order[1], "keep", "")])),
     )
@@ -45,9 +48,10 @@ def test_search_filter_range_card_and_verdicts_in_the_map(lab):
         keys.press("Backspace")
     keys.press("Enter")
     expect(rows).to_have_count(11)
-    expect(card).to_contain_text("s3flagged: a narrow peak near 1044 nm")
+    expect(card.locator("bdi").first).to_have_text("s3")
+    expect(card).to_contain_text("flagged: a narrow peak near 1044 nm")
     expect(card).to_contain_text(f"CFO{lab.value('result.cfo[3]'):.3g}")
-    assert lab.value("e.search, len(e.state.verdicts)") == ("S3", 2)
+    assert lab.value("(e.search, len(e.state.verdicts))") == ("S3", 2)
 
     card.get_by_role("button", name="Details").click()
     expect(card.get_by_text("mass")).to_be_in_viewport(ratio=1)

@@ -18,7 +18,7 @@ from ...analysis._ruling import checked_rule
 from ...analysis._summary import label_runs
 from ..base._batching import batch, request
 from ..base._front_end import close_parts
-from ..base._quantile_slider import QuantileSlider
+from ..base._quantile_slider import QuantileSlider, follow_quantile
 from ..base._state import Verdicts, ViewState
 from ..base._view import View
 from ..files._export_menu import ExportMenu
@@ -26,8 +26,10 @@ from ..files._exporting import export, outputs
 from ..samples._contour_plot import ContourPlot
 from ._background_checks import BackgroundChecks
 from ._drawers import Drawers
+from ._focus_card import FocusCard
 from ._help import help_page
 from ._layouts import panels_for
+from ._listing import SHOWN
 from ._offers import Offers
 from ._ranking import Ranking
 from ._recovery import Cutoff, Recovery, Work
@@ -58,6 +60,10 @@ class Explorer(View):
     rule
         "cfo" flags by the paper's rule, and lists what only the checks find as also suspect.
         "checks" lets those decide. It follows `state.rule`.
+    search
+        The list shows those that have all its words in their label, note or text metadata.
+    show
+        The list shows "all", or the "flagged" (with the suspect), "unjudged", "kept" or "rejected".
     show_notes
         List what was guessed while reading, and what the guards touched. Cautions always show.
     show_contours
@@ -70,6 +76,8 @@ class Explorer(View):
     _path: Path | None = None
 
     rule = t.Unicode().tag(option=True)
+    search = t.Unicode().tag(option=True)
+    show = t.Enum(SHOWN, "all").tag(option=True)
     show_notes = t.Bool(False).tag(option=True)
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
@@ -210,7 +218,7 @@ class Explorer(View):
         self._recovery = Recovery(self._source, self._work() if resumed else Work())
         self._views: dict[str, View] = {}
         self._offers = Offers(lambda: self._source, self._show_prepared, self._guard)
-        self._slider = QuantileSlider(self.state)
+        self._slider = QuantileSlider(self.state, previewed=functions)
         self._frame = (self._slider, self._drawers, self._offers)
         return [*self._frame, self._lay_out(self._source.review.view.get("options", {}))]
 
@@ -227,7 +235,10 @@ class Explorer(View):
             if views
         ]
         classes = ("dow-body", f"dow-{source.data.kind}")
-        self._ranking = Ranking(source, state=state)
+        self._card = FocusCard(source, state=state)
+        columns[-1].children = (self._card, *columns[-1].children)
+        self._ranking = Ranking(source, state=state, search=self.search, show=self.show)
+        self._ranking.observe(lambda new: self.set_trait(new.name, new.new), ["search", "show"])
         self._ranking.on_shown = self._on_shown
         self._body = ipywidgets.Box([self._ranking, *columns], _dom_classes=classes)
         if "contour" in options and self._has_contours():
@@ -259,8 +270,11 @@ class Explorer(View):
             undo = f"Undo {self._rounds.last_name}"
             chrome.change("Undo re-run", text=undo, hidden=not self._rounds)
         if "flags" in changed:
-            chrome.status = f"{len(self._ruling.ranked):,} flagged"
+            anew = bool(changed & {"analysis", "rule"})
+            follow_quantile(chrome, self.state, anew=anew, status=self._count_words)
             self._slider.quantile = self.state.quantile
+        if changed & {"search", "show"}:
+            self._ranking.search, self._ranking.show = self.search, self.show
         if "drawer" in changed:
             self._drawers.show(self.drawer)
         if self.drawer == "export" and changed & {"drawer", "analysis", "verdicts", "saved"}:
@@ -280,6 +294,10 @@ class Explorer(View):
             self._draw_recovery()
         if "saved" in changed and not self._recovery.unsaved:
             chrome.hint = f"Saved to {self._path}"
+
+    def _count_words(self, quantile: float) -> str:
+        count = self._ruling.count(quantile)
+        return f"{count:,} flagged" if count else "None flagged"
 
     def _on_shown(self) -> None:
         if not self._on_a_page:  # by now all gestures in an earlier explorer have arrived

@@ -43,7 +43,9 @@ class FocusCard(View):
         # A file that holds one function gives it its name.
         stems = Counter(splitext(name)[0] for name in self._source.data.origin.files)
         self._files = {
-            splitext(name)[0]: name for name in self._source.data.origin.files if stems[splitext(name)[0]] == 1
+            splitext(name)[0]: name
+            for name in self._source.data.origin.files
+            if stems[splitext(name)[0]] == 1
         }
         self._card = _Card(self._receive, zooms=bool(self._source.grid), _dom_classes=("dow-card",))
         return [self._card]
@@ -86,7 +88,9 @@ class FocusCard(View):
         data = self._source.data
         known = {name: _text(column[index]) for name, column in data.metadata.items()}
         files = data.origin.files
-        known.setdefault("file", files[0] if len(files) == 1 else self._files.get(data.labels[index], ""))
+        known.setdefault(
+            "file", files[0] if len(files) == 1 else self._files.get(data.labels[index], "")
+        )
         if data.times is not None:
             known.setdefault("time", f"{data.times[index]:.2f} s")
         notes = [("note", note) for i, _, note in self.state.verdicts if i == index]

@@ -9,6 +9,7 @@ _KEYS = {
     "Home End": "The first and the last",
     "K R": "Keep or reject; again to clear",
     "N": "Write a note",
+    "/": "Search the list",
     "U": "Undo the last verdict or note",
     "+ − 0": "Zoom a plot in, out and back",
     "? Esc": "Open this help; close a drawer",

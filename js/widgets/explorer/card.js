@@ -12,11 +12,11 @@ const GLYPHS = { flagged: "triangle", suspect: "diamond", regular: "dot", "": "n
 function render(context) {
   const { model, el, signal } = context;
   const send = sender(context);
-  const [glyph, label, reason, facts] = [element("i"), element("bdi"), element("span"), element("dl")];
+  const [glyph, label, reason, facts] = [element("i"), element("bdi"), element("span"), element("div", { class: "dow-facts" })];
   const zoom = element("button", { class: "dow-button", title: "Zoom to where it is most outlying" }, "Zoom to peak");
   const more = element("button", { class: "dow-button", title: "Show all that is known of it", "aria-label": "Details" }, icon("more"));
-  const heading = element("div", { class: "dow-card-heading" }, glyph, label, reason);
-  const sheet = element("section", { "aria-label": "In focus" }, heading, facts, element("span", { class: "dow-tools" }, zoom, more));
+  const heading = element("div", { class: "dow-card-heading" }, glyph, label);
+  const sheet = element("section", { "aria-label": "In focus" }, heading, element("span", { class: "dow-tools" }, zoom, more), facts);
   el.append(sheet);
   ownKeys(el);
 
@@ -37,12 +37,12 @@ function render(context) {
     sheet.dataset.standing = standing;
     glyph.className = `dow-glyph dow-glyph-${GLYPHS[standing]}`;
     label.textContent = label.title = model.get("label");
-    reason.textContent = reason.title = standing ? model.get("reason") : "Click a row or a point to look at it";
+    reason.textContent = standing ? model.get("reason") : "Click a row or a point to look at it";
     zoom.hidden = !model.get("zooms");
     zoom.ariaDisabled = String(!standing);
     /** @type {string[][]} */
     const known = model.get("facts");
-    facts.replaceChildren(...known.map(([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text))));
+    facts.replaceChildren(reason, ...known.map(([name, text]) => element("div", {}, element("span", {}, name), element("bdi", {}, text))));
   });
 }
 

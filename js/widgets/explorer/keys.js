@@ -54,6 +54,7 @@ export function explorerKeys({ model, el, signal }, send, list, note) {
     if (target.matches(FIELDS) || target.closest(".dow-drawer")) return;
     const key = event.key.toLowerCase();
     if (key === "n") note.select();
+    else if (key === "/") /** @type {HTMLInputElement} */ (el.querySelector(".dow-search")).select();
     else if (key in SHORTCUTS) {
       if (!event.repeat) send(SHORTCUTS[key]);
     } else if (event.key in STEPS && yieldsArrows(target)) {

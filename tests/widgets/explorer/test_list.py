@@ -92,7 +92,9 @@ def test_labels_that_differ_never_read_alike(width):
 
 def test_the_card_has_the_file_and_the_metadata(tmp_path):
     for index, values in enumerate(awkward.planted().values[:12]):
-        np.savetxt(tmp_path / f"run {index}.csv", np.c_[1000 + 2 * np.arange(80), values], delimiter=",")
+        np.savetxt(
+            tmp_path / f"run {index}.csv", np.c_[1000 + 2 * np.arange(80), values], delimiter=","
+        )
     view = dw.explore(tmp_path)
     view.state.focus = index = view.analysis.labels.index("run 3")
     facts = dict(view._card._card.facts)
