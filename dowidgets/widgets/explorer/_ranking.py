@@ -171,7 +171,7 @@ class Ranking(View):
             "index": one,
             "text": f"{len(targets):,} selected"
             if one is None
-            else self._names.fitted(one, self._letters + 5),
+            else self._names.fitted(one, self._letters + 6),
             "verdict": kinds.pop() if len(kinds) == 1 else "",
             "mixed": len(notes) > 1,
             "note": notes.pop() if len(notes) == 1 else "",

@@ -36,6 +36,7 @@ class FlagLayer(Surface):
     verdicts: Any = t.List().tag(sync=True)
 
     _ranked: tuple[Any, ...] = ()
+    _reach = (0, 0)
 
     def draw_cut(self, analysis: Analysis, ruling: Ruling, state: ViewState) -> bool:
         """Returns whether the ranks have changed, so that `draw_candidates` is due."""
@@ -82,7 +83,7 @@ class FlagLayer(Surface):
         for kind in ("keep", "reject"):
             judged = np.array([i for i, verdict, _ in state.verdicts if verdict == kind], int)
             drawn = thinned(*pixels, judged[in_view[judged]], MOST_POINTS // 2)
-            signs += [(*at, kind) for at in zip(*self._shares(pixels, drawn), strict=True)]
+            signs += [(x, y, kind) for x, y in zip(*self._shares(pixels, drawn), strict=True)]
         self.verdicts = signs
 
     def _shares(self, pixels: Pixels, indices: np.ndarray) -> list[list[float]]:
