@@ -1,4 +1,4 @@
-"""A 200 MB table of synthetic spectra, read by `load` and by `pandas.read_csv`."""
+"""200 MB of synthetic spectra: tables against `pandas.read_csv`, a cube against its bare bytes."""
 
 import io
 import tempfile
@@ -12,11 +12,12 @@ from .report import Row, duration, in_new_process
 TABLE_BYTES = 200_000_000
 POINTS = 2000
 BATCH = 100
+CUBE = (512, 512, 200)
 AXIS = np.arange(POINTS) / 2 + 1000
 
 # Imports are left out of both the time and the memory, by first reading a small file.
 _MEASURE = """
-import dowidgets, pandas
+import dowidgets, numpy, pandas
 read = {reader}
 read({small!r})
 before, start = peak_bytes(), time.perf_counter()
@@ -74,7 +75,30 @@ def _fastest(reader: str, path: Path, small: Path) -> dict[str, float]:
     return min((in_new_process(code) for _ in range(3)), key=lambda figures: figures["seconds"])
 
 
+def _write_cube(path: Path, lines: int, samples: int, bands: int) -> None:
+    """Band after band, which is furthest from the order of spectra."""
+    np.random.default_rng(0).random((bands, lines, samples), np.float32).tofile(path)
+    sizes = f"lines = {lines}\nsamples = {samples}\nbands = {bands}\n"
+    storage = "data type = 4\ninterleave = bsq\nbyte order = 0\n"
+    path.with_suffix(".hdr").write_text(f"ENVI\n{sizes}{storage}")
+
+
+def _cube() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        path, small = Path(folder, "cube.img"), Path(folder, "small.img")
+        _write_cube(path, *CUBE)
+        _write_cube(small, 4, 4, 10)
+        ours, bare = (
+            _fastest(reader, path, small) for reader in ("dowidgets.load", "numpy.fromfile")
+        )
+    work = f"Load an ENVI cube of {' × '.join(map(str, CUBE))}"
+    slower, larger = ours["seconds"] / bare["seconds"], ours["peak"] / ours["size"]
+    yield Row(f"{work}: time", f"{duration(ours['seconds'])}, {slower:.1f} × numpy.fromfile")
+    yield Row(f"{work}: memory", f"{larger:.1f} × its array", "under 2 ×", larger < 2)
+
+
 def run() -> Iterator[Row]:
+    yield from _cube()
     with tempfile.TemporaryDirectory() as folder:
         path, small = Path(folder, "table.csv"), Path(folder, "small.csv")
         small.write_text("\n".join(_lines(_spectra(200, 20), "%.6f")))

@@ -24,8 +24,9 @@ def shortened(text: str, width: int = 40) -> str:
 
 
 def listed(items: Sequence[object], most: int = 8) -> str:
-    """'a, b, c and 12 more'."""
-    shown = ", ".join(shortened(str(item)) for item in items[:most])
+    """'a, b, c and 12 more', or '0, 0; 1, 0' for pixels."""
+    names = [shortened(str(item)) for item in items[:most]]
+    shown = ("; " if all(", " in name for name in names) else ", ").join(names)
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

@@ -86,7 +86,9 @@ def choose_files(files: list[Path], forms: Forms) -> tuple[list[Path], list[str]
     if family == "images":
         stems = {path.with_suffix("") for path in tables}
         previews = sum(path.with_suffix("") in stems for path in media)
-        if len(media) - previews <= len(tables):
+        # One such file may be a whole map, with several pictures of the specimen.
+        room = sum(_PREVIEWS_OF_A_SCAN if forms.is_native(path) else 1 for path in tables)
+        if len(media) - previews <= room:
             return tables, []
     elif len(tables) >= len(media) * (4 if family == "scans" else 1):
         return tables, []

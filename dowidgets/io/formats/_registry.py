@@ -25,7 +25,7 @@ from .arrays._npz import is_npz, read_npz
 from .arrays._ome_zarr import is_ome_zarr, read_ome_zarr
 from .imaging._signatures import is_dicom, is_image, is_nrrd, is_scan, is_video
 from .imaging._video import read_videos
-from .instruments._rows import CONTAINERS, INSTRUMENTS
+from .instruments._rows import DISGUISED, INSTRUMENTS
 from .spectra._csv import is_delimited, read_csv
 from .spectra._excel import is_workbook, read_workbook
 from .spectra._instrument_text import is_asp, is_emsa, is_sig, read_asp, read_emsa, read_sig
@@ -104,7 +104,7 @@ FORMATS = (
         options=("size", "frames", "labels", "metadata"),
         personal=True,
     ),
-    *CONTAINERS,
+    *DISGUISED,
     *LOOKALIKES,
     Format("saved analysis", (".dow",), _is_dow, read_all=_read_dow, file_count=(1, 1)),
     Format(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 _PLACE = r"pos|position|coord|coords|coordinate|stage|map|pixel"
 _COORDINATE = re.compile(
     rf"(?:(?:{_PLACE})[\s._-]*)?(?P<letter>[xy])(?:[\s._-]*(?:{_PLACE}))?"
-    r"(?:[\s._,/(\[]+(?:in )?(?P<unit>[nuµμmc]?m|microns?|px|pixels?)[)\]]?)?",
+    r"(?:[\s._,/(\[]+(?:in )?(?P<unit>[nuμmc]?m|microns?|px|pixels?)[)\]]?)?",
     re.IGNORECASE,
 )
 # A stage misses its positions by less than this share of the widest step.
@@ -25,7 +26,8 @@ def coordinate_name(letter: str, unit: str = "") -> str:
 
 def coordinate_columns(titles: Mapping[int, str]) -> dict[int, str]:
     """The one X and the one Y among these headings, with their proper names; or nothing."""
-    found = {place: m for place, title in titles.items() if (m := _COORDINATE.fullmatch(title))}
+    plain = {place: unicodedata.normalize("NFKC", title) for place, title in titles.items()}
+    found = {place: m for place, title in plain.items() if (m := _COORDINATE.fullmatch(title))}
     if sorted(match["letter"].lower() for match in found.values()) != ["x", "y"]:
         return {}
     return {place: coordinate_name(m["letter"], m["unit"] or "") for place, m in found.items()}

@@ -76,7 +76,7 @@ def from_rows(table: Table, roles: Roles, series: Series | None) -> Dataset:
                     column=(),
                 )
         if not (series.prefix and is_counter(series.numbers)):
-            axis, axis_name = series.numbers, _axis_name(table, series)
+            axis, axis_name = series.numbers, _axis_name(table, roles, series)
     else:
         columns = roles.values or [c for c in _measured(table, roles) if c not in roles.coordinates]
         if table.header and not roles.values:
@@ -128,12 +128,13 @@ def _rest(table: Table, columns: list[int]) -> list[int]:
     return sorted({*table.numeric, *table.textual} - set(columns))
 
 
-def _axis_name(table: Table, series: Series) -> str:
+def _axis_name(table: Table, roles: Roles, series: Series) -> str:
     stated = [text for text in (series.prefix, series.suffix) if len(text) > 1]
     if len(stated) == 2:
         return "{} ({})".format(*stated)
-    corner = [name for name in table.headings(0) if axis_strength(name) == SPECTRAL]
-    return next(iter(stated + corner), "")
+    names = [] if 0 in roles.coordinates else table.headings(0)
+    corner = [name for name in names if axis_strength(name) == SPECTRAL]
+    return next(iter(stated + corner), table.settings.get("AxisUnit[1]", ""))  # LabSpec's
 
 
 def _refuse_gap(table: Table, roles: Roles, columns: list[int]) -> None:

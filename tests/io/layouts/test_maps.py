@@ -45,6 +45,7 @@ def assert_map(data, unit="", axis=AXIS, order=range(20)):
         ("X", "Y", ""),
         ("x [um]", "y [um]", " (µm)"),
         ("X (µm)", "Y (µm)", " (µm)"),
+        ("X （µm）", "Y （µm）", " (µm)"),
         ("x_mm", "y_mm", " (mm)"),
         ("Stage X", "Stage Y", ""),
     ],
@@ -53,6 +54,7 @@ def test_wide_and_long_tables(tmp_path, x, y, unit, order):
     for rows in (wide(x, y, order), [[x, y, "Raman shift", "Intensity"], *long(order)]):
         data = dw.load(write(tmp_path / "a.csv", rows))
         assert_map(data, unit, order=order)
+        assert data.axis_name == ("Raman shift" if len(rows[0]) == 4 else "")
 
 
 def test_exports_of_wire_and_labspec(tmp_path):
@@ -61,7 +63,9 @@ def test_exports_of_wire_and_labspec(tmp_path):
     assert_map(dw.load(write(tmp_path / "a.txt", text_of(long(), "\t"))))
     labspec = text_of(wide("", ""), "\t")
     assert_map(dw.load(write(tmp_path / "a.txt", labspec)))
-    assert_map(dw.load(write(tmp_path / "a.txt", LABSPEC + labspec, "cp1252")), " (µm)")
+    data = dw.load(write(tmp_path / "a.txt", "#AxisUnit[1]=1/cm\n" + LABSPEC + labspec, "cp1252"))
+    assert_map(data, " (µm)")
+    assert data.axis_name == "1/cm"
 
 
 def test_a_workbook(tmp_path):

@@ -13,7 +13,7 @@ from ....data._dataset import Dataset
 from ..._options import Options
 from ..._parts import Part
 from .._format import Head
-from ._binary import fields, numbers, text
+from ._binary import fields, numbers, require_signature, text
 from ._spectra import NANOMETRES, chosen, curves, date_text, part, reading
 
 _SIGNATURE = re.compile(rb"ASD|as[2-9]")
@@ -33,8 +33,7 @@ def is_asd(head: Head) -> bool:
 def read_asd(path: Path, options: Options) -> Part:
     content = path.read_bytes()
     with reading(path, "ASD"):
-        if not _SIGNATURE.match(content):
-            raise ValueError("it does not start as such a file does")
+        require_signature(_SIGNATURE.match(content))
         kind, first, step, storage, points = fields(content, "<B4x2fB4xH", 186)
         if storage not in _TYPES:
             raise ValueError("its numbers are of an unknown type")

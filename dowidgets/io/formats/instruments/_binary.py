@@ -14,12 +14,11 @@ from numpy.typing import DTypeLike
 
 from ...._text import byte_size
 from ...._workers import checkpoint, watched
-from ....data._lazy_arrays import release_pages
 from ....data._scratch import allocate, write
 from ..._options import Options
 
 # Small enough to stay in the processor's cache while it is transposed and cleaned.
-_VALUES_AT_ONCE = 1 << 18
+_VALUES_AT_ONCE = 1 << 19
 
 
 def require_within(size: int, start: int, length: int) -> None:
@@ -28,6 +27,12 @@ def require_within(size: int, start: int, length: int) -> None:
         raise ValueError("it states a negative size")
     if start + length > size:
         raise ValueError(f"it has {size:,} bytes, and should have {start + length:,} or more")
+
+
+def require_signature(is_signed: object) -> None:
+    """For a file that was taken by its suffix, so that a folder does not skip it as a stray."""
+    if not is_signed:
+        raise ValueError("it does not start as such a file does")
 
 
 def fields(content: bytes, layout: str, start: int) -> tuple[Any, ...]:
@@ -44,7 +49,7 @@ def numbers(content: bytes, dtype: DTypeLike, start: int, count: int) -> np.ndar
 def decoded(content: bytes) -> str:
     """Instruments write UTF-8 or their computer's code page, and do not say which."""
     try:
-        return content.decode("utf-8-sig")
+        return content.decode("utf-16" if content.startswith(b"\xff\xfe") else "utf-8-sig")
     except UnicodeDecodeError:
         return content.decode("cp1252", "replace")
 
@@ -54,18 +59,8 @@ def text(content: bytes) -> str:
     return " ".join(decoded(content.partition(b"\0")[0]).split())
 
 
-def mapped(path: Path, dtype: DTypeLike, start: int, shape: tuple[int, ...]) -> np.memmap:
-    if min(shape) < 1:
-        raise ValueError("it holds no values")
-    length = np.dtype(dtype).itemsize
-    for size in shape:
-        length *= size
-    require_within(path.stat().st_size, start, length)
-    return np.memmap(path, dtype, "r", start, shape)
-
-
 def copied(
-    source: np.memmap,
+    path: Path,
     spectra_of: Callable[[slice], np.ndarray],
     lines: int,
     options: Options,
@@ -74,12 +69,12 @@ def copied(
 
     `spectra_of` gives those of some of its `lines`. Over the budget, they go to a scratch file.
     """
-    first = spectra_of(slice(1))
+    first = spectra_of(slice(0, 1))
     shape = (lines * len(first), first.shape[1])
     values = allocate(shape, first.dtype.newbyteorder("="), options.budget)
     if values is None:
         raise MemoryError(
-            f"{Path(str(source.filename)).name} takes {byte_size(lines * first.nbytes)}, which "
+            f"{path.name} takes {byte_size(lines * first.nbytes)}, which "
             "fits neither the memory budget nor the disk. Raise memory=, or set TMPDIR to a "
             "folder on a larger disk."
         )
@@ -87,8 +82,7 @@ def copied(
     with watched(lines, options.progress, "Reading"):
         for start in range(0, lines, step):
             rows = slice(start * len(first), (start + step) * len(first))
-            write(values, (rows,), spectra_of(slice(start, start + step)))
-            release_pages(source)
+            write(values, (rows,), spectra_of(slice(start, min(start + step, lines))))
             checkpoint(min(step, lines - start))
     return values
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..._options import Options
 from ..._parts import Part
 from ...layouts._pixels import pixel_labels
 from .._format import Head
-from ._binary import copied, decoded, mapped
+from ._binary import copied, decoded, require_within
 from ._spectra import (
     MICROMETRES,
     NANOMETRES,
@@ -28,8 +30,24 @@ from ._spectra import (
     require_axis,
 )
 
-_SIGNATURE = re.compile(rb"(\xef\xbb\xbf)?\s*ENVI\s")
-_RAW = ("", ".img", ".dat", ".raw", ".sli", ".bsq", ".bil", ".bip", ".bin", ".hyspex", ".cube")
+_SIGNATURE = re.compile(r"\s*ENVI\s")
+_RAW = (
+    "",
+    ".img",
+    ".dat",
+    ".raw",
+    ".sli",
+    ".bsq",
+    ".bil",
+    ".bip",
+    ".bin",
+    ".hyspex",
+    ".cube",
+    ".envi",
+    ".rfl",
+    ".float",
+    ".hsi",
+)
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
 _COMPLEX = (6, 9)
 _ORDERS = {"bsq": "bls", "bil": "lbs", "bip": "lsb"}
@@ -54,13 +72,35 @@ _BANDS_AT_ONCE = 8
 _CONVERT = "Convert it with gdal_translate -of ENVI."
 
 
+class _Cube(NamedTuple):
+    path: Path
+    dtype: np.dtype
+    offset: int
+    # Of lines, samples and bands, by their initials.
+    order: str
+    sizes: dict[str, int]
+
+    def read(self, lines: slice) -> np.ndarray:
+        """As (lines, samples, bands). A memory map would keep much of each band resident."""
+        sizes = self.sizes | {"l": lines.stop - lines.start}
+        block = np.empty([sizes[letter] for letter in self.order], self.dtype)
+        runs = block.reshape(math.prod(block.shape[: self.order.index("l")]), -1)
+        line_bytes = runs[0].nbytes // sizes["l"]
+        with self.path.open("rb") as file:
+            for number, run in enumerate(runs):
+                file.seek(self.offset + (number * self.sizes["l"] + lines.start) * line_bytes)
+                if file.readinto(run.view("u1").data) != run.nbytes:
+                    raise ValueError(f"{self.path.name} shrank while it was read. Load it again.")
+        return block.transpose([self.order.index(letter) for letter in "lsb"])
+
+
 def is_envi(head: Head) -> bool:
     if head.is_folder:
         return False
     if head.suffix == ".hdr":
         # Beside a TIFF, the header only describes that.
         is_other = re.search(r"(?im)^file type *= *(tiff?|jpeg|png|hdf)", head.text)
-        return bool(_SIGNATURE.match(head.start)) and not is_other
+        return bool(_SIGNATURE.match(head.text)) and not is_other
     return head.suffix in _RAW and envi_files(head.path)[1:] == (head.path,)
 
 
@@ -73,7 +113,7 @@ def envi_files(path: Path) -> tuple[Path, ...]:
         return (path, max(raw, key=os.path.getsize)) if raw else (path,)
     for name in (path.name + ".hdr", path.name + ".HDR", path.stem + ".hdr", path.stem + ".HDR"):
         header = path.parent / name
-        if os.path.isfile(header) and _SIGNATURE.match(Head(header).start):
+        if os.path.isfile(header) and _SIGNATURE.match(Head(header).text):
             others = envi_files(header)[1:]
             return (header, path) if others and os.path.samefile(others[0], path) else (path,)
     return (path,)
@@ -100,25 +140,27 @@ def read_envi(path: Path, options: Options) -> Part:
         scale = float(entries.get("reflectance scale factor") or 1)
         scale = scale if 0 < scale < np.inf else 1.0
     with reading(raw[0], f"the data that {header.name} describes"):
-        source = mapped(raw[0], dtype, offset, tuple(sizes[letter] for letter in order))
-    notes = _notes(entries, scale, raw[0], raw[0].stat().st_size - offset, source)
+        if not (described := math.prod(sizes.values()) * dtype.itemsize):
+            raise ValueError("it holds no values")
+        require_within(raw[0].stat().st_size, offset, described)
+    notes = _notes(entries, scale, raw[0], raw[0].stat().st_size - offset, described)
     bands = None
     if not _keeps_all(path, options) and not good.all():
         bad = counted(int((~good).sum()), "band")
         notes.append(f"Left out {bad} that the header marks as bad (column='all' keeps them).")
         bands, axis = np.flatnonzero(good), None if axis is None else axis[good]
     codes += missing_codes(options)
-    cube = np.asarray(source).transpose([order.index(letter) for letter in "lsb"])
+    cube = _Cube(raw[0], dtype, offset, order, sizes)
 
     @np.errstate(all="ignore")
     def spectra_of(lines: slice) -> np.ndarray:
-        block = _by_pixel(cube[lines])
+        block = _by_pixel(cube.read(lines))
         block = block if bands is None else block.take(bands, axis=-1)
         if codes or scale != 1 or dtype.kind == "f":
             block = cleared(block, codes, _LARGEST)
         return (block if scale == 1 else block / scale).reshape(-1, block.shape[-1])
 
-    values = copied(source, spectra_of, sizes["l"], options)
+    values = copied(raw[0], spectra_of, sizes["l"], options)
     settings = {name.capitalize(): entries.get(name) for name in _SETTINGS}
     settings = {name: value for name, value in settings.items() if value != "Unknown"}
     if sizes["b"] == 1:
@@ -242,13 +284,13 @@ def _good_bands(entries: dict[str, str], bands: int) -> np.ndarray:
 
 
 def _notes(
-    entries: dict[str, str], scale: float, raw: Path, size: int, source: np.ndarray
+    entries: dict[str, str], scale: float, raw: Path, size: int, described: int
 ) -> list[str]:
     notes = []
-    if size >= source.nbytes * 1.01 + 1024:
+    if size >= described * 1.01 + 1024:
         notes.append(
             f"{CAUTION} {raw.name} holds {byte_size(size)}, of which its header describes "
-            f"{byte_size(source.nbytes)}. Check the header's data type and sizes."
+            f"{byte_size(described)}. Check the header's data type and sizes."
         )
     if scale != 1:
         notes.append(f"The values were divided by the reflectance scale factor, {scale:g}.")

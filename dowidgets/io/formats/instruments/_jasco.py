@@ -29,7 +29,9 @@ _FIRST_SETTINGS = (1, 3, 2, 4)
 
 
 def is_jasco(head: Head) -> bool:
-    return (head.start.startswith(_FLAT) and head.is_binary) or has_stream(head, "Y-Data")
+    if has_stream(head, "Root Entry"):
+        return has_stream(head, "Y-Data")
+    return (head.start.startswith(_FLAT) or head.suffix in (".jws", ".jrs")) and head.is_binary
 
 
 def read_jasco(path: Path, options: Options) -> Part:

@@ -12,7 +12,7 @@ from ..._merge import typed
 from ..._options import Options
 from ..._parts import Part
 from .._format import Head
-from ._binary import fields, numbers, require_within, text
+from ._binary import fields, numbers, require_signature, require_within, text
 from ._spectra import (
     MICROMETRES,
     NANOMETRES,
@@ -52,8 +52,7 @@ def is_omnic(head: Head) -> bool:
 def read_omnic(path: Path, options: Options) -> Part:
     content = path.read_bytes()
     with reading(path, "Thermo OMNIC"):
-        if not content.startswith(_SIGNATURE):
-            raise ValueError("it does not start as such a file does")
+        require_signature(content.startswith(_SIGNATURE))
         title, count, when = fields(content, "<256s8xHI", 30)
         entries = [fields(content, "<BxII", 304 + 16 * place) for place in range(count)]
         headers, blocks, titles = (

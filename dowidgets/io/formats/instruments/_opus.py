@@ -20,7 +20,7 @@ from ._binary import fields, require_within
 from ._spectra import MICROMETRES, NANOMETRES, WAVENUMBER, chosen, curves, part, reading
 
 _NAME = "Bruker OPUS"
-_MOST_BLOCKS = 4096
+_MOST_BLOCKS = 1024
 _AXES = {
     "WN": WAVENUMBER,
     "MI": MICROMETRES,
@@ -50,6 +50,7 @@ _REFERENCE = 2
 _SINGLE_BEAM = 1
 _NO_SPECTRA = (2, 3, 7, 8, 22)  # Interferograms, phases, traces and matches.
 _WHOLE_NUMBERS = 2
+_GRID = ("dpf", "npt", "fxv", "lxv", "csf", "dxu")
 
 
 def is_opus(head: Head) -> bool:
@@ -61,9 +62,7 @@ def read_opus(path: Path, options: Options) -> Part:
     content = path.read_bytes()
     with reading(path, _NAME):
         blocks = _parsed_blocks(library, content)
-        pairs = library.block.pair_data_and_status_blocks(blocks)
-        # Of two alike, the library lists the later first, and that is the finished one.
-        pairs.sort(key=lambda pair: _rank(pair[0].type))
+        pairs = _pairs(library, blocks)
         stored = [block.type for block in blocks if block.is_data() or block.is_data_series()]
         if stored and (not pairs or _rank(pairs[0][0].type) > min(map(_rank, stored))):
             raise ValueError("its spectrum does not fit the parameters that it states")
@@ -79,6 +78,22 @@ def read_opus(path: Path, options: Options) -> Part:
         title: partial(_spectra, *pair) for title, pair in zip(titles, pairs, strict=True)
     }
     return part(chosen(path, _NAME, quantities, options), settings, options)
+
+
+def _pairs(library: Any, blocks: list[Any]) -> list[tuple[Any, Any]]:
+    """Each spectrum with its parameters, the finished one first: of two alike, the later."""
+    pairs = library.block.pair_data_and_status_blocks(blocks)
+    paired = [block for block, _ in pairs]
+    # The library tells alike blocks apart by their extremes, and drops them where that fails.
+    for block in (block for block in blocks if block.is_data() and block not in paired):
+        statuses = [
+            other
+            for other in blocks
+            if other.is_data_status() and library.block.is_data_status_type_match(block, other)
+        ]
+        if len({tuple(map(status.data.get, _GRID)) for status in statuses}) == 1:
+            pairs.append((block, statuses[0]))
+    return sorted(pairs, key=lambda pair: (_rank(pair[0].type), -pair[0].start))
 
 
 def _rank(kind: tuple[int, ...]) -> tuple[bool, ...]:

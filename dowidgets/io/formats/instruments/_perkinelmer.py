@@ -10,7 +10,7 @@ import numpy as np
 from ..._options import Options
 from ..._parts import Part
 from .._format import Head
-from ._binary import fields, numbers, require_within, text
+from ._binary import fields, numbers, require_signature, require_within, text
 from ._spectra import MICROMETRES, NANOMETRES, WAVENUMBER, curves, part, reading
 
 _SIGNATURE = b"PEPE2D"
@@ -41,12 +41,16 @@ _QUANTITIES = {
 
 
 def is_perkinelmer(head: Head) -> bool:
-    return head.start.startswith(_SIGNATURE) and head.is_binary
+    is_own = (
+        head.start.startswith(_SIGNATURE) if head.start[:4] == b"PEPE" else head.suffix == ".sp"
+    )
+    return is_own and head.is_binary
 
 
 def read_perkinelmer(path: Path, options: Options) -> Part:
     content = path.read_bytes()
     with reading(path, "PerkinElmer"):
+        require_signature(content.startswith(_SIGNATURE))
         members: dict[int, bytes] = {}
         for number, start, end in _blocks(content, _FIRST_BLOCK, len(content)):
             if number == _DATA_SET:

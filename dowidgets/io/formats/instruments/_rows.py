@@ -17,8 +17,16 @@ from ._wdf import is_wdf, read_wdf
 
 _row = partial(Format, native=True)
 
-# These come before the rows that refuse other OLE2 containers, or take them for workbooks.
-CONTAINERS = (
+# These would pass another test: bare numbers may start in any way, and OLE2 also holds workbooks.
+DISGUISED = (
+    _row(
+        "ENVI",
+        (".sli", ".bsq", ".bil", ".bip"),
+        is_envi,
+        read=read_envi,
+        size_limit=False,
+        files=envi_files,
+    ),
     _row("JASCO", (".jws", ".jrs"), is_jasco, read=read_jasco),
     _row("Shimadzu UVProbe", (), is_shimadzu, read=read_shimadzu),
 )
@@ -29,12 +37,4 @@ INSTRUMENTS = (
     _row("Thermo OMNIC", (".spa", ".spg"), is_omnic, read=read_omnic),
     _row("ASD", (".asd",), is_asd, read=read_asd),
     _row("Galactic SPC", (".spc", ".cgm"), is_spc, read=read_spc),
-    _row(
-        "ENVI",
-        (".sli", ".bsq", ".bil", ".bip"),
-        is_envi,
-        read=read_envi,
-        size_limit=False,
-        files=envi_files,
-    ),
 )

@@ -12,7 +12,7 @@ from ..._options import Options
 from ..._parts import Part
 from ...layouts._pixels import coordinate_name, pixel_labels
 from .._format import Head
-from ._binary import decoded, fields, numbers, require_within, text
+from ._binary import decoded, fields, numbers, require_signature, require_within, text
 from ._spectra import (
     MICROMETRES,
     NANOMETRES,
@@ -75,14 +75,16 @@ class _Header(NamedTuple):
 
 
 def is_spc(head: Head) -> bool:
-    """It has no signature but one letter, so the suffix counts too."""
-    is_marked = head.start[1:2] in (b"K", b"L", b"M")
-    return head.suffix in (".spc", ".cgm") and is_marked and head.is_binary
+    """Its signature is a single letter, so the suffix decides."""
+    # Small whole numbers look like UTF-16, but no text has the header's run of zeros.
+    is_binary = head.is_binary or bytes(32) in head.start.rstrip(b"\0")[:512]
+    return head.suffix in (".spc", ".cgm") and is_binary
 
 
 def read_spc(path: Path, options: Options) -> Part:
     content = path.read_bytes()
     with reading(path, "Galactic SPC"):
+        require_signature(content[1] in (_NEW, _BIG_ENDIAN, _OLD))
         header = _old_header(content) if content[1] == _OLD else _new_header(content)
         if header.spectra < 1:
             raise ValueError("it holds no spectra")

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...._optional import require
 from ....data._dataset import Dataset
+from ....data._lazy_arrays import release_pages
 from ..._options import Options
 from ..._parts import Part
 from ...layouts._pixels import coordinate_columns, pixel_labels, row_order
 from .._format import Head
-from ._binary import copied, fields, mapped, require_within
+from ._binary import copied, fields, require_signature, require_within
 from ._spectra import (
     MICROMETRES,
     NANOMETRES,
@@ -71,16 +72,15 @@ def read_wdf(path: Path, options: Options) -> Part:
     codes, notes = missing_codes(options), []
     with path.open("rb") as stream, reading(path, "Renishaw WiRE"):
         blocks = _blocks(stream, path.stat().st_size)
-        if _SIGNATURE not in blocks:
-            raise ValueError("it does not start as such a file does")
+        require_signature(_SIGNATURE in blocks)
         file = library.Wdf()
         file.open_fd(stream)
         header = file.hdr
         _check(header, blocks, library)
         count = header.ncollected
-        source = mapped(path, "<f4", blocks[b"DATA"][0], (count, header.npoints))
         listed = file.xlist()
         require_axis(axis := np.array(listed), header.npoints)
+        source = np.memmap(path, "<f4", "r", blocks[b"DATA"][0], (count, header.npoints))
         metadata = _origins(file) if b"ORGN" in blocks else {}
         names = _AXES.get(listed.units.name, ""), header.units.name
         settings = _settings(header, library, stream, blocks)
@@ -96,10 +96,12 @@ def read_wdf(path: Path, options: Options) -> Part:
 
     @np.errstate(all="ignore")
     def spectra_of(rows: slice) -> np.ndarray:
-        return cleared(np.asarray(source)[order[rows]], codes)
+        spectra = cleared(np.asarray(source)[order[rows]], codes)
+        release_pages(source)
+        return spectra
 
     data = Dataset(
-        copied(source, spectra_of, count, options),
+        copied(path, spectra_of, count, options),
         kind="curves",
         axis=axis,
         axis_name=names[0],

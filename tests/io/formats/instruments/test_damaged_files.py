@@ -99,3 +99,13 @@ def test_sizes_on_which_the_libraries_would_loop_for_ever(tmp_path):
     wdf = files.wdf(ONE).replace(b"DATA" + struct.pack("<4xQ", 256), b"DATA" + bytes(12))
     for name, content in {"batch7.0": opus, "batch7.wdf": wdf}.items():
         assert attempt(tmp_path / name, content) is None
+
+
+@pytest.mark.parametrize("name", [name for name in files.WRITERS if name != "OPUS"])
+def test_a_file_that_lost_its_signature_is_no_stray(tmp_path, name):
+    suffix, writer = files.WRITERS[name]
+    for number in range(3):
+        content = writer(ONE)
+        write(tmp_path / f"s{number}{suffix}", content if number else bytes(8) + content[8:])
+    with pytest.raises(ValueError, match=rf"s0\{suffix} could not be read"):
+        dw.load(tmp_path)

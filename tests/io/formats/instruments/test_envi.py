@@ -21,6 +21,7 @@ def test_a_cube_is_a_spectrum_for_each_pixel_in_row_order(tmp_path, interleave, 
     data = dw.load(write_envi(tmp_path / "a.img", cube, interleave, header_offset=7))
     assert_spectra(data, cube.reshape(20, -1))
     assert data.values.dtype == np.dtype(dtype).newbyteorder("=")
+    assert "labels: 0, 0; 1, 0; 2, 0" in repr(data)
     assert (data.axis_name, data.labels[7]) == ("Wavelength (nm)", "2, 1")
     assert_array_equal(data.metadata["X"], np.tile(range(5), 4))
     assert_array_equal(data.metadata["Y"], np.repeat(range(4), 5))
@@ -43,7 +44,8 @@ def test_what_a_camera_saves_beside_a_cube_is_left_out(tmp_path):
         write_envi(tmp_path / f"{name}.raw", CUBE if name == "leaf" else CUBE[:1])
     write_envi(tmp_path / "labels.img", np.ones((4, 5, 1), "u1"), wavelength=None)
     write(tmp_path / "leaf.txt", pairs(PIXELS.mean(axis=0)))
-    Image.new("RGB", (5, 4)).save(tmp_path / "leaf.png")
+    for name in ("leaf", *"abcdefghi"):
+        Image.new("RGB", (5, 4)).save(tmp_path / f"{name}.png")
     data = dw.load(tmp_path)
     assert_spectra(data, PIXELS)
     assert has_note(data, "DARKREF_leaf", "WHITEREF_leaf")
@@ -61,7 +63,8 @@ def test_cubes_of_a_folder_are_joined(tmp_path):
     )
 
 
-def test_a_library_has_names_and_deleted_channels(tmp_path):
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+def test_a_library_has_names_and_deleted_channels(tmp_path, encoding):
     values = PIXELS[:3, :, None].copy()
     values[1, 4] = -1.23e34
     header = write_envi(
@@ -72,7 +75,7 @@ def test_a_library_has_names_and_deleted_channels(tmp_path):
         spectra_names=braced(["opal <74µm", "talc", "mica"]),
         z_plot_titles="{Wavelength, Reflectance}",
     )
-    write(header, header.read_text("utf-8").replace("\n", "\r\n"), "cp1252")
+    write(header, header.read_text("utf-8").replace("\n", "\r\n"), encoding)
     data = dw.load(header)
     assert_spectra(data, np.where(values < 0, np.nan, values)[..., 0])
     assert data.labels == ("opal <74µm", "talc", "mica")
@@ -141,3 +144,10 @@ def test_a_cube_is_held_once_or_stays_on_disk(tmp_path):
         tracemalloc.stop()
         assert peak < most * cube.nbytes
         assert_array_equal(data.values, cube.reshape(-1, 1500))
+
+
+def test_numbers_that_look_like_another_format(tmp_path):
+    cube = np.full((20, 20, len(AXIS)), ord("G"), "u1")
+    cube[0, 1, 0] = 0
+    write_envi(tmp_path / "a.raw", cube)
+    assert_spectra(dw.load(tmp_path / "a.raw"), cube.reshape(400, -1))

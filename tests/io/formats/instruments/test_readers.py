@@ -214,3 +214,13 @@ def test_a_later_data_set_of_shimadzu(load):
 def test_a_variant_that_is_not_read_is_refused_by_name(load, name, content):
     with pytest.raises(ValueError, match=f"{name} .*not read: (JASCO|WiRE).* as text"):
         load(name, content)
+
+
+def test_opus_blocks_with_the_same_extremes(load):
+    content = files.opus(0 * ONE)
+    assert load("a.0", content, column="all").labels[:2] == ("Absorbance", "Absorbance (2)")
+
+
+def test_small_whole_numbers_are_not_taken_for_utf_16(load):
+    counts, axis = np.arange(3000)[None] % 90 + 33, np.arange(3000.0)
+    assert_close(load("a.spc", files.spc(counts / 2**15, axis, kind="i2")), counts / 2**15, axis)
