@@ -56,6 +56,13 @@ def channel_index(result: Analysis, channel: int | str) -> int:
     return _lookup(channel, result.channels, "channel" if result.grid else "variable")
 
 
+def metadata_column(result: Analysis, name: str) -> np.ndarray:
+    if name not in result.data.metadata:
+        known = listed(list(result.data.metadata)) or "none"
+        raise ValueError(f"There is no metadata column {name!r}. The columns are: {known}.")
+    return result.data.metadata[name]
+
+
 def _lookup(key: Any, names: tuple[str, ...], noun: str) -> int:
     if isinstance(key, str):
         if key not in names:

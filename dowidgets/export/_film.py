@@ -24,7 +24,7 @@ from ..analysis._ruling import Ruling
 from ..scene._levels import by_rank
 from ..scene._titles import function_name
 from ..scene.images._orthoviews import Slice, slices_of
-from ..scene.images._slices import shading_of
+from ..scene.images._shading import shading_of
 from ._arguments import channel_index, chosen_cap, chosen_quantile, function_indices, require_kind
 from ._figures._fom import fom
 from ._figures._images import draw_map_alone
@@ -91,10 +91,11 @@ def film(
         raise ValueError("selected picks no function, so the film would be empty.")
 
     worst = int(by_rank(result)[0])
+    shading = shading_of(result, None if channel is None else channel_index(result, channel))
     where: dict[str, Any] = {
         "position": result.peak(worst) if position is None else position,
         "only": 2 if plane is None and len(result.grid) == 3 else plane,
-        "shading": shading_of(result, None if channel is None else channel_index(result, channel)),
+        "shading": shading._replace(signed=False),  # a film has no key for the values
         "most": _PANEL_PIXELS,
     }
     (first,) = slices_of(result, worst, **where)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._palette import CATEGORIES
+from .._palette import CATEGORIES, LIGHT, SEQUENCE, ramp_table
+from ._ticks import number
 
 
 class Groups(NamedTuple):
@@ -27,3 +28,35 @@ def groups_of(column: np.ndarray, other_colour: str) -> Groups | None:
     if len(names) > len(largest):
         legend.append((other_colour, "others"))
     return Groups(colours[members], legend)
+
+
+class Group(NamedTuple):
+    """Functions that share a colour, given as #rrggbb."""
+
+    name: str
+    colour: str
+    members: np.ndarray | slice
+
+
+EVERYONE = (Group("", LIGHT.regular, slice(None)),)
+
+
+def divided(column: np.ndarray) -> list[Group]:
+    """The groups of `groups_of`. Varied numbers make quarters, coloured as in their gradient."""
+    if groups := groups_of(column, LIGHT.regular):
+        return [
+            Group(name, shade, np.flatnonzero(groups.colours == shade))
+            for shade, name in groups.legend
+        ]
+    values, known = column.astype(float), np.isfinite(column)
+    bounds = np.quantile(values[known], [0, 0.25, 0.5, 0.75, 1])
+    quarters = np.where(known, np.searchsorted(bounds[1:-1], values), -1)
+    found = []
+    for quarter in np.unique(quarters[known]):
+        own = values[members := np.flatnonzero(quarters == quarter)]
+        shade = ramp_table(256, SEQUENCE)[
+            round(255 * (np.median(own) - bounds[0]) / np.ptp(bounds))
+        ]
+        name = " to ".join(dict.fromkeys(number(end) for end in (own.min(), own.max())))
+        found.append(Group(name, f"#{bytes(shade).hex()}", members))
+    return found + [Group("missing", LIGHT.regular, np.flatnonzero(~known))] * (not known.all())

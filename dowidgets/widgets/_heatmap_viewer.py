@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import traitlets as t
 
@@ -33,6 +33,8 @@ class HeatmapViewer(View):
         None does so for one that only the checks find.
     order
         For curves, the order of the rows: "data", "fdo" or "cfo".
+    reverse
+        For curves, let the axis run the other way. It is shared through the state.
     mode, opacity
         "side" by side, or "overlay" with an opacity from 0 (the image) to 1 (the heatmap).
     median
@@ -41,6 +43,18 @@ class HeatmapViewer(View):
         Show what the others predict for this image as well. None does so with `unexplained`.
     channel
         The index or name of the channel to show in grey. None shows colour images in colour.
+    levels
+        The values (low, high) at the ends of the image's scale, or "focus" to fit them to each
+        focused function. None is one range for all, widened for a function that it would clip.
+    diverging
+        Show values in two hues either side of 0. None does so for signed data.
+    drag
+        What dragging on a picture sets: the "position" or the "levels".
+    plane
+        For volumes, the one slice to enlarge: "axial", "coronal", "sagittal", or the grid axis
+        that it cuts across. None shows all three.
+    mosaic
+        For volumes, show parallel slices in that plane: True, or how many.
     zoom, center
         The magnification, from 1, and the gridpoint in the middle of the picture.
     follow_peak
@@ -73,14 +87,14 @@ class HeatmapViewer(View):
     def _shows_rest(self) -> bool:
         return bool(self.unexplained)
 
-    def _add_unexplained_control(self) -> None:
+    def _add_unexplained_control(self, **look: Any) -> None:
         tip = "Show only what the other functions do not predict"
-        self._chrome.add_toggle(self, "unexplained", "Unexplained", tip=tip, icon="unexplained")
+        self._chrome.add_toggle(self, "unexplained", "Unexplained", tip=tip, **look)
 
     def _add_cap_control(self) -> None:
         self._usual_cap = automatic_cap(self._source)
         tip = "The outlyingness that is drawn darkest"
-        self._chrome.add_slider(self, "cap", "Cap", (1, 50, 0.5), tip=tip)
+        self._chrome.add_slider(self, "cap", "Cap", (1, 50, 0.5), tip=tip, rare=True)
 
     def _show_cap(self) -> float:
         """The cap in force, which its control is made to show."""

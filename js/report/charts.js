@@ -1,5 +1,5 @@
 // The report's charts of all functions: scatter plots and the heatmap.
-import { clipped, drawAxes, heatKeys, keepDrawn, key, pathThrough, shape } from "./plot.js";
+import { clipped, drawAxes, heatKeys, inBothThemes, keepDrawn, key, pathThrough, shape } from "./plot.js";
 
 /** @typedef {import("./plot.js").Axis} Axis */
 /** @typedef {import("./report.js").Report} Report */
@@ -51,8 +51,9 @@ function scatterKeys({ points, reference, suspects, thinned, cutoff = "cutoff" }
 }
 
 /** @param {Heatmap} chart @param {Report} report */
-function heatmapKeys(chart, { measure, cap }) {
-  return [...heatKeys(measure, cap, chart.unused), key("triangle", "flagged"), key("line", "shown in detail")];
+function heatmapKeys(chart, { measure, cap, rows }) {
+  const suspect = rows.some((row) => row.suspect) ? [key("diamond", "also suspect")] : [];
+  return [...heatKeys(measure, cap, chart.unused), key("triangle", "flagged"), ...suspect, key("line", "shown in detail")];
 }
 
 /**
@@ -133,9 +134,13 @@ function drawHeatmap(holder, chart, report, choose) {
   const outline = shape("rect", { class: "ring", ...box, y: -rowHeight / 2, height: rowHeight });
   const marks = report.rows.flatMap((row) =>
     row.flagged ? `M${right + 3},${plot.y.at(row.index)}l6,-3v6z` : []);
-  plot.area.append(shape("image", { ...box, href: chart.image, preserveAspectRatio: "none", transform }));
+  const suspects = report.rows.flatMap((row) =>
+    row.suspect ? `M${right + 3},${plot.y.at(row.index)}l3,-3.5l3,3.5l-3,3.5z` : []);
+  const image = shape("image", { ...box, href: chart.image, preserveAspectRatio: "none", transform });
+  plot.area.append(...inBothThemes(image, report));
   plot.svg.append(
     shape("rect", { class: "axis", ...box }),
+    shape("path", { class: "margin-suspects", d: suspects.join("") }),
     shape("path", { class: "margin-marks", d: marks.join("") }),
     outline,
   );

@@ -23,7 +23,8 @@ const view = { range: null, channel: 0, centred: false };
  * @param {Curves} shared
  * @param {import("./report.js").Report} report
  */
-export function curvePicture(curve, shared, { measure, cap }) {
+export function curvePicture(curve, shared, report) {
+  const { measure, cap } = report;
   const holder = element("div", { class: "plot" });
   const reset = element("button", { type: "button" }, "Show all");
   const centre = element("button", { type: "button" }, curve.expected ? "Subtract expected" : "Subtract median");
@@ -33,7 +34,7 @@ export function curvePicture(curve, shared, { measure, cap }) {
     tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", String(i === view.channel)));
     centre.setAttribute("aria-pressed", String(view.centred));
     [reset.hidden, hint.hidden] = [!view.range, Boolean(view.range)];
-    drawCurve(holder, curve, shared, measure, cap, (range) => change({ range }));
+    drawCurve(holder, curve, shared, report, (range) => change({ range }));
   };
   /** @param {Partial<typeof view>} changes */
   const change = (changes) => {
@@ -61,11 +62,10 @@ export function curvePicture(curve, shared, { measure, cap }) {
  * @param {HTMLElement} holder
  * @param {Curve} curve
  * @param {Curves} shared
- * @param {string} measure
- * @param {number} cap
+ * @param {import("./report.js").Report} report
  * @param {(range: number[]) => void} zoom
  */
-function drawCurve(holder, curve, shared, measure, cap, zoom) {
+function drawCurve(holder, curve, shared, { measure, cap, palettes }, zoom) {
   const [channel, measured] = [shared.channels[view.channel], curve.values[view.channel]];
   const [base, baseName] = curve.expected ? [curve.expected[view.channel], "expected"] : [channel.median, "median"];
   const [name, at] = [channel.name + (view.centred ? ` − ${baseName}` : ""), curve.at ?? shared.at];
@@ -98,9 +98,13 @@ function drawCurve(holder, curve, shared, measure, cap, zoom) {
     guide,
   );
   const strip = { x: left, y: bottom + STRIP_GAP, width: right - left, height: STRIP_HEIGHT };
-  const href = stripPicture(visible.map((i) => plot.x.at(at[i]) - left), visible.map((i) => curve.local[i]), strip.width, cap);
+  const [places, local] = [visible.map((i) => plot.x.at(at[i]) - left), visible.map((i) => curve.local[i])];
+  const strips = ["strip on-light", "on-dark"].map((theme, dark) => {
+    const href = stripPicture(places, local, strip.width, cap, palettes[dark]);
+    return shape("image", { class: theme, ...strip, href, preserveAspectRatio: "none" });
+  });
   plot.svg.append(
-    shape("image", { class: "strip", ...strip, href, preserveAspectRatio: "none" }),
+    ...strips,
     shape("rect", { class: "axis", ...strip }),
   );
 
@@ -150,23 +154,19 @@ function spread(values, margin) {
  * @param {Series} local
  * @param {number} width
  * @param {number} cap
+ * @param {string} palette A PNG's chunk of colours: from −cap to cap, and then that of a gap.
  */
-function stripPicture(places, local, width, cap) {
+function stripPicture(places, local, width, cap, palette) {
   const canvas = element("canvas", { width, height: 1 });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  const style = getComputedStyle(document.documentElement);
-  const stops = style.getPropertyValue("--diverging").split(",");
+  const bytes = Uint8Array.from(atob(palette).slice(8, -4), (byte) => byte.charCodeAt(0));
+  const gap = bytes.length / 3 - 1;
   for (const i of [...places.keys()].sort((a, b) => Math.abs(local[a] ?? 0) - Math.abs(local[b] ?? 0))) {
     const ends = [i - 1, i + 1].map((beside) => (places[i] + (places[beside] ?? places[i])) / 2);
     const start = Math.floor(Math.min(...ends));
-    /** @param {string} colour @param {number} opacity */
-    const paint = (colour, opacity) => {
-      Object.assign(context, { fillStyle: colour, globalAlpha: opacity });
-      context.fillRect(start, 0, Math.max(1, Math.ceil(Math.max(...ends)) - start), 1);
-    };
-    const along = ((clamp((local[i] ?? 0) / cap, -1, 1) + 1) / 2) * (stops.length - 1);
-    paint(local[i] === null ? style.getPropertyValue("--missing") : stops[Math.floor(along)], 1);
-    paint(stops[Math.ceil(along)], along % 1);
+    const level = local[i] === null ? gap : Math.round(((clamp(local[i] / cap, -1, 1) + 1) / 2) * (gap - 1));
+    context.fillStyle = `rgb(${bytes.subarray(3 * level, 3 * level + 3)})`;
+    context.fillRect(start, 0, Math.max(1, Math.ceil(Math.max(...ends)) - start), 1);
   }
   return canvas.toDataURL();
 }

@@ -1,13 +1,14 @@
 // The report's panel for the chosen function.
 import { element } from "../shared/dom.js";
 import { curvePicture } from "./curve.js";
-import { formatted, heatKeys, key } from "./plot.js";
+import { formatted, heatKeys, inBothThemes, key } from "./plot.js";
 
 /** @typedef {import("./report.js").Report} Report */
 /** @typedef {import("./report.js").Row} Row */
 /**
  * @typedef {{name: string, picture: string, median: string, heat: string, unused: boolean,
  *   columns: number, tallness: number, ends: string[], marked: number[]}} Slice
+ * @typedef {{ends: number[], signed: boolean}} Scale
  * @typedef {[name: string, value: number | null, low: number, median: number, high: number]} Variable
  */
 
@@ -43,8 +44,9 @@ function picture(row, report) {
   return variablesPicture(detail.variables, row.flagged);
 }
 
-/** @param {{slices: Slice[], checked: boolean}} detail @param {string} commonMedian @param {Report} report */
-function slicesPicture({ slices, checked }, commonMedian, { measure, cap }) {
+/** @param {{slices: Slice[], checked: boolean, scale: Scale | null}} detail @param {string} commonMedian @param {Report} report */
+function slicesPicture({ slices, checked, scale }, commonMedian, report) {
+  const { measure, cap } = report;
   const tall = slices.reduce((sum, slice) => sum + slice.tallness, 0);
   const grid = element("div", { class: slices.length > 1 ? "slices" : "slices single" });
   grid.style.setProperty("--tallness", String(tall));
@@ -53,13 +55,15 @@ function slicesPicture({ slices, checked }, commonMedian, { measure, cap }) {
     const pane = (role, src, caption) => {
       const image = element("img", { src, alt: caption, class: slice.columns < FEW_COLUMNS ? "coarse" : "" });
       image.style.aspectRatio = String(1 / slice.tallness);
-      const frame = element("div", { class: "frame" }, image);
+      const frame = element("div", { class: "frame" }, ...(role === "heat" ? inBothThemes(image, report) : [image]));
       if (role === "own") {
         const [top, left] = slice.marked.map((share) => `${100 * share}%`);
         frame.append(element("i", { class: "glyph ring", style: `top: ${top}; left: ${left}` }));
         if (slice.name) frame.append(element("span", { class: "where" }, slice.name));
       }
-      if (role === "overlay") frame.append(Object.assign(image.cloneNode(), { src: slice.heat }));
+      if (role === "overlay") {
+        frame.append(...inBothThemes(Object.assign(/** @type {Element} */ (image.cloneNode()), { src: slice.heat }), report));
+      }
       if (role === "heat") {
         const sides = [["top", "bottom"], ["left", "right"]];
         slice.ends.forEach((letters, i) =>
@@ -76,6 +80,10 @@ function slicesPicture({ slices, checked }, commonMedian, { measure, cap }) {
   }
   const unused = slices.some((slice) => slice.unused);
   const keys = [key("ring", "peak"), ...heatKeys(measure, cap, unused, checked)];
+  if (scale) {
+    const bar = element("i", { class: `glyph ramp ${scale.signed ? "signed" : "greys"}` });
+    keys.push(element("li", {}, `value ${formatted(scale.ends[0])}`, bar, formatted(scale.ends[1])));
+  }
   return [grid, element("ul", { class: "legend" }, ...keys)];
 }
 

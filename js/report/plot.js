@@ -169,6 +169,21 @@ export function heatKeys(measure, cap, unused, signed = false) {
 }
 
 /**
+ * A heatmap's image, and a copy in the dark theme's colours. The style sheet shows one of them.
+ * @template {Element} Picture
+ * @param {Picture} light
+ * @param {import("./report.js").Report} report
+ */
+export function inBothThemes(light, { palettes }) {
+  const dark = /** @type {Picture} */ (light.cloneNode());
+  const address = light.hasAttribute("src") ? "src" : "href";
+  dark.setAttribute(address, light.getAttribute(address)?.replace(...palettes) ?? "");
+  light.classList.add("on-light");
+  dark.classList.add("on-dark");
+  return [light, dark];
+}
+
+/**
  * Draw once the element is laid out, and again whenever it changes size.
  * @param {HTMLElement} holder
  * @param {() => void} draw

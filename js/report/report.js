@@ -25,6 +25,7 @@ import { showDetail } from "./detail.js";
  * @property {Record<number, any>} details By index; their form follows `shared.type`.
  * @property {import("./curve.js").Curves | {type: "images", median: string} | {type: "sample"}} shared
  * @property {number} cap
+ * @property {[light: string, dark: string]} palettes The part of a heatmap's address that holds its colours.
  * @property {string} measure
  */
 

@@ -1,5 +1,7 @@
 """Reading the canvases of the heatmap of images."""
 
+from contextlib import contextmanager
+
 import numpy as np
 
 DARKEST = (92, 0, 11, 255)
@@ -35,3 +37,13 @@ def place_of(colour, picture):
 def middle(locator):
     box = locator.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+@contextmanager
+def more_options(panel):
+    """The rarer controls of a panel, open for the length of the block."""
+    opener, sheet = panel.get_by_label("More options"), panel.locator(".dow-options")
+    opener.click()
+    yield sheet
+    opener.click()
+    sheet.wait_for(state="hidden")

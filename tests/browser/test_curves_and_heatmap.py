@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.browser import reading
+from tests.browser.panes import more_options
 from tests.browser.reading import PLANTED, current_row, explore_planted
 
 DARKEST = [92, 0, 11, 255]
@@ -74,13 +75,15 @@ def test_heatmap_reads_out_focuses_sorts_and_caps(lab):
     lab.until("e.state.focus == 3 and e.state.position == (22,)")
     expect(current_row(output)).to_contain_text("s3")
 
-    heatmap.panel.get_by_label("Cap").press("End")
+    with more_options(heatmap.panel) as options:
+        options.get_by_label("Cap").press("End")
     lab.until("e.heatmap.cap == 50")
     expect(heatmap.legend).to_contain_text("≥ 50")
     lab.settle()
     assert heatmap.pixel(*bump)[0] > 200
 
-    heatmap.panel.get_by_label("Order of rows").select_option("By CFO")
+    with more_options(heatmap.panel) as options:
+        options.get_by_label("Order of rows").select_option("By CFO")
     lab.settle()
     assert heatmap.ticks("y")[0] == "s7"
     lab.page.mouse.click(bump[0], heatmap.down(0.5 / 60))
@@ -107,3 +110,40 @@ def test_curves_and_heatmap_share_their_x_range(lab):
     assert heatmap.ticks("x") == ["1040", "1042", "1044", "1046", "1048"]
     heatmap.surface.dblclick()
     lab.until("e.state.x_range is None")
+
+
+def test_density_groups_reversal_and_the_dark_theme(lab):
+    output = explore_planted(lab)
+    curves, heatmap = reading.curves(output), reading.heatmap(output)
+    density = curves.panel.locator(".dow-density")
+    highest = """(canvas) => {
+        const { width, height } = canvas, box = canvas.getBoundingClientRect();
+        const bytes = canvas.getContext("2d").getImageData(0, 0, width, height).data;
+        const first = bytes.findIndex((byte, at) => at % 4 === 3 && byte) >> 2;
+        return box.left + box.width * (first % width) / width;
+    }"""
+    expect(curves.legend).to_contain_text("60 curves")
+    assert curves.across(1038) < density.evaluate(highest) < curves.across(1050)
+
+    curves.button("Reverse the axis").click()
+    lab.until("e.curves.reverse and e.heatmap.reverse")
+    lab.settle()
+    assert curves.across(1050) < density.evaluate(highest) < curves.across(1038)
+    bump = (heatmap.across(1044), heatmap.down(3.5 / 60))
+    assert bump[0] > heatmap.across(1100)
+    assert heatmap.pixel(*bump) == DARKEST
+    lab.page.mouse.click(*bump)
+    lab.until("e.state.focus == 3 and e.state.position == (22,)")
+
+    with more_options(curves.panel) as options:
+        options.get_by_label("Groups").select_option("batch")
+        options.get_by_label("All curves").click()
+    expect(density).to_be_hidden()
+    expect(curves.lines("median")).to_have_count(3)
+    expect(reading.fom(output).legend).to_contain_text("batch")
+
+    regular = (heatmap.across(1100), heatmap.down(30.5 / 60))
+    assert min(heatmap.pixel(*regular)) > 150
+    lab.theme("dark")
+    assert max(heatmap.pixel(*regular)[:3]) < 110
+    assert heatmap.pixel(*bump) == [255, 224, 189, 255]

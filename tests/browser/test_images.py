@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.panes import DARKEST, middle, pane, pixels, place_of
+from tests.browser.panes import DARKEST, middle, more_options, pane, pixels, place_of
 
 # 30 rows of 50 pixels that are twice as high as wide; image 7 has a spot at row 6, column 40.
 SPOTTED = """
@@ -96,14 +96,17 @@ def test_overlay_cap_median_and_channel_controls(lab):
 
     out.get_by_label("Overlay").click()
     for key, opacity, expected in (("Home", 0, image), ("End", 1, heat)):
-        out.get_by_role("slider", name="Opacity").press(key)
+        with more_options(out):
+            out.get_by_role("slider", name="Opacity").press(key)
         lab.until(f"view.opacity == {opacity}")
         lab.settle()
         assert pixels(out, "overlay")[0, 0].tolist() == expected[0, 0].tolist()
 
-    out.get_by_role("slider", name="Cap").press("Home")
-    out.get_by_role("button", name="Median").click()
-    out.get_by_label("Channel").select_option(label="blue")
+    expect(out.locator(".dow-legend")).to_contain_text("RGB")
+    with more_options(out):
+        out.get_by_role("slider", name="Cap").press("Home")
+        out.get_by_role("button", name="Median").click()
+        out.get_by_label("Channel").select_option(label="blue")
     lab.until("view.cap == 1 and view.median and view.channel == 2")
     lab.settle()
     dark = (pixels(out, "overlay") == DARKEST).all(axis=-1).mean()

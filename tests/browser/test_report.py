@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import dowidgets as dw
 from dowidgets._palette import RAMP
+from tests import hidden_faults
 from tests.export import samples
 from tests.export.samples import MARKUP, SHIFTED, SPIKE_AT, SPIKED
 
@@ -81,7 +82,7 @@ def test_the_table_and_the_heatmap_choose_too(show):
     expect(page.locator("#detail h2")).to_have_text(f"s{order[2]}")
     page.keyboard.press("ArrowDown")
     expect(page.locator("#detail h2")).to_have_text(f"s{order[3]}")
-    picture = page.locator("#overview image")
+    picture = page.locator("#overview image:visible")
     picture.scroll_into_view_if_needed()
     box = picture.bounding_box()
     page.mouse.click(box["x"] + 50, box["y"] + box["height"] * (SPIKED + 0.5) / 40)
@@ -110,12 +111,14 @@ def test_markup_stays_text(show, text):
 def test_images_and_volumes_show_the_spot_where_it_is(show):
     page = show(samples.images())
     click_point(page, 7)
-    assert darkest_place(page.locator(".heat img")) == pytest.approx((0.85, 0.225), abs=0.02)
+    assert darkest_place(page.locator(".heat img:visible")) == pytest.approx(
+        (0.85, 0.225), abs=0.02
+    )
     for flipped in (False, True):
         page = show(samples.volumes(flipped))
         click_point(page, 5)
         expect(page.locator(".heat")).to_have_count(3)
-        assert darkest_place(page.locator(".heat img").first) == pytest.approx(
+        assert darkest_place(page.locator(".heat img:visible").first) == pytest.approx(
             (0.85, 0.21), abs=0.02
         )
         expect(page.locator(".heat .right").first).to_have_text("R")
@@ -145,3 +148,14 @@ def test_a_scored_batch_is_shown_over_its_reference(show):
     expect(page.locator(".masthead")).to_contain_text("against a reference of 40 curves")
     assert page.locator("#chart .dots.reference").get_attribute("d").count("M") == 40
     expect(page.locator("#detail .curve.outlying")).to_have_count(1)
+
+
+def test_it_follows_a_dark_scheme_and_prints_light(show):
+    page = show(dw.analyze(hidden_faults.spectra()))
+    assert page.locator("#overview .margin-suspects").get_attribute("d").count("M") == 3
+    expect(page.locator("#overview .legend")).to_contain_text("also suspect")
+    for media, dark in (("screen", True), ("print", False)):
+        page.emulate_media(media=media, color_scheme="dark")
+        for part in ("#ranking", "#overview image:visible", "#detail image:visible"):
+            picture = Image.open(io.BytesIO(page.locator(part).screenshot())).convert("L")
+            assert (np.median(picture) < 80) == dark

@@ -45,6 +45,15 @@ def test_scrubbing_moves_frame_heatmap_and_marker_together(lab):
     on_frame(out, 62)
     assert lab.value("e.state.focus") == 62
 
+    # Away from the marker, a drag selects.
+    lab.drag([lab.point(timeline, 0.305, 0.5), lab.point(timeline, 0.205, 0.5)])
+    lab.until("e.state.selected == tuple(range(20, 31)) and e.state.focus in e.state.selected")
+    box = timeline.locator(".dow-shape-brush").bounding_box()
+    ends = [lab.point(timeline, share, 0)[0] for share in (0.2, 0.31)]
+    assert [box["x"], box["x"] + box["width"]] == pytest.approx(ends, abs=1.5)
+    lab.page.mouse.click(*lab.point(timeline, 0.905, 0.5))
+    lab.until("e.state.selected == () and e.state.focus == 90")
+
 
 def test_play_pause_and_the_end(lab):
     out = lab.show(CROSSING)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.panes import DARKEST, middle, pane, pixels, place_of
+from tests.browser.panes import DARKEST, middle, more_options, pane, pixels, place_of
 
 # In RAS order: 12 × 16 × 10 voxels of 3 × 3 × 4 mm. The spot is to the left, front and top.
 AFFINE = np.array([[3, 0, 0, -18], [0, 3, 0, -24], [0, 0, 4, -20], [0, 0, 0, 1]], float)
@@ -64,3 +64,61 @@ def test_slices_are_linked_and_jump_to_the_peak(lab):
     assert place_of(DARKEST, pixels(out, "coronal heat")) == pytest.approx(
         PLACES["coronal"], abs=0.01
     )
+
+
+def test_one_slice_a_mosaic_the_levels_and_the_dark_theme(lab):
+    write_scans(lab.folder / "RAS", "RAS")
+    out = lab.show("e = dw.explore('RAS/*.nii'); e.state.focus = 7; view = e.heatmap; e")
+    panel = out.locator(".dow-image-heatmap")
+    tools = panel.locator(".dow-head button:visible, .dow-head select:visible")
+    places = [tool.bounding_box() for tool in tools.all()]
+    small = pane(out, "coronal image").bounding_box()["width"]
+    panel.get_by_label("Slices", exact=True).select_option("Coronal")
+    expect(out.locator(".dow-pane")).to_have_count(2)
+    picture = pane(out, "coronal image")
+    assert picture.bounding_box()["width"] > 1.3 * small
+
+    picture.hover()
+    read_out = panel.locator(".dow-stage .dow-tooltip")
+    expect(read_out).to_contain_text("voxel")
+    box = picture.bounding_box()
+    assert read_out.bounding_box()["y"] > box["y"] + box["height"]
+
+    low, high = lab.value("view._scene.shading.ends")
+    x, y = middle(picture)
+    lab.page.mouse.down(button="right")
+    lab.page.mouse.move(x + 60, y, steps=3)
+    lab.page.mouse.up(button="right")
+    lab.answered()
+    wide = lab.value("view.levels")
+    assert wide[0] < low < high < wide[1]
+    grey = pixels(out, "coronal image")[..., 0].mean()
+    panel.get_by_label("Window and level").click()
+    expect(panel.locator(".dow-adjusts")).to_be_visible()
+    lab.drag([(x, y), (x, y - 40)])
+    lab.answered()
+    assert np.subtract(lab.value("view.levels"), wide) == pytest.approx(
+        0.2 * np.ptp(wide), rel=0.05
+    )
+    assert pixels(out, "coronal image")[..., 0].mean() < grey - 30
+    assert lab.value("view.state.position") == SPOT
+    with more_options(panel) as options:
+        options.get_by_label("Fit this one").click()
+    lab.until("view.levels == 'focus'")
+
+    panel.get_by_label("Overlay").click()
+    panel.get_by_label("Mosaic").click()
+    expect(pane(out, "coronal 12")).to_be_visible()
+    first = out.locator(".dow-pane").first
+    level = int(first.get_attribute("data-name").split()[-1])
+    lab.page.mouse.click(*lab.point(first, 9.5 / 12, 1 - 3.5 / 10))
+    lab.until(f"view.state.position == (9, {level}, 3)")
+    assert [tool.bounding_box() for tool in tools.all()] == places
+
+    lab.run("view.mosaic, view.mode = False, 'side'; e.state.zoom_to_peak()")
+    lab.theme("dark")
+    lab.until("view._scene.dark")
+    lab.settle()
+    heat = pixels(out, "coronal heat")
+    assert np.median(heat[..., :3]) < 60
+    assert (heat == (255, 224, 189, 255)).all(axis=-1).any()

@@ -9,13 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..._palette import LIGHT, SEQUENCE
-from ..._text import listed
 from ...analysis._result import Analysis
 from ...analysis._ruling import Ruling
 from ...scene._colour_groups import groups_of
 from ...scene._limits import room_for_zero
 from ...scene._outlier_map import MapScene
-from .._arguments import chosen_quantile, function_indices, require_kind
+from .._arguments import chosen_quantile, function_indices, metadata_column, require_kind
 from . import _scatter
 from ._log_axes import plain_log_ticks, wants_log
 from ._style import (
@@ -66,9 +65,7 @@ def fom(
     require_kind(result, FUNCTIONS, "fom", "contours or histogram")
     chosen = function_indices(result, selected)
     logarithmic = wants_log(result, quantile, log)
-    if color_by is not None and color_by not in result.data.metadata:
-        known = listed(list(result.data.metadata)) or "none"
-        raise ValueError(f"There is no metadata column {color_by!r}. The columns are: {known}.")
+    column = None if color_by is None else metadata_column(result, color_by)
     scene, ruling = MapScene.of(result, quantile), Ruling.of(result, quantile)
     flags = ruling.flags
 
@@ -86,10 +83,10 @@ def fom(
             least[side] = 10**zero
         plain_log_ticks(axis, zero)
     points, behind = (np.maximum(part, least) for part in (scene.points, scene.behind))
-    if color_by is None:
+    if column is None:
         entries = _scatter.draw_points(ax, points, flags)
     else:
-        entries = _draw_coloured(ax, points, flags, result.data.metadata[color_by], color_by)
+        entries = _draw_coloured(ax, points, flags, column, str(color_by))
     if len(behind):
         entries += _scatter.draw_reference(ax, behind)
     entries += _scatter.draw_selection(ax, points[chosen])

@@ -16,7 +16,7 @@ from ...scene._rasters import whole_raster
 from ...scene._ticks import row_ticks
 from ...scene._titles import axis_title, measure_name
 from ...scene.images._orthoviews import slices_of
-from ...scene.images._slices import shading_of
+from ...scene.images._shading import checked_levels, shading_for, shading_of
 from .._arguments import channel_index, chosen_cap, chosen_quantile, function_index, require_kind
 from . import _images
 from ._fom import FUNCTIONS
@@ -32,6 +32,7 @@ from ._style import (
 )
 
 _MOST_ROWS, _MOST_COLUMNS = 1500, 3000
+_MOSAIC = 20
 
 
 def heatmap(
@@ -44,6 +45,10 @@ def heatmap(
     position: Sequence[int] | None = None,
     plane: int | str | None = None,
     channel: int | str | None = None,
+    levels: Sequence[float] | str | None = None,
+    diverging: bool | None = None,
+    mosaic: bool | int = False,
+    reverse: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
     """Where functions are outlying, from white to dark red; unused gridpoints are grey.
@@ -70,6 +75,12 @@ def heatmap(
         Only one slice: "sagittal", "coronal", "axial", or the grid axis it cuts across.
     channel
         The channel that the function and the median show; by default colour, or the first.
+    levels, diverging
+        The scale of the function and the median, as in `HeatmapViewer`.
+    mosaic
+        For volumes, the map over parallel slices in `plane`: True, or how many.
+    reverse
+        For curves, let the axis run the other way than in the data.
     ax
         Where to draw; by default in a new figure.
     """
@@ -79,12 +90,20 @@ def heatmap(
     if len(result.grid) == 1:
         if index is not None:
             raise ValueError("The heatmap of curves shows them all. For one, use curves.")
-        return _curve_heatmap(result, quantile, cap, _row_order(result, order), ax)
+        return _curve_heatmap(result, quantile, cap, _row_order(result, order), reverse, ax)
     shown = int(by_rank(result)[0]) if index is None else function_index(result, index)
     if ax is not None and plane is None and len(result.grid) == 3:
         plane = 2
     shading = shading_of(result, None if channel is None else channel_index(result, channel))
-    slices = slices_of(result, shown, position=position, only=plane, shading=shading)
+    shading = shading_for(result, shown, shading, checked_levels(levels), diverging)
+    if mosaic < 0 or (mosaic and ax is not None):
+        raise ValueError(
+            "mosaic must be True or a number of slices, and takes a figure of its own, not ax."
+        )
+    count = _MOSAIC if mosaic is True else mosaic
+    slices = slices_of(result, shown, position=position, only=plane, shading=shading, mosaic=count)
+    if mosaic:
+        return _images.mosaic_figure(result, shown, slices, cap)
     if ax is None:
         return _images.panels_figure(result, shown, slices, cap)
     ax = styled_axes(ax, (0, 0))
@@ -101,13 +120,16 @@ def _row_order(result: Analysis, order: str) -> np.ndarray:
 
 
 def _curve_heatmap(
-    result: Analysis, quantile: float, cap: float, rows: np.ndarray, ax: Axes | None
+    result: Analysis, quantile: float, cap: float, rows: np.ndarray, reverse: bool, ax: Axes | None
 ) -> Figure:
     at = positions(result)
     raster, (left, right) = whole_raster(result, rows, (_MOST_ROWS, _MOST_COLUMNS))
     ax = styled_axes(ax, (6.8, 3.9))
     image = MapImage(ax, raster, cap, (left, right, len(rows) - 0.5, -0.5))
-    ax.set(xlim=(left, right) if at[0] <= at[-1] else (right, left), ylim=(len(rows) - 0.5, -0.5))
+    ax.set(
+        xlim=(left, right) if (at[0] <= at[-1]) != reverse else (right, left),
+        ylim=(len(rows) - 0.5, -0.5),
+    )
     ax.spines[:].set_visible(True)
 
     ticks = row_ticks(result.labels[0], -0.5, len(rows) - 0.5)

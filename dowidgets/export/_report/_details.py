@@ -12,7 +12,7 @@ from ...scene._levels import outlying_level, positions, regular_band
 from ...scene._thinning import peaks_of_stretches
 from ...scene._titles import axis_title, value_name
 from ...scene.images._orthoviews import slices_of
-from ...scene.images._slices import shading_of
+from ...scene.images._shading import shading_for, shading_of
 from ._encoding import heat_url, picture_url, rounded
 
 Detail = dict[str, Any]
@@ -101,21 +101,24 @@ def _images(result: Analysis, ruling: Ruling, cap: float) -> tuple[Detail, Calla
 
     def describe(index: int) -> Detail:
         checked = ruling.rests_on_checks(index)
+        own = shading_for(result, index, shading)
+        common = shared["median"] and not checked and own == shading
         slices = slices_of(
             result,
             index,
             position=ruling.place(index),
-            shading=shading,
+            shading=own,
             most=most,
             unexplained=checked,
         )
         return {
             "checked": checked,
+            "scale": {"ends": own.ends, "signed": own.signed} if len(own.channels) == 1 else None,
             "slices": [
                 {
                     "name": cut.name,
                     "picture": picture_url(cut.picture),
-                    "median": "" if shared["median"] and not checked else picture_url(cut.median),
+                    "median": "" if common else picture_url(cut.median),
                     "heat": heat_url(cut.local, cap),
                     "unused": bool(np.isnan(cut.local).any()),
                     "columns": cut.local.shape[1],

@@ -2,12 +2,13 @@
 
 import base64
 import io
+import zlib
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from ..._palette import DIVERGING, MISSING, ramp_table
+from ..._palette import DARK, LIGHT, ramp_table, ramps
 
 _HEAT_LEVELS = 64
 _MOST_LOSSLESS_PIXELS = 128 * 128
@@ -25,8 +26,23 @@ def heat_url(local: np.ndarray, cap: float) -> str:
     count = 2 * _HEAT_LEVELS - 1
     levels = np.rint((np.clip(local / cap, -1, 1) + 1) * (_HEAT_LEVELS - 1))
     image = Image.fromarray(np.where(np.isnan(local), count, levels).astype(np.uint8))
-    image.putpalette(ramp_table(count, DIVERGING).tobytes() + bytes.fromhex(MISSING[1:]))
+    image.putpalette(_palette(dark=False))
     return _url(image, "png", optimize=True)
+
+
+def heat_palettes() -> list[str]:
+    """The stretch of each `heat_url` that holds its palette, and that for the dark theme.
+
+    The chunk starts at byte 33 and its length is a multiple of 3, so it can be swapped in base64.
+    """
+    chunks = (b"PLTE" + _palette(dark) for dark in (False, True))
+    whole = ((len(c) - 4).to_bytes(4) + c + zlib.crc32(c).to_bytes(4) for c in chunks)
+    return [base64.b64encode(chunk).decode() for chunk in whole]
+
+
+def _palette(dark: bool) -> bytes:
+    missing = bytes.fromhex((DARK if dark else LIGHT).missing[1:])
+    return ramp_table(2 * _HEAT_LEVELS - 1, ramps(dark).diverging).tobytes() + missing
 
 
 def picture_url(rgba: np.ndarray) -> str:

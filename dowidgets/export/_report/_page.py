@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._atomic import replacing
 from ..._bundled import script, stylesheet
-from ..._palette import DIVERGING, LIGHT, MISSING, RAMP
+from ..._palette import LIGHT_RAMPS, css_variables
 from ..._text import CAUTION, counted
 from ..._version import __version__
 from ...analysis._record import input_paths, reading_options
@@ -27,6 +27,7 @@ from ...scene.images._planes import place_name
 from .._arguments import chosen_cap, chosen_quantile
 from ._charts import outlier_chart, overview_chart
 from ._details import details_of
+from ._encoding import heat_palettes
 
 _MOST_FLAGGED_ROWS = 1000
 _RUNNERS_UP = 5
@@ -91,10 +92,11 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
         "details": details,
         "shared": shared,
         "cap": cap,
+        "palettes": heat_palettes(),
         "measure": measure_name(result),
     }
     code = script("report/report.js")
-    colours = "".join(f"--{role}:{value};" for role, value in LIGHT._asdict().items())
+    light, dark = (css_variables("--", dark=dark) for dark in (False, True))
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -107,8 +109,8 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         code=code,
         code_hash=base64.b64encode(hashlib.sha256(code.encode()).digest()).decode(),
-        style=f":root{{{colours}--missing:{MISSING};--ramp:{','.join(RAMP)};"
-        + f"--diverging:{','.join(DIVERGING)}}}\n"
+        style=f":root{{{light}--light-signed:{','.join(LIGHT_RAMPS.signed)}}}\n"
+        + f"@media screen and (prefers-color-scheme: dark){{:root{{{dark}}}}}\n"
         + stylesheet("report/report.css"),
         chart_title=chart["title"],
         overview=data["overview"],

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._text import listed
 from ...analysis._result import Analysis
 from . import _slices as cuts
-from ._planes import Plane, planes_of, slice_name, spacing_of
+from ._planes import Plane, chosen_planes, slice_name, spacing_of, spread_levels
+from ._shading import Shading, shading_of
 
 _MOST_PIXELS = 1600
 
@@ -23,6 +23,7 @@ class Slice(NamedTuple):
     tallness: float  # height over width
     ends: tuple[str, str]  # the letters at top and bottom, and at left and right
     marked: tuple[float, float]  # the chosen gridpoint, as shares of the height and the width
+    shading: Shading
 
 
 def slices_of(
@@ -31,23 +32,25 @@ def slices_of(
     *,
     position: Sequence[int] | None = None,
     only: int | str | None = None,
-    shading: cuts.Shading | None = None,
+    shading: Shading | None = None,
     most: int = _MOST_PIXELS,
     unexplained: bool = False,
+    mosaic: int = 0,
 ) -> list[Slice]:
     """The slices through `position`, by default the function's most outlying gridpoint.
 
     With `unexplained` they have the expected in place of the median, and the signed DO of the rest.
+    A `mosaic` is that many parallel slices, in the first plane.
     """
     point = result.peak(index) if position is None else tuple(int(i) for i in position)
     grid = result.grid
     if len(point) != len(grid) or not all(0 <= i < n for i, n in zip(point, grid, strict=True)):
         raise ValueError(f"position {point} is not on the grid, which has shape {grid}.")
-    planes = _chosen_planes(result, only)
-    shading = shading or cuts.shading_of(result)
+    planes = chosen_planes(result.data, only)
+    shading = shading or shading_of(result)
     spacing = spacing_of(result.data)
 
-    def cut_along(plane: Plane) -> Slice:
+    def cut_along(plane: Plane, point: tuple[int, ...]) -> Slice:
         room = (most, most)
         cut = cuts.read_cut(result, index, plane, point, shading, room, unexplained=unexplained)
         median = cuts.read_median(
@@ -64,19 +67,18 @@ def slices_of(
             tallness=height / width,
             ends=plane.ends,
             marked=(down, across),
+            shading=shading,
         )
 
-    return [cut_along(plane) for plane in planes]
+    if not mosaic:
+        return [cut_along(plane, point) for plane in planes]
+    if len(grid) != 3:
+        raise ValueError(f"mosaic is for volumes, not {result.data.kind}. Leave it out.")
+    plane = planes[0]
+    levels = spread_levels(levels_in_use(result, plane), point[plane.normal], mosaic)
+    return [cut_along(plane, plane.moved(point, level)) for level in levels]
 
 
-def _chosen_planes(result: Analysis, only: int | str | None) -> tuple[Plane, ...]:
-    planes = planes_of(result.data)
-    if only is None:
-        return planes
-    if len(planes) == 1:
-        raise ValueError(f"plane is for volumes, not {result.data.kind}. Leave it out.")
-    for plane in planes:
-        if only == plane.name or (only in range(3) and only not in plane.axes):
-            return (plane,)
-    names = listed([repr(plane.name) for plane in planes])
-    raise ValueError(f"plane must be {names}, or an axis from 0 to 2, not {only!r}.")
+def levels_in_use(result: Analysis, plane: Plane) -> np.ndarray:
+    """The places along a plane's normal whose slices have any weight."""
+    return np.flatnonzero(result.weights.any(axis=plane.axes))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._text import listed
 from ...data._dataset import Dataset
 
 Gridpoint = tuple[int, ...]
@@ -25,6 +26,15 @@ class Plane(NamedTuple):
     flipped: tuple[bool, bool] = (False, False)
     # The anatomical direction at either end, such as "AP" and "LR".
     ends: tuple[str, str] = ("", "")
+
+    @property
+    def normal(self) -> int:
+        """The axis of a volume that it cuts across."""
+        return 3 - sum(self.axes)
+
+    def moved(self, point: Gridpoint, level: int) -> Gridpoint:
+        """A voxel, taken along the normal to another slice."""
+        return (*point[: self.normal], level, *point[self.normal + 1 :])
 
     def region(self, window: tuple[slice, ...], through: Gridpoint) -> Region:
         """The part of this plane, laid through a gridpoint, that is inside a window."""
@@ -62,6 +72,28 @@ def planes_of(data: Dataset) -> tuple[Plane, ...]:
     )
 
 
+def chosen_planes(data: Dataset, only: int | str | None) -> tuple[Plane, ...]:
+    """All, or the one with this name or that cuts across this axis."""
+    planes = planes_of(data)
+    if only is None:
+        return planes
+    if len(planes) == 1:
+        raise ValueError(f"plane is for volumes, not {data.kind}. Leave it out.")
+    for plane in planes:
+        if only == plane.name or (only in range(3) and only not in plane.axes):
+            return (plane,)
+    names = listed([repr(plane.name) for plane in planes])
+    raise ValueError(f"plane must be {names}, or an axis from 0 to 2, not {only!r}.")
+
+
+def spread_levels(levels: np.ndarray, current: int, count: int) -> list[int]:
+    """At most `count` slices, evenly spread, of which the nearest gives way to the `current`."""
+    count = min(count, len(levels))
+    chosen = levels[((np.arange(count) + 0.5) * len(levels) / count).astype(int)]
+    chosen[np.abs(chosen - current).argmin()] = current
+    return chosen.tolist()
+
+
 def spacing_of(data: Dataset) -> tuple[float, ...]:
     """The size of a cell along each axis, which gives pictures their true shape."""
     sizes = np.ones(len(data.grid))
@@ -87,7 +119,7 @@ def slice_name(data: Dataset, plane: Plane, through: Gridpoint) -> str:
     """Where a plane cuts a volume: 'z 8 mm', or without an affine 'axis 0 at 12'."""
     if data.affine is not None and plane.name in _ANATOMICAL:
         return f"{_world(data.affine, through)[3 - sum(_ANATOMICAL[plane.name])]} mm"
-    return f"{plane.name} at {through[3 - sum(plane.axes)]}"
+    return f"{plane.name} at {through[plane.normal]}"
 
 
 def _world(affine: np.ndarray, point: Gridpoint) -> list[str]:

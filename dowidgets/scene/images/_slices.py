@@ -6,27 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._palette import DIVERGING, ramp_table
+from ..._palette import ramp_table, ramps
 from ...analysis._result import Analysis
 from ...data._boxes import Box, whole
 from .._thinning import furthest
-from ._planes import Gridpoint, Plane, planes_of
+from ._planes import Gridpoint, Plane
+from ._shading import Shading
 
-IMAGE_CAP = 15.0
-_RAMP = ramp_table(511, DIVERGING)
-_RGB = ("red", "green", "blue")
-_PROBED_FUNCTIONS = 5
-_HEADROOM = 0.15  # of the grey range, so that a function that is too bright looks it
+IMAGE_CAP, OPACITY = 15.0, 0.7
+# For the light theme and the dark.
+_HEAT = [ramp_table(511, ramps(dark).diverging) for dark in (False, True)]
+_SIGNED = [ramp_table(511, ramps(dark).signed) for dark in (False, True)]
 _STANDS_OUT = 6.0  # a pixel with this much DO is not averaged away when its image is shrunk
 _UNUSED_ALPHA = 110
-
-
-class Shading(NamedTuple):
-    """The channels on show, one in grey or three in colour, and the values of black and white."""
-
-    channels: tuple[int, ...]
-    low: float
-    high: float
 
 
 class Cut(NamedTuple):
@@ -34,44 +26,6 @@ class Cut(NamedTuple):
 
     values: np.ndarray
     local: np.ndarray
-
-
-def has_colour(analysis: Analysis) -> bool:
-    """Whether the first three channels are red, green and blue, or unnamed ones that may be."""
-    names = analysis.data.channels or ()
-    unnamed = len(analysis.grid) == 2 and len(names) in (3, 4) and names[0] == "channel 0"
-    return unnamed or tuple(name.lower() for name in names[:3]) in (_RGB, tuple("rgb"))
-
-
-def shading_of(analysis: Analysis, channel: int | None = None) -> Shading:
-    """One range for all functions, taken from a few of the reference. None is colour if any."""
-    channels = (0, 1, 2) if channel is None and has_colour(analysis) else (channel or 0,)
-    sample = analysis if analysis.reference is None else analysis.reference
-    if len(channels) == 3 and sample.data.values.dtype == np.uint8:
-        return Shading(channels, 0, 255)
-    probed = np.unique(np.linspace(0, len(sample) - 1, _PROBED_FUNCTIONS).astype(int)).tolist()
-    middle = tuple(size // 2 for size in sample.grid)
-    low, high = _usual_range(sample, probed, middle, channels)
-    if not low < high:
-        low, high = _usual_range(sample, probed, sample.peak(probed[0]), channels)
-    if not low < high:
-        return Shading(channels, low - 0.5, low + 0.5)
-    return Shading(channels, low, high + _HEADROOM * (high - low))
-
-
-def _usual_range(
-    sample: Analysis, probed: list[int], through: Gridpoint, channels: tuple[int, ...]
-) -> tuple[float, float]:
-    regions = [plane.region(whole(sample.grid), through) for plane in planes_of(sample.data)]
-    ranges = []
-    for index in probed:
-        values = np.concatenate([sample.values(index, at)[..., channels].ravel() for at in regions])
-        values = values[np.isfinite(values)]
-        if values.size:
-            low, high = np.percentile(values, (0.5, 99.5))
-            ranges.append((low, high) if low < high else (values.min(), values.max()))
-    low, high = np.median(ranges or [(0, 0)], axis=0)
-    return float(low), float(high)
 
 
 def read_cut(
@@ -147,29 +101,41 @@ def _averaged(values: np.ndarray, most: tuple[int, int]) -> np.ndarray:
         return _reduced(np.add, np.where(known, values, 0), most) / _reduced(np.add, known, most)
 
 
-def image_colours(values: np.ndarray, shading: Shading) -> np.ndarray:
+def image_colours(values: np.ndarray, shading: Shading, dark: bool = False) -> np.ndarray:
     """RGBA bytes, clear where the value is missing."""
-    shares = (values - shading.low) / (shading.high - shading.low)
-    return _with_alpha(_bytes(shares), np.where(np.isnan(values).any(axis=-1), 0, 255))
+    if shading.signed:
+        colours = _either_side(_SIGNED[dark], values[..., 0] / shading.reach)
+    else:
+        colours = _bytes((values - shading.low) / (shading.high - shading.low))
+    return _with_alpha(colours, np.where(np.isnan(values).any(axis=-1), 0, 255))
 
 
-def heat_colours(local: np.ndarray, cap: float) -> np.ndarray:
-    """RGBA bytes from white to dark red, or below 0 to dark blue. Unused gridpoints are clear."""
-    levels = 255 + np.where(local < 0, -1, 1) * _bytes(np.abs(local) / cap)
-    return _with_alpha(_RAMP[levels], np.where(np.isnan(local), 0, 255))
+def heat_colours(local: np.ndarray, cap: float, dark: bool = False) -> np.ndarray:
+    """RGBA bytes on the theme's ramp: red, or below 0 blue. Unused gridpoints are clear."""
+    return _with_alpha(_either_side(_HEAT[dark], local / cap), np.where(np.isnan(local), 0, 255))
 
 
-def overlay_colours(cut: Cut, shading: Shading, cap: float, opacity: float) -> np.ndarray:
+def overlay_colours(
+    cut: Cut, shading: Shading, cap: float, opacity: float, dark: bool = False
+) -> np.ndarray:
+    image, heat = image_colours(cut.values, shading, dark), heat_colours(cut.local, cap, dark)
+    return overlaid(image, heat, cut.local / cap, opacity)
+
+
+def overlaid(image: np.ndarray, heat: np.ndarray, shares: np.ndarray, opacity: float) -> np.ndarray:
     """The heatmap over the image: at opacity 0 only the image, and at 1 only the heatmap.
 
-    In between, regular pixels are veiled much less than outlying ones. Unused ones are half clear.
+    In between, pixels are veiled by their `shares` of the cap. Unused ones are half clear.
     """
-    image, heat = image_colours(cut.values, shading), heat_colours(cut.local, cap)
-    strength = np.minimum(np.nan_to_num(np.abs(cut.local)) / (0.4 * cap), 1)
+    strength = np.minimum(np.nan_to_num(np.abs(shares)) / 0.4, 1)
     share = (opacity ** (7 - 6 * strength) * (heat[..., 3] > 0))[..., None]
     mixed = np.rint(image[..., :3] * (1 - share) + heat[..., :3] * share)
     faded = np.minimum(image[..., 3], np.interp(opacity, (0, 0.7, 1), (255, _UNUSED_ALPHA, 0)))
-    return _with_alpha(mixed, np.where(np.isnan(cut.local), faded, 255))
+    return _with_alpha(mixed, np.where(np.isnan(shares), faded, 255))
+
+
+def _either_side(table: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    return table[255 + np.where(shares < 0, -1, 1) * _bytes(np.abs(shares))]
 
 
 def _bytes(shares: np.ndarray) -> np.ndarray:

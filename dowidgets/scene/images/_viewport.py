@@ -9,11 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data._boxes import Box
-from ._planes import Gridpoint, Plane
+from ._planes import Gridpoint, Plane, spread_levels
 
 CAPTION_HEIGHT = 16
 _GAP = 6
 _FEWEST_CELLS = 4
+# Three slices narrower than this give way to a large one, over two that are at least this high.
+_ROOMY, _LOWEST = 170, 56
+_TILE_GAP, _TILE_SIDE, _FEWEST_TILES = 2, 96, 6
 
 
 class Viewport(NamedTuple):
@@ -59,6 +62,16 @@ class Pane(NamedTuple):
     layer: str
     corner: tuple[int, int]
     size: tuple[int, int]
+    # In a mosaic, its place along the plane's normal. Other slices go through the position.
+    level: int | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.plane.name} {self.layer if self.level is None else self.level}".strip()
+
+    def through(self, position: Gridpoint) -> Gridpoint:
+        """The gridpoint of its slice that is nearest to the position."""
+        return position if self.level is None else self.plane.moved(position, self.level)
 
     def holds(self, at: np.ndarray) -> bool:
         offset = at - self.corner
@@ -98,9 +111,14 @@ def arrange(
     table = [[(plane, layer) for layer in layers] for plane in planes]
     turned = [list(row) for row in zip(*table, strict=True)]
     usual, other = (table, turned) if len(planes) == 1 else (turned, table)
-    (scale, lengths), other_fit = _fitted(usual, extent, room), _fitted(other, extent, room)
-    if other_fit[0] > 1.15 * scale:
-        usual, (scale, lengths) = other, other_fit
+    larger = _fitted(other, extent, room)[0] > 1.15 * _fitted(usual, extent, room)[0]
+    return _placed(other if larger else usual, extent, room)
+
+
+def _placed(
+    table: list[list[tuple[Plane, str]]], extent: Sequence[float], room: tuple[float, float]
+) -> list[Pane]:
+    scale, lengths = _fitted(table, extent, room)
 
     def scaled(length: float) -> int:
         return max(int(length * scale + 1e-6), 1)
@@ -111,12 +129,71 @@ def arrange(
     tops += max(int(room[0] - tops[-1] + CAPTION_HEIGHT) // 2, 0)
     lefts += max(int(room[1] - lefts[-1] + _GAP) // 2, 0)
     panes = []
-    for row, entries in enumerate(usual):
+    for row, entries in enumerate(table):
         for column, (plane, layer) in enumerate(entries):
             height, width = (scaled(extent[axis]) for axis in plane.axes)
             corner = int(tops[row]), int(lefts[column]) + (widths[column] - width) // 2
             panes.append(Pane(plane, layer, corner, (height, width)))
     return panes
+
+
+def arrange_slices(
+    planes: Sequence[Plane],
+    layers: Sequence[str],
+    extent: Sequence[float],
+    room: tuple[float, float],
+) -> list[Pane]:
+    """As `arrange`, but where all would be small the first plane is large, over the others."""
+    even = arrange(planes, layers, extent, room)
+    if len(planes) == 1 or min(even[0].size) >= _ROOMY:
+        return even
+
+    def row(entries: list[tuple[Plane, str]], height: float) -> list[Pane]:
+        return _placed([entries], extent, (height, room[1]))
+
+    first = [(planes[0], layer) for layer in layers]
+    rest = [(plane, layer) for plane in planes[1:] for layer in layers]
+    upper = row(first, room[0] - _LOWEST - CAPTION_HEIGHT)
+    if min(upper[0].size) < 1.2 * min(even[0].size):
+        return even
+    used = height_needed(upper)
+    lower = height_needed(row(rest, room[0] - used))
+    spare = max(int(room[0]) - used - lower, 0) // 2
+    return [
+        pane._replace(corner=(pane.corner[0] + down, pane.corner[1]))
+        for panes, down in ((row(first, used), spare), (row(rest, lower), spare + used))
+        for pane in panes
+    ]
+
+
+def arrange_mosaic(
+    plane: Plane,
+    levels: np.ndarray,
+    current: int,
+    count: int | None,
+    extent: Sequence[float],
+    room: tuple[float, float],
+) -> list[Pane]:
+    """Overlays of slices spread evenly over `levels`, the `current` among them, in reading order.
+
+    Without a `count` there are as many as stay legible.
+    """
+    shape = np.take(extent, plane.axes)
+    free = np.array([room[0] - CAPTION_HEIGHT, room[1]]) + _TILE_GAP
+    if count is None:
+        side = shape * _TILE_SIDE / np.sqrt(shape.prod())
+        count = max(int(np.round(free / side).prod()), _FEWEST_TILES)
+    count = len(chosen := spread_levels(levels, current, count))
+    tables = np.array([(math.ceil(count / columns), columns) for columns in range(1, count + 1)])
+    scales = ((free / tables - _TILE_GAP) / shape).min(axis=1)
+    table = tables[scales.argmax()]
+    size = np.maximum(shape * scales.max(), 1).astype(int)
+    start = np.maximum(free - table * (size + _TILE_GAP), 0) // 2 + (CAPTION_HEIGHT, 0)
+    corners = start + np.transpose(np.divmod(np.arange(count), table[1])) * (size + _TILE_GAP)
+    return [
+        Pane(plane, "overlay", (int(top), int(left)), (int(size[0]), int(size[1])), level)
+        for (top, left), level in zip(corners, chosen, strict=True)
+    ]
 
 
 def height_needed(panes: Sequence[Pane]) -> int:

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from PIL import Image
 
-from ..._palette import LIGHT, MISSING
+from ..._palette import LIGHT
 from ...export._figures._style import (
     Holder,
     add_legend,
@@ -35,6 +35,8 @@ _KEYS: dict[str, dict[str, Any]] = {
     "ring": {"marker": "o", "linestyle": "", "fillstyle": "none"},
     "cross": {"marker": "x", "linestyle": ""},
     "line": {},
+    "thin": {"linewidth": 0.6},
+    "thick": {"linewidth": 2},
     "dash": {"linestyle": "--", "linewidth": 1},
 }
 
@@ -57,7 +59,7 @@ def add_heading(holder: Holder, *parts: str) -> None:
 
 def _colour(css: str | None) -> str:
     if variable := _VARIABLE.fullmatch(css or ""):
-        return MISSING if variable[1] == "missing" else getattr(LIGHT, variable[1], LIGHT.paper)
+        return getattr(LIGHT, variable[1], LIGHT.paper)
     return "none" if css in (None, "", "transparent") else str(css)
 
 
@@ -66,6 +68,8 @@ def _copy_legend(legend: list[Any], ax: Axes, columns: int) -> None:
     for glyph, colour, text in legend:
         if glyph in _KEYS:
             entries.append((Line2D([], [], color=_colour(colour), **_KEYS[glyph]), text))
+        elif glyph == "density":
+            entries.append((Patch(color=_colour(colour), alpha=0.5, linewidth=0), f"all {text}"))
         elif glyph == "band":
             entries.append((Patch(color=_colour(colour)), text))
     if entries:

@@ -20,17 +20,20 @@ CURVE_MARGIN = {"left": 58, "right": 16}
 
 
 class CurveAxis:
-    """Follows the state's `x_range`. An axis that descends in the data is drawn descending."""
+    """Follows the state's `x_range`. The axis runs as in the data, unless the state reverses it."""
 
     def __init__(self, analysis: Analysis, state: ViewState) -> None:
         self._state = state
         self._at = positions(analysis)
         self.title = axis_title(analysis)
-        self.descending = bool(self._at[0] > self._at[-1])
         self.order = np.argsort(self._at, kind="stable")
         self.centres = self._at[self.order]
         self.edges = cell_edges(self.centres)
         self.whole: Limits = (float(self.edges[0]), float(self.edges[-1]))
+
+    @property
+    def descending(self) -> bool:
+        return bool(self._at[0] > self._at[-1]) != self._state.reverse
 
     @property
     def window(self) -> Limits:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import bqplot
 import numpy as np
 import traitlets as t
@@ -17,19 +19,22 @@ from ...scene._ticks import number
 from ...scene._titles import measure_name
 from ..base._plot import Gesture, Plot, show
 from ..base._theme import colour
-from ..base._view import View
+from ..base._view import Shared, View
 from ._axis import CURVE_MARGIN, CurveAxis, local_text, stretch_shape
+from ._crowd import Crowd, DensitySurface
 
 _MOST_CURVES = 40
 _MOST_UNASKED = 5
 _BACKDROP = {"channel", "subtract_median", "size", "x_range", "analysis"}
+_BACKDROP |= {"density", "color_by", "reverse"}
 
 
 class CurveViewer(View):
-    """The selected curves over the median and the regular range, three half scales either way.
+    """The selected curves over all the others, their median and the regular range.
 
-    The focused curve is red where it is outlying. Drag across a range to ignore it, to use only
-    it, or to zoom. While nothing is chosen, the most outlying curves are shown.
+    That range is three half scales either way. The focused curve is red where it is outlying. Drag
+    across a range to ignore it, to use only it, or to zoom. While nothing is chosen, the most
+    outlying curves are shown.
 
     Parameters
     ----------
@@ -45,11 +50,21 @@ class CurveViewer(View):
         Show what the other curves predict for the focused one, which is then red where it differs
         from that, and has that subtracted in place of the median. None does so for a curve that
         only the checks find.
+    density
+        Show all curves behind the chosen ones, the denser the more of them pass through a place.
+    color_by
+        A metadata column to colour the curves by, with each group's median. Numbers with many
+        values are cut into quarters. It is shared through the state, and so with the outlier map.
+    reverse
+        Let the axis run the other way than in the data. It is shared too, and so with the heatmap.
     """
 
     channel = t.CInt(0).tag(option=True)
     subtract_median = t.Bool(False).tag(option=True)
     expected = t.Bool(None, allow_none=True).tag(option=True)
+    density = t.Bool(True).tag(option=True)
+    color_by = Shared()
+    reverse = Shared()
 
     @classmethod
     def _variant(cls, analysis: Analysis) -> type[View]:
@@ -67,17 +82,21 @@ class CurveViewer(View):
 
     def _build(self) -> list[Plot]:
         chrome = self._chrome
-        chrome.title = "Curves"
+        chrome.title, chrome.hint = "Curves", "Drag across a range"
+        chrome.add_button("Undo range", self._undo, icon="undo")
         chrome.add_button("Ignore", lambda: self._reweight("ignore"), tip="Leave this range out")
         chrome.add_button("Only this", lambda: self._reweight("only"), tip="Leave the rest out")
         chrome.add_button("Zoom", self._zoom_to_brush, tip="Show only this range")
         channels = {i: shortened(name, 24) for i, name in enumerate(self._source.channels)}
         chrome.add_choice(self, "channel", "Channel", channels, menu=True)
-        chrome.add_toggle(
-            self, "expected", "Expected", tip="What the others predict for this curve"
-        )
         chrome.add_toggle(self, "subtract_median", "− median", tip="Subtract the median")
-        chrome.add_button("Undo range", self._undo, icon="undo")
+        chrome.add_toggle(self, "reverse", "Reverse the axis", icon="reverse")
+        tip = "What the others predict for this curve"
+        chrome.add_toggle(self, "expected", "Expected", tip=tip, rare=True)
+        chrome.add_toggle(self, "density", "All curves", tip="As a density behind", rare=True)
+        if columns := {name: shortened(name, 24) for name in self._source.data.metadata}:
+            options = {None: "nothing"} | columns
+            chrome.add_choice(self, "color_by", "Groups", options, menu=True, rare=True)
         chrome.add_button("Reset zoom", lambda: self._axis.zoom(None), icon="reset")
 
         self._axis = CurveAxis(self._source, self.state)
@@ -88,13 +107,14 @@ class CurveViewer(View):
             self._gesture,
             x_label=self._axis.title,
             margin=CURVE_MARGIN,
+            surface=DensitySurface,
             drag="span",
             zoom="x",
             description="Curves over the regular range",
         )
-        self._band = plot.add(
-            bqplot.Lines, fill="inside", fill_colors=[colour("band")], stroke_width=0
-        )
+        plot.add_class("dow-curves-plot")
+        self._crowd = Crowd(self._source, plot)
+        self._band = plot.add(bqplot.Lines, colors=[colour("muted")], fill_colors=[colour("band")])
         self._median = plot.add(bqplot.Lines, colors=[colour("muted")], stroke_width=1)
         self._others = plot.add(bqplot.Lines, colors=[colour("selected")], stroke_width=0.7)
         self._preview = plot.add(bqplot.Lines, colors=[colour("ink")], stroke_width=0.7)
@@ -117,6 +137,7 @@ class CurveViewer(View):
         unasked = state.focus is None and not state.selected
         if changed & {*_BACKDROP, "selected", "focus"} or (unasked and "flags" in changed):
             self._draw_chosen(unasked, refit=bool(changed & _BACKDROP))
+            self._crowd.paint()
         if changed & {*_BACKDROP, "hovered", "focus"}:
             x, y = self._curves([] if state.hovered in (None, state.focus) else [state.hovered])
             show(self._preview, x=x, y=y)
@@ -139,8 +160,12 @@ class CurveViewer(View):
         x, y = self._x[kept], np.take_along_axis(self._range, kept, axis=1)
         outline = np.array([np.r_[x[0], x[2, ::-1]], np.r_[y[0], y[2, ::-1]]])
         outline = outline[:, np.isfinite(outline[1])]
-        show(self._band, x=outline[0], y=outline[1])
-        show(self._median, x=x[1], y=y[1])
+        # A filled band would hide the density.
+        look: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "line_style": "solid"}
+        if self.density:
+            look = {"fill": "none", "stroke_width": 0.8, "line_style": "dashed"}
+        show(self._band, x=outline[0], y=outline[1], **look)
+        self._draw_crowd(x[1], y[1])
 
         unused = runs(analysis.weights[axis.order] == 0)
         shapes = (stretch_shape(plot, "unused", axis.edges[list(run)]) for run in unused)
@@ -148,6 +173,28 @@ class CurveViewer(View):
         named = len(analysis.channels) > 1 and (self.channel or analysis.data.channels)
         name = analysis.channels[self.channel] if named else analysis.data.value_name or "value"
         plot.axes["y"].label = shortened(name, 22) + f" {self._subtraction}" * self.subtract_median
+
+    def _draw_crowd(self, x: np.ndarray, y: np.ndarray) -> None:
+        """The density, and the median (x, y) of all or else those of the groups."""
+        crowd = self._crowd
+        crowd.choose(None if self._shows_rest else self.color_by, self.channel)
+        crowd.density = None
+        if self.density and not self._shows_rest:
+            crowd.count(self._offset, self._axis.window, zoomed=self.state.x_range is not None)
+        if len(crowd.medians):
+            x, y = self._thinned((crowd.medians - self._offset)[:, self._visible])
+            show(self._median, x=x, y=y, colors=crowd.colours, stroke_width=2)
+        else:
+            show(self._median, x=x, y=y, colors=[colour("muted")], stroke_width=1)
+        self._backdrop = np.r_[self._range.ravel(), y.ravel()]
+        if crowd.density is not None:
+            self._backdrop = np.r_[self._backdrop, crowd.density.reach(self._backdrop)]
+
+    def _draw_picture(self, holder: Any) -> None:
+        super()._draw_picture(holder)
+        if self._crowd.picture is not None:
+            extent = (*self._plot.limits["x"], *self._plot.limits["y"])
+            holder.axes[-1].imshow(self._crowd.picture, extent=extent, aspect="auto", zorder=0.9)
 
     @property
     def _shows_rest(self) -> bool:
@@ -165,7 +212,7 @@ class CurveViewer(View):
         return judge.local(index, point)
 
     def _draw_chosen(self, unasked: bool, *, refit: bool) -> None:
-        analysis, focus = self.analysis, self.state.focus
+        focus = self.state.focus
         chosen = [index for index in self.state.selected if index != focus]
         if unasked:
             chosen = self._ruling.ranked[:_MOST_UNASKED].tolist()
@@ -174,35 +221,41 @@ class CurveViewer(View):
         by_score = np.argsort(-self._ruling.scores[chosen], kind="stable")[:_MOST_CURVES]
         self._shown = [chosen[place] for place in by_score]
         x, y = self._curves(self._shown)
-        show(self._others, x=x, y=y)
+        show(self._others, x=x, y=y, colors=self._crowd.colours_of(self._shown))
         focused = self._draw_focused(focus)
-        drawn = np.r_[self._range.ravel(), y.ravel(), focused]
+        drawn = np.r_[self._backdrop, y.ravel(), focused]
         (low, high), (bottom, top) = padded(drawn, 0), self._plot.limits["y"]
         # Curves are easier to compare on an axis that stays put for as long as they fit it well.
         if refit or low < bottom or high > top or high - low < 0.7 * (top - bottom):
             self._plot.set_limits("y", padded(drawn, 0.05))
+        self._median.visible = self._expected_of is None or bool(len(self._crowd.medians))
+        self._chrome.legend = self._legend(len(chosen), unasked)
 
-        legend = [("line", colour("muted"), "median"), ("band", colour("band"), "regular")]
-        if analysis.reference is not None:
-            legend[1] = ("band", colour("band"), "reference")
+    def _legend(self, chosen: int, unasked: bool) -> list[tuple[str, str, str]]:
+        analysis, focus, groups = self.analysis, self.state.focus, self._crowd.group_key()
+        legend = self._crowd.density_key()
+        if self._median.visible and not groups:
+            legend.append(("line", colour("muted"), "median"))
+        if not self._shows_rest:
+            look = ("dash", colour("muted")) if self.density else ("band", colour("band"))
+            legend.append((*look, "regular" if analysis.reference is None else "reference"))
         if self._expected_of is not None:
-            legend = [
-                *([] if self._shows_rest else legend[1:]),
-                ("dash", colour("expected"), "expected"),
-            ]
-        self._median.visible = self._expected_of is None
+            legend.append(("dash", colour("expected"), "expected"))
         if focus is not None:
             level = f"{measure_name(analysis)} > {outlying_level(analysis):g}"
             level = level if self._expected_of is None else "unexplained"
-            legend.append(("line", colour("focus"), self._names.fitted(focus, 12)))
+            legend.append(
+                ("line", colour("ink" if groups else "focus"), self._names.fitted(focus, 12))
+            )
             legend.append(("line", colour("flagged"), level))
         if chosen:
-            part = f"{len(self._shown)} of " if len(self._shown) < len(chosen) else ""
+            part = f"{len(self._shown)} of " if len(self._shown) < chosen else ""
             role = "most outlying" if unasked else "selected" if focus is None else "more"
-            legend.append(("line", colour("selected"), f"{part}{len(chosen):,} {role}"))
+            look = ("thin", colour("muted")) if groups else ("line", colour("selected"))
+            legend.append((*look, f"{part}{chosen:,} {role}"))
         if self._unused:
             legend.append(("hatch", "", "unused"))
-        self._chrome.legend = legend
+        return [*legend, *groups]
 
     def _draw_focused(self, focus: int | None) -> np.ndarray:
         """Returns the values that were drawn."""
@@ -214,7 +267,10 @@ class CurveViewer(View):
         local = np.abs(self._local(focus))[self._visible]
         kept = np.unique(extremes(np.array([values, local]), int(self._plot.size[0])))
         x, y = self._x[kept], values[kept]
-        show(self._focused, x=x, y=y)
+        # Blue is also the colour of a group.
+        show(
+            self._focused, x=x, y=y, colors=[colour("ink" if len(self._crowd.medians) else "focus")]
+        )
         expected = np.empty(0)
         if self._expected_of is not None:
             expected = (self._expected() - self._offset)[self._visible][kept]
@@ -234,7 +290,9 @@ class CurveViewer(View):
 
     def _curves(self, indices: list[int]) -> tuple[np.ndarray, np.ndarray]:
         """A row of x and of y for each function, with no more points than can be seen."""
-        values = self._values(indices)
+        return self._thinned(self._values(indices))
+
+    def _thinned(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         kept = extremes(values, int(self._plot.size[0]))
         return self._x[kept], np.take_along_axis(values, kept, axis=1)
 
@@ -245,20 +303,15 @@ class CurveViewer(View):
         chrome.change("channel", hidden=brushed or len(self._source.channels) == 1)
         chrome.change("subtract_median", hidden=brushed, text=self._subtraction)
         chrome.change(
-            "expected",
-            hidden=brushed,
-            value=self._expected_of is not None,
-            disabled=self.state.focus is None,
+            "expected", value=self._expected_of is not None, disabled=self.state.focus is None
         )
-        chrome.change("Undo range", disabled=not self.state.ranges)
+        chrome.change("Undo range", hidden=brushed or not self.state.ranges)
         chrome.change("Reset zoom", disabled=self.state.x_range is None)
         if self._brush is not None:
             chrome.status = " to ".join(f"{end:.5g}" for end in self._brush)
-        elif self.state.ranges:
-            edits = (f"{what} {low:.5g}–{high:.5g}" for what, low, high in self.state.ranges)
-            chrome.status = ", ".join(edits)
         else:
-            chrome.status = "Drag across a range"
+            edits = [f"{what} {low:.4g}–{high:.4g}" for what, low, high in self.state.ranges]
+            chrome.status = f"{len(edits)} ranges" if len(edits) > 1 else "".join(edits)
 
     def _set_brush(self, brush: np.ndarray | None) -> None:
         self._brush = brush

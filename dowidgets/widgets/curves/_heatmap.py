@@ -8,7 +8,7 @@ import numpy as np
 import traitlets as t
 
 from ..._bundled import script, stylesheet
-from ..._palette import DIVERGING, RAMP, ramp_table
+from ..._palette import ramp_table, ramps
 from ...data._stretches import runs
 from ...scene._labels import ShortLabels
 from ...scene._levels import by_rank
@@ -19,11 +19,12 @@ from ...scene._titles import measure_name
 from .._heatmap_viewer import HeatmapViewer
 from ..base._plot import Gesture, Plot, Surface
 from ..base._theme import colour
+from ..base._view import Shared
 from ._axis import CURVE_MARGIN, CurveAxis, local_text
 
 _ORDERS = {"data": "Data order", "fdo": "By fDO", "cfo": "By CFO"}
 _MISSING_LEVEL = 255
-_PICTURE = {"analysis", "order", "size", "x_range", "rows", "unexplained"}
+_PICTURE = {"analysis", "order", "size", "x_range", "reverse", "rows", "unexplained"}
 
 
 class _RasterSurface(Surface):
@@ -32,7 +33,8 @@ class _RasterSurface(Surface):
     _esm = script("widgets/curves/heatmap.js")
     _css = stylesheet("widgets/curves/heatmap.css")
 
-    ramp = t.Bytes().tag(sync=True)
+    # RGB for each level, in the "light" and the "dark" theme.
+    ramps = t.Dict().tag(sync=True)
     # width, height, and levels: a byte for each pixel, indexing the ramp.
     raster = t.Dict().tag(sync=True)
     # The (start, stop) runs of pixel lines that hold flagged and selected rows.
@@ -43,6 +45,7 @@ class CurveHeatmap(HeatmapViewer):
     __doc__ = HeatmapViewer.__doc__
 
     order = t.Enum(list(_ORDERS), "data").tag(option=True)
+    reverse = Shared()
     _picture_size = (8.0, 3.8)
 
     def _build(self) -> list[Plot]:
@@ -50,8 +53,8 @@ class CurveHeatmap(HeatmapViewer):
         chrome.title = "Heatmap"
         chrome.hint = "Drag to zoom"
         self._add_cap_control()
-        self._add_unexplained_control()
-        chrome.add_choice(self, "order", "Order of rows", _ORDERS, menu=True)
+        self._add_unexplained_control(icon="unexplained")
+        chrome.add_choice(self, "order", "Order of rows", _ORDERS, menu=True, rare=True)
         chrome.add_button("Reset zoom", self._reset, icon="reset")
         self._axis = CurveAxis(self._source, self.state)
         self._names = ShortLabels(self._source.labels)
@@ -110,7 +113,7 @@ class CurveHeatmap(HeatmapViewer):
         from ...export import heatmap
 
         ax = holder.subplots()
-        heatmap(self._as_ruled, cap=self.cap, order=self.order, ax=ax)
+        heatmap(self._as_ruled, cap=self.cap, order=self.order, reverse=self.reverse, ax=ax)
         if self.state.x_range is not None:
             ax.set_xlim(sorted(self.state.x_range, reverse=bool(ax.xaxis_inverted())))
 
@@ -128,7 +131,9 @@ class CurveHeatmap(HeatmapViewer):
         )
         self._raster = raster[:, ::-1] if self._axis.descending else raster
         self._axis.apply(self._plot)
-        self._plot.depict((self._rows, self._lines, self._axis.window, (width, height)))
+        self._plot.depict(
+            (self._rows, self._lines, self._axis.window, (width, height), self._axis.descending)
+        )
         places = row_ticks(self._source.labels[0], top, bottom, height // 17)
         ticks = {float(at): self._names.fitted(self._rows[at], 6) for at in places}
         self._plot.set_limits("y", (bottom, top), ticks=ticks)
@@ -137,9 +142,13 @@ class CurveHeatmap(HeatmapViewer):
 
     def _paint(self) -> None:
         cap = self._show_cap()
-        shares, stops = np.clip(self._raster / cap, -1, 1), DIVERGING if self._shows_rest else RAMP
+        shares = np.clip(self._raster / cap, -1, 1)
         levels = np.rint(((shares + 1) / 2 if self._shows_rest else shares) * (_MISSING_LEVEL - 1))
-        self._plot.surface.ramp = ramp_table(_MISSING_LEVEL, stops).tobytes()
+        name = "diverging" if self._shows_rest else "ramp"
+        self._plot.surface.ramps = {
+            theme: ramp_table(_MISSING_LEVEL, getattr(ramps(theme == "dark"), name)).tobytes()
+            for theme in ("light", "dark")
+        }
         missing = np.isnan(levels)
         self._plot.surface.raster = {
             "height": levels.shape[0],
@@ -194,12 +203,12 @@ class CurveHeatmap(HeatmapViewer):
 
     def _cell(self, gesture: Gesture) -> tuple[int, int, float]:
         """The function, gridpoint and value that gave the pixel under the pointer its colour."""
-        order, lines, window, (width, height) = gesture.seen
+        order, lines, window, (width, height), descending = gesture.seen
         # The size too may have changed since, as when the other of two views was last drawn for.
         shares = np.ravel(self._plot.pixels(gesture.x, gesture.y)) / self._plot.size
         across, down = (shares * (width, height)).astype(int)
         line = np.clip(down, 0, height - 1)
-        column = np.clip(width - 1 - across if self._axis.descending else across, 0, width - 1)
+        column = np.clip(width - 1 - across if descending else across, 0, width - 1)
         columns = cover(self._axis.centres, window, width)
         rows = order[lines.first[line] : lines.stop[line]]
         points = self._axis.order[columns.first[column] : columns.stop[column]]

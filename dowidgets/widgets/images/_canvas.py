@@ -12,26 +12,35 @@ import traitlets as t
 from ..._bundled import script, stylesheet
 from ...analysis._result import Analysis
 from ...data._dataset import NOUNS, Dataset
+from ...scene._labels import text_pixels
 from ...scene._ticks import number
 from ...scene._titles import measure_name
-from ...scene.images._planes import Gridpoint, Plane, place_name, planes_of, slice_name, spacing_of
+from ...scene.images._planes import Gridpoint, Plane, place_name, slice_name, spacing_of
+from ...scene.images._shading import Shading
 from ...scene.images._slices import (
     Cut,
-    Shading,
     heat_colours,
     image_colours,
     overlay_colours,
     read_cut,
     read_median,
 )
-from ...scene.images._viewport import CAPTION_HEIGHT, Pane, Viewport, arrange, height_needed
+from ...scene.images._viewport import (
+    CAPTION_HEIGHT,
+    Pane,
+    Viewport,
+    arrange_mosaic,
+    arrange_slices,
+    height_needed,
+)
 from ..base._front_end import Event
 from ..base._plot import Surface, show
 
 Shape = dict[str, Any]
 
-_TALLEST = 340  # with the other parts, the viewer then fits a laptop's screen
+_TALLEST = 380  # with the other parts, the viewer then fits a laptop's screen
 _CROSSHAIR_GAP = 6
+_SLACK = 1.25  # captions are in a smaller font than `text_pixels` allows for
 
 
 class Scene(NamedTuple):
@@ -47,6 +56,10 @@ class Scene(NamedTuple):
     cap: float
     opacity: float
     unexplained: bool
+    planes: tuple[Plane, ...]
+    # The slices that a mosaic may show, if there is one, and how many of them. None is as fit.
+    mosaic: tuple[np.ndarray, int | None] | None
+    dark: bool
 
     def local(self, region: Any) -> np.ndarray:
         """What the heatmap shows there."""
@@ -61,6 +74,8 @@ class Stage(Surface):
     _css = stylesheet("widgets/images/images.css")
 
     picture = t.Dict().tag(sync=True)
+    # Whether dragging and the arrow keys set the levels.
+    adjusts = t.Bool().tag(sync=True)
 
     def __init__(self, on_event: Callable[[Event], None], data: Dataset) -> None:
         super().__init__(
@@ -71,9 +86,8 @@ class Stage(Surface):
             description="Image and heatmap. Arrow keys move the position; plus and minus zoom.",
             _dom_classes=("dow-stage",),
         )
-        self.pixel_ratio = 1.0
+        self.pixel_ratio, self.dark = 1.0, False
         self.panes: list[Pane] = []
-        self._planes = planes_of(data)
         self._extent = np.multiply(data.grid, spacing_of(data)).tolist()
         self._read: dict[Any, Any] = {}
 
@@ -83,13 +97,13 @@ class Stage(Surface):
         return self.size[::-1]
 
     def paint(self, scene: Scene) -> None:
-        self.panes = arrange(self._planes, scene.layers, self._extent, self.room)
-        roomy = arrange(self._planes, scene.layers, self._extent, (_TALLEST, self.room[1]))
+        self.panes = self._arranged(scene, self.room)
+        roomy = self._arranged(scene, (_TALLEST, self.room[1]))
         self.layout.flex = f"1 1 {height_needed(roomy) + self.margin['bottom']}px"
         earlier, self._read = self._read, {}
         panes = [
             {
-                "name": f"{pane.plane.name} {pane.layer}".strip(),
+                "name": pane.name,
                 "box": [*pane.corner[::-1], *pane.size[::-1]],
                 "at": pane.raster_box(scene.viewport),
                 **packed(pane.plane, self._colours(scene, pane, earlier)),
@@ -98,18 +112,31 @@ class Stage(Surface):
         ]
         show(
             self,
-            picture={"index": scene.function, "panes": panes},
+            picture={"index": scene.function, "dark": scene.dark, "panes": panes},
             drag="pan" if scene.viewport.span != scene.viewport.grid else "drag",
         )
 
     def annotate(self, scene: Scene, pointed: Gridpoint | None) -> None:
         """Lay captions and marks over the picture, and read out a gridpoint that is pointed at."""
-        self.shapes = [mark for pane in self.panes for mark in _marks(scene, pane, pointed)]
+        self.shapes = [
+            mark
+            for pane in self.panes
+            for mark in (
+                *_lettering(scene, pane, pane is self.panes[0]),
+                *_marks(scene, pane, pointed),
+            )
+        ]
         self.tooltip = [] if pointed is None else _read_out(scene, pointed)
 
     @property
     def shows_unused(self) -> bool:
         return any(isinstance(c, Cut) and np.isnan(c.local).any() for c in self._read.values())
+
+    def _arranged(self, scene: Scene, room: tuple[float, float]) -> list[Pane]:
+        if scene.mosaic is None:
+            return arrange_slices(scene.planes, scene.layers, self._extent, room)
+        plane, (levels, count) = scene.planes[0], scene.mosaic
+        return arrange_mosaic(plane, levels, scene.through[plane.normal], count, self._extent, room)
 
     def _most_cells(self, pane: Pane) -> tuple[int, int]:
         height, width = (max(math.floor(side * self.pixel_ratio), 1) for side in pane.size)
@@ -119,14 +146,15 @@ class Stage(Surface):
         """What was read for the last picture is kept, so a new cap or opacity reads nothing."""
         plane, window, most = pane.plane, scene.viewport.window, self._most_cells(pane)
         index = None if pane.layer == "median" else scene.function
+        through = pane.through(scene.through)
         key: tuple[Any, ...] = (
             index,
-            str(plane.region(window, scene.through)),
+            str(plane.region(window, through)),
             most,
             scene.shading.channels,
         )
         key += (pane.layer == "expected", scene.unexplained, id(scene.analysis))
-        where = (plane, scene.through, scene.shading, most, window)
+        where = (plane, through, scene.shading, most, window)
         if key in earlier:
             self._read[key] = earlier[key]
         elif index is None or pane.layer == "expected":
@@ -135,10 +163,12 @@ class Stage(Surface):
             self._read[key] = read_cut(scene.analysis, index, *where, unexplained=scene.unexplained)
         read = self._read[key]
         if pane.layer == "heat":
-            return heat_colours(read.local, scene.cap)
+            return heat_colours(read.local, scene.cap, scene.dark)
         if pane.layer == "overlay":
-            return overlay_colours(read, scene.shading, scene.cap, scene.opacity)
-        return image_colours(read.values if isinstance(read, Cut) else read, scene.shading)
+            return overlay_colours(read, scene.shading, scene.cap, scene.opacity, scene.dark)
+        return image_colours(
+            read.values if isinstance(read, Cut) else read, scene.shading, scene.dark
+        )
 
 
 def packed(plane: Plane, colours: np.ndarray) -> dict[str, Any]:
@@ -168,23 +198,39 @@ def _read_out(scene: Scene, point: Gridpoint) -> list[str]:
     ]
 
 
-def _marks(scene: Scene, pane: Pane, pointed: Gridpoint | None) -> Iterator[Shape]:
+def _lettering(scene: Scene, pane: Pane, first: bool) -> Iterator[Shape]:
     (top, left), (height, width) = pane.corner, pane.size
-    yield shape("caption", _caption(scene, pane), left=left, top=top - CAPTION_HEIGHT, width=width)
+    if pane.level is None:
+        text = _caption(scene, pane)
+        if text_pixels(text) > _SLACK * width:
+            text = text.removesuffix(" mm").removeprefix("reference ")
+        if text_pixels(text) <= _SLACK * width:
+            yield shape("caption", text, left=left, top=top - CAPTION_HEIGHT)
+    else:
+        name = slice_name(scene.analysis.data, pane.plane, pane.through(scene.through))
+        if first:
+            yield shape("caption", f"{pane.plane.name} slices", left=left, top=top - CAPTION_HEIGHT)
+        if width >= 56:
+            yield shape(
+                "level", name.split(" at ")[-1].removesuffix(" mm"), left=left, top=top + height
+            )
     down, across = pane.plane.ends
     middle, centre = top + height / 2, left + width / 2
     places = [(top + 8, centre), (top + height - 8, centre), (middle, left + 7)]
-    if down and min(pane.size) >= 48:
+    if down and min(pane.size) >= 48 and (first or pane.level is None):
         for end, (y, x) in zip(down + across, [*places, (middle, left + width - 7)], strict=True):
             yield shape("side", end, left=x, top=y)
-    at = pane.pixels(scene.viewport, np.add(scene.through, 0.5).tolist())
-    if pane.holds(at):
-        if len(scene.through) == 2:
+
+
+def _marks(scene: Scene, pane: Pane, pointed: Gridpoint | None) -> Iterator[Shape]:
+    window, through = scene.viewport.window, pane.through(scene.through)
+    at = pane.pixels(scene.viewport, np.add(through, 0.5).tolist())
+    if pane.holds(at) and through == scene.through:
+        if len(through) == 2 or pane.level is not None:
             yield shape("spot", left=at[1], top=at[0])
         else:
             yield from _crosshair(pane, at.tolist())
-    window = scene.viewport.window
-    if pointed and pane.plane.region(window, pointed) == pane.plane.region(window, scene.through):
+    if pointed and pane.plane.region(window, pointed) == pane.plane.region(window, through):
         at = pane.pixels(scene.viewport, np.add(pointed, 0.5).tolist())
         if pane.holds(at):
             yield shape("pointer", left=at[1], top=at[0])

@@ -14,13 +14,13 @@ from ...scene._labels import ShortLabels
 from ...scene._ticks import number
 from ...scene._titles import image_title
 from ...scene.images._planes import planes_of, spacing_of
-from ...scene.images._slices import overlay_colours, read_cut
+from ...scene.images._shading import Shading, shading_for
+from ...scene.images._slices import OPACITY, overlay_colours, read_cut
 from ..base._front_end import Event, FrontEnd
 from ..base._plot import Owner, show
 from ..base._state import ViewState
 from ._canvas import Scene, packed
 
-_OPACITY = 0.7
 _GAP = 2
 _RIM = 2  # room for the outline of the one on show
 _RUNNERS_UP = 24
@@ -53,10 +53,17 @@ class Gallery(FrontEnd):
         self._tiles: dict[int, dict[str, Any]] = {}
 
     def draw(
-        self, scene: Scene, ruling: Ruling, changed: set[str], pixel_ratio: float, playing: bool
+        self,
+        scene: Scene,
+        shading: Shading,
+        ruling: Ruling,
+        changed: set[str],
+        pixel_ratio: float,
+        playing: bool,
     ) -> None:
+        """`shading` is the shared one: thumbnails do not follow the levels."""
         state, members, self._pixel_ratio = self._state, self._members, pixel_ratio
-        self._ruling = ruling
+        self._ruling, self._shading = ruling, shading
         if changed & {"analysis", "flags", "selected", "gallery"}:
             members, self._caption = _members(ruling, state)
         height, room = self._room
@@ -74,8 +81,9 @@ class Gallery(FrontEnd):
         fitted = min(height, (width - 2 * _RIM) / self._aspect)
         size = (max(round(fitted), 1), max(round(fitted * self._aspect), 1))
         style = (
-            scene.shading,
+            shading,
             scene.cap,
+            scene.dark,
             size,
             width,
             pixel_ratio,
@@ -98,12 +106,13 @@ class Gallery(FrontEnd):
     def _tile(self, scene: Scene, index: int, size: tuple[int, int], width: int) -> dict[str, Any]:
         analysis, ratio = scene.analysis, self._pixel_ratio
         most = (max(int(size[0] * ratio), 1), max(int(size[1] * ratio), 1))
+        shading = shading_for(analysis, index, self._shading)
         cut = read_cut(
             analysis,
             index,
             self._plane,
             self._ruling.place(index),
-            scene.shading,
+            shading,
             most,
             unexplained=self._ruling.rests_on_checks(index),
         )
@@ -112,7 +121,7 @@ class Gallery(FrontEnd):
             "label": self._names.fitted(index, max(width // 6, 4)),
             "tip": f"{image_title(analysis.data, index)}, CFO {number(analysis.cfo[index])}",
             "size": size,
-            **packed(self._plane, overlay_colours(cut, scene.shading, scene.cap, _OPACITY)),
+            **packed(self._plane, overlay_colours(cut, shading, scene.cap, OPACITY, scene.dark)),
         }
 
     def _act(self, event: Event) -> None:

@@ -18,6 +18,8 @@ class Viewer(Owner, Protocol):
 
     zoom: Any
     center: Any
+    levels: Any
+    drag: Any
     _stage: Stage
     _scene: Scene
 
@@ -26,6 +28,8 @@ class Viewer(Owner, Protocol):
     def _magnify(self, factor: float) -> None: ...
 
     def _reset_zoom(self) -> None: ...
+
+    def _adjust(self, right: float, up: float) -> None: ...
 
 
 class StageGestures:
@@ -49,6 +53,11 @@ class StageGestures:
             elif kind == "ratio":
                 view._stage.pixel_ratio = event["value"]
                 view._refresh("size")
+            elif kind == "theme":
+                view._stage.dark = event["dark"]
+                view._refresh("theme")
+            elif kind == "adjust":
+                view._adjust(*event["by"])
             elif kind in ("hover", "leave"):
                 self._pointer = points[0] if self._activate(points) else None
                 view._refresh("pointer")
@@ -63,6 +72,8 @@ class StageGestures:
                 self._step(event["by"])
             elif kind == "reset":
                 view._reset_zoom()
+                if view.drag == "levels":
+                    view.levels = None
 
     def pointed(self) -> Gridpoint | None:
         """The gridpoint under the pointer."""
@@ -84,8 +95,9 @@ class StageGestures:
         """The cell under a pixel. Where a pixel holds several, the one whose DO it shows."""
         scene, pane = self._view._scene, self._pane
         inside = np.clip(at, np.add(pane.corner, 0.01), np.add(pane.corner, pane.size) - 0.01)
-        cells = pane.cells(scene.viewport, inside, scene.through)
-        reach = np.abs(pane.cells(scene.viewport, inside + 1, scene.through) - cells)
+        through = pane.through(scene.through)
+        cells = pane.cells(scene.viewport, inside, through)
+        reach = np.abs(pane.cells(scene.viewport, inside + 1, through) - cells)
         if reach.max() <= 1:
             return tuple(cells.astype(int).tolist())
         first = np.maximum(cells - reach, 0).astype(int)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import ipywidgets
@@ -10,16 +11,25 @@ import numpy as np
 import traitlets as t
 
 from ..._text import listed
-from ...scene._ticks import number
+from ...scene._labels import ShortLabels, columns
 from ...scene._titles import image_title
-from ...scene.images._orthoviews import slices_of
-from ...scene.images._planes import Gridpoint
-from ...scene.images._slices import IMAGE_CAP, Shading, has_colour, shading_of
+from ...scene.images._orthoviews import levels_in_use, slices_of
+from ...scene.images._planes import Gridpoint, Plane, chosen_planes
+from ...scene.images._shading import (
+    Levels,
+    Shading,
+    checked_levels,
+    has_colour,
+    shading_for,
+    shading_of,
+)
+from ...scene.images._slices import IMAGE_CAP, OPACITY
 from ...scene.images._viewport import Viewport, largest_zoom
 from .._heatmap_viewer import HeatmapViewer
 from ..base._front_end import close_parts
 from ..base._theme import colour
 from ._canvas import Scene, Stage
+from ._controls import Toolbar, scale_key
 from ._gallery import Gallery
 from ._gestures import StageGestures
 from ._pixel_histogram import PixelSample
@@ -27,7 +37,10 @@ from ._timeline import Timeline
 
 _ZOOM_STEP = 1.6
 _PEAK_ZOOM, _CELLS_AT_PEAK = 4.0, 24
-_UNSEEN = {"hovered", "verdicts", "x_range", "ranges"}
+_UNSEEN = {"hovered", "verdicts", "x_range", "ranges", "reverse", "color_by"}
+_DRAG_PIXELS = 200  # to move the level by one window, or to widen that e times
+# The status has what the toolbar of images or of volumes leaves.
+_TOOLS_WIDTH, _LETTER_WIDTH, _FEWEST_LETTERS = {2: 192, 3: 296}, 7.0, 8
 
 
 class ImageHeatmap(HeatmapViewer):
@@ -35,10 +48,15 @@ class ImageHeatmap(HeatmapViewer):
 
     cap = t.Float(IMAGE_CAP, allow_none=True, min=1e-9).tag(option=True)
     mode = t.Enum(("side", "overlay"), "side").tag(option=True)
-    opacity = t.Float(0.7, min=0, max=1).tag(option=True)
+    opacity = t.Float(OPACITY, min=0, max=1).tag(option=True)
     median = t.Bool(False).tag(option=True)
     expected = t.Bool(None, allow_none=True).tag(option=True)
     channel = t.Union([t.Int(), t.Unicode()], default_value=None, allow_none=True).tag(option=True)
+    levels = t.Any(None).tag(option=True)
+    diverging = t.Bool(None, allow_none=True).tag(option=True)
+    drag = t.Enum(("position", "levels"), "position").tag(option=True)
+    plane = t.Union([t.Int(), t.Unicode()], default_value=None, allow_none=True).tag(option=True)
+    mosaic = t.Any(False).tag(option=True)
     zoom = t.Float(1.0, min=1).tag(option=True)
     center = t.Any(None).tag(option=True)
     follow_peak = t.Bool(True).tag(option=True)
@@ -62,6 +80,27 @@ class ImageHeatmap(HeatmapViewer):
             return names.index(channel)
         raise t.TraitError(f"No channel {channel!r}. Give the index or name of {listed(names)}.")
 
+    @t.validate("levels", "plane")
+    def _levels_or_plane(self, proposal: t.Bunch) -> Levels:
+        try:
+            if proposal.trait.name == "levels":
+                return checked_levels(proposal.value)
+            planes = chosen_planes(self._source.data, proposal.value)
+        except ValueError as error:
+            raise t.TraitError(str(error)) from None
+        return None if proposal.value is None else planes[0].name
+
+    @t.validate("mosaic")
+    def _count_of_slices(self, proposal: t.Bunch) -> int:
+        count = proposal.value
+        if not isinstance(count, Integral | np.bool_) or count < 0:
+            raise t.TraitError(f"mosaic must be True, False or a number of slices, not {count!r}.")
+        if count and len(self._source.grid) != 3:
+            raise t.TraitError(
+                f"mosaic is for volumes, not {self._source.data.kind}. Leave it out."
+            )
+        return bool(count) if isinstance(count, bool | np.bool_) else int(count)
+
     @t.validate("center")
     def _place_on_grid(self, proposal: t.Bunch) -> tuple[float, ...] | None:
         if proposal.value is None:
@@ -81,6 +120,8 @@ class ImageHeatmap(HeatmapViewer):
         self.add_class("dow-image-heatmap")
         self._add_controls()
         self._shadings: dict[int | None, Shading] = {}
+        self._shaded: tuple[Any, Any] = (None, None)
+        self._names = ShortLabels(self._source.labels)
         self._gestures = StageGestures(self)
         self._stage = Stage(self._gestures, self.analysis.data)
         self._timeline = Timeline(self)
@@ -98,26 +139,13 @@ class ImageHeatmap(HeatmapViewer):
     def _add_controls(self) -> None:
         chrome, analysis = self._chrome, self.analysis
         chrome.title = "Heatmap"
-        chrome.hint = f"Click a {'pixel' if len(analysis.grid) == 2 else 'voxel'}"
-        modes = {"side": "Side by side", "overlay": "Overlay"}
-        chrome.add_choice(self, "mode", "Arrangement", modes, icons=["beside", "overlay"])
-        chrome.add_slider(self, "opacity", "Opacity", (0, 1, 0.05))
+        if self.channel is None and len(analysis.channels) > 1 and not has_colour(analysis):
+            self.channel = 0
+        self._toolbar = Toolbar(self, chrome, analysis)
         self._add_cap_control()
-        self._add_unexplained_control()
-        chrome.add_toggle(
-            self, "median", "Median", icon="median", tip="Show the median image as well"
-        )
-        names: dict[int | None, str] = dict(enumerate(analysis.channels))
-        if len(names) > 1:
-            if has_colour(analysis):
-                names = {None: "colour"} | names
-            elif self.channel is None:
-                self.channel = 0
-            chrome.add_choice(self, "channel", "Channel", names, menu=True)
-        tip = "Go to where the focused function is most outlying, and keep following"
-        chrome.add_toggle(self, "follow_peak", "Go to peak", icon="peak", tip=tip)
+        self._add_unexplained_control(rare=True)
         tip = "Zoom in on the position; or hold Ctrl and turn the wheel"
-        chrome.add_button("Zoom in", lambda: self._magnify(_ZOOM_STEP), icon="magnify", tip=tip)
+        chrome.add_button("Zoom in", lambda: self._magnify(_ZOOM_STEP), tip=tip, rare=True)
         chrome.add_button("Reset zoom", self._reset_zoom, icon="reset")
 
     def _draw(self, changed: set[str]) -> None:
@@ -131,14 +159,18 @@ class ImageHeatmap(HeatmapViewer):
 
     @property
     def _picture_size(self) -> tuple[float, float]:
-        return (7.5, 3.0) if len(self.analysis.grid) == 2 else (6.0, 5.4)
+        return (7.5, 3.2) if len(self._scene.planes) == 1 and not self.mosaic else (6.0, 5.6)
 
     def _draw_picture(self, holder: Any) -> None:
-        from ...export._figures._images import draw_panels
+        from ...export._figures._images import draw_mosaic, draw_panels
 
-        analysis, shading = self.analysis, self._shadings[self.channel]
-        slices = slices_of(analysis, self._shown, position=self._through, shading=shading, most=300)
-        draw_panels(holder, analysis, self._shown, slices, self.cap or self._usual_cap)
+        scene, draw = self._scene, draw_mosaic if self.mosaic else draw_panels
+        where: dict[str, Any] = {"position": scene.through, "only": self.plane, "most": 300}
+        count = len(self._stage.panes) if self.mosaic else False
+        slices = slices_of(
+            scene.analysis, scene.function, shading=scene.shading, mosaic=count, **where
+        )
+        draw(holder, scene.analysis, scene.function, slices, scene.cap)
 
     def _settle_position(self, changed: set[str]) -> None:
         """Follow the focused function's peak, until someone chooses a position or plays."""
@@ -165,43 +197,82 @@ class ImageHeatmap(HeatmapViewer):
             self.center = self._through
 
     def _draw_scene(self, changed: set[str]) -> None:
-        if self.channel not in self._shadings:
-            self._shadings[self.channel] = shading_of(self.analysis, self.channel)
         layers: tuple[str, ...] = ("image", "heat") if self.mode == "side" else ("overlay",)
         if self._shows_rest if self.expected is None else self.expected:
             layers = (layers[0], "expected", *layers[1:])
+        planes = chosen_planes(self.analysis.data, self.plane)
         scene = self._scene = Scene(
             self.analysis,
             self._shown,
             self._through,
             self._viewport,
             (*layers, "median") if self.median else layers,
-            self._shadings[self.channel],
+            self._shading(),
             self._show_cap(),
             self.opacity,
             self._shows_rest,
+            planes,
+            self._mosaic(planes[0]),
+            self._stage.dark,
         )
+        shared = self._shadings[self.channel]
         self._stage.paint(scene)
-        self._sample.draw(scene)
+        self._sample.draw(scene, shared)
         self.set_trait("children", (self._chrome, *self._parts()))
         if self.timeline or "playing" in changed:
             self._timeline.draw(changed, scene.function)
         if self.gallery:
-            self._gallery.draw(scene, self._ruling, changed, self._stage.pixel_ratio, self.playing)
+            shared = shared._replace(signed=scene.shading.signed)
+            ratio = self._stage.pixel_ratio
+            self._gallery.draw(scene, shared, self._ruling, changed, ratio, self.playing)
+        self._show_controls(scene)
         self._describe(scene)
 
+    def _shading(self) -> Shading:
+        """That of the function on show. A film keeps the shared range, or it would flicker."""
+        if self.channel not in self._shadings:
+            self._shadings[self.channel] = shading_of(self.analysis, self.channel)
+        shared = self._shadings[self.channel]
+        levels = self.levels or (shared.ends if self.playing else None)
+        if self._shaded[0] != (key := (self._shown, shared, levels, self.diverging)):
+            self._shaded = (key, shading_for(self.analysis, *key))
+        return self._shaded[1]
+
+    def _mosaic(self, plane: Plane) -> tuple[np.ndarray, int | None] | None:
+        if not self.mosaic:
+            return None
+        used = levels_in_use(self.analysis, plane)
+        window = self._viewport.window[plane.normal]
+        near = used[(used >= window.start) & (used < window.stop)]
+        return near if len(near) else used, None if self.mosaic is True else self.mosaic
+
+    def _show_controls(self, scene: Scene) -> None:
+        chrome = self._chrome
+        self._stage.adjusts = self._toolbar.adjusting = self.drag == "levels"
+        chrome.change("opacity", disabled=self.mode != "overlay" and not self.mosaic)
+        for name in ("mode", "median"):
+            chrome.change(name, disabled=bool(self.mosaic))
+        chrome.change("mosaic", value=bool(self.mosaic))
+        chrome.change(
+            "diverging", value=scene.shading.signed, disabled=len(scene.shading.channels) > 1
+        )
+        chrome.change("Reset zoom", disabled=self.zoom == 1)
+        cell = "pixel" if len(scene.through) == 2 else "voxel"
+        chrome.hint = "Drag ↔ window, ↕ level" if self.drag == "levels" else f"Click a {cell}"
+
     def _describe(self, scene: Scene) -> None:
-        chrome, analysis, shading = self._chrome, scene.analysis, scene.shading
-        ruling, index = self._ruling, scene.function
+        chrome, ruling, index = self._chrome, self._ruling, scene.function
         status = (
             ", flagged" if ruling.flags[index] else ", suspect" * bool(ruling.is_suspect[index])
         )
-        chrome.status = image_title(analysis.data, index) + status
-        chrome.change("opacity", hidden=self.mode != "overlay")
-        chrome.change("Reset zoom", disabled=self.zoom == 1)
-        legend = self._ramp_key()
-        if len(shading.channels) == 1:
-            legend.append(("greys", "", f"{number(shading.low)} to {number(shading.high)}"))
+        tools = _TOOLS_WIDTH[len(scene.through)]
+        letters = max(int((self._stage.room[1] - tools) / _LETTER_WIDTH), _FEWEST_LETTERS)
+        title = image_title(scene.analysis.data, index)
+        # The list says the rest, so that gives way first.
+        fitting = (text for text in (title + status, title) if columns(text) <= letters)
+        chrome.status = next(fitting, None) or self._names.fitted(index, letters)
+        legend = [*self._ramp_key(), *scale_key(scene.shading)]
+        legend += self._sample.channel_key(scene.shading)
         self._has_unused |= self._stage.shows_unused  # it stays, or it would flicker in a film
         hatched = {"unused": self._has_unused, "removed": self.timeline and self._timeline.has_gaps}
         if text := ", ".join(name for name, shown in hatched.items() if shown):
@@ -209,6 +280,7 @@ class ImageHeatmap(HeatmapViewer):
         if self.timeline:
             legend.append(("band", colour("flagged"), "flagged"))
             legend += [("band", colour("suspect"), "suspect")] * bool(len(ruling.suspects))
+            legend += [("band", colour("selected"), "selected")] * (len(self.state.selected) > 1)
         dashed = "cutoff, median" if self.timeline else "median"
         chrome.legend = [*legend, ("dash", colour("cutoff"), dashed)]
 
@@ -259,6 +331,18 @@ class ImageHeatmap(HeatmapViewer):
     def _magnify(self, factor: float) -> None:
         self.zoom = float(np.clip(self.zoom * factor, 1, largest_zoom(self.analysis.grid)))
         self.center = self._through
+
+    def _adjust(self, right: float, up: float) -> None:
+        """A drag, in pixels: to the right widens the window, and up raises the level."""
+        shading, shared = self._shading(), self._shadings[self.channel]
+        low, high = shading.ends
+        if shading.signed:  # 0 stays in the middle
+            right, up = right + up, 0
+        usual = shared.high - shared.low
+        width = (high - low) * np.exp(np.clip(right / _DRAG_PIXELS, -9, 9))
+        width = np.clip(width, min(usual / 1e4, high - low), max(usual * 1e4, high - low))
+        middle = (low + high) / 2 + (high - low) * up / _DRAG_PIXELS
+        self.levels = (middle - width / 2, middle + width / 2)
 
     def _reset_zoom(self) -> None:
         self.zoom, self.center = 1.0, None

@@ -14,6 +14,7 @@ from ...scene._bins import pixel_value_edges
 from ...scene._limits import padded
 from ...scene._ticks import number
 from ...scene.images._planes import place_name
+from ...scene.images._shading import Shading
 from ..base._plot import Gesture, Owner, Plot, show
 from ..base._theme import colour
 from ._canvas import Scene, shape
@@ -44,9 +45,9 @@ class PixelSample(Plot):
         self._drawn: Any = None
         self._values = np.empty((0, 1))
 
-    def draw(self, scene: Scene) -> None:
+    def draw(self, scene: Scene, shared: Shading) -> None:
         if self._drawn != (wanted := (scene.through, scene.shading.channels, self.size)):
-            self._draw_sample(scene)
+            self._draw_sample(scene, shared)
             self._drawn = wanted
         values = self._values[scene.function]
         across = np.clip(self.pixels(values, 0)[0], 1, self.size[0] - 1)
@@ -62,7 +63,12 @@ class PixelSample(Plot):
         marks = [shape("own", left=across[c]) | {"colour": tints[c]} for c in np.flatnonzero(known)]
         self.surface.shapes = [*marks, shape("own-label", text, top=0, **place)]
 
-    def _draw_sample(self, scene: Scene) -> None:
+    @staticmethod
+    def channel_key(shading: Shading) -> list[tuple[str, str, str]]:
+        keys = [("band", tint, name) for tint, name in zip(_RGB_COLOURS, "RGB", strict=True)]
+        return keys if len(shading.channels) > 1 else []
+
+    def _draw_sample(self, scene: Scene, shared: Shading) -> None:
         analysis, point, channels = scene.analysis, scene.through, list(scene.shading.channels)
         sample = self._values = analysis.values(slice(None), point)[:, channels]
         whose = ""
@@ -72,7 +78,7 @@ class PixelSample(Plot):
                 analysis.reference.values(slice(None), point)[:, channels],
             )
         median, above, below = (part[channels] for part in analysis.scales(point))
-        grey_range = scene.shading.high - scene.shading.low
+        grey_range = shared.high - shared.low
         reach = np.fmax(_REACH_IN_SCALES * np.fmax(above, below), _REACH_IN_RANGES * grey_range)
         everything = np.concatenate([sample, self._values])
         near = np.isfinite(everything) & ~(np.abs(everything - median) > reach)

@@ -73,8 +73,9 @@ def natural_rate(data: Dataset) -> float:
 
 
 class Timeline(Plot):
-    """Dragging scrubs. A long film is drawn by the extremes within each column of pixels.
+    """Dragging selects, or from the marker scrubs.
 
+    A long film is drawn by the extremes within each column of pixels.
     Frames stand where they stood before any was removed, so `_places` maps indices to the axis.
     """
 
@@ -85,7 +86,7 @@ class Timeline(Plot):
             y_label="CFO",
             margin={"top": 8, "bottom": 20, "left": 46, "right": 88},
             surface=Player,
-            drag="drag",
+            drag="span",
             zoom="x",
             description="Timeline. Space plays and pauses; left and right step through the frames.",
         )
@@ -100,6 +101,8 @@ class Timeline(Plot):
         self.has_gaps = len(self._labels) > len(self._places)
         self._whole = self._span = (-0.5, len(self._labels) - 0.5)
         self._stretches: list[Shape] = []
+        self._chosen: list[Shape] = []
+        self._dragged: tuple[int, ...] | None = None
         self._natural_rate = natural_rate(view.analysis.data)
         self.asked: int | None = None
         self._playback = Playback(self._play)
@@ -109,24 +112,38 @@ class Timeline(Plot):
         place = int(self._places[index])
         if not start <= place <= end and "focus" in changed:
             self._look_at(np.array([place, place + end - start]) - 0.5)
-        if self.limits["x"] != self._span or changed & {"analysis", "flags", "size", "timeline"}:
+        moved = self.limits["x"] != self._span or changed & {"size", "timeline"}
+        if moved or changed & {"analysis", "flags"}:
             self._draw_scores()
+        if moved or "selected" in changed:
+            selected = np.zeros(len(self._labels), bool)
+            selected[self._places[list(view.state.selected)]] = len(view.state.selected) > 1
+            self._chosen = self._shaded("brush", selected)
         fps = view.fps or self._natural_rate
         if changed & {"playing", "fps"}:
             first = index if index < len(view.analysis) - 1 else 0
             self._playback.cue(first, fps if view.playing else 0)
         show(
             self.surface,
-            shapes=[*self._stretches, shape("own", left=float(self.pixels(place, 0)[0]))],
+            shapes=[
+                *self._stretches,
+                *self._chosen,
+                shape("own", left=float(self.pixels(place, 0)[0])),
+            ],
             playing=view.playing,
             fps=fps,
             rates=sorted({*_RATES, self._natural_rate, fps}),
         )
 
+    @property
+    def _frames(self) -> np.ndarray:
+        """The places on screen."""
+        start, end = self._span
+        return np.arange(max(math.floor(start), 0), min(math.ceil(end) + 1, len(self._labels)))
+
     def _draw_scores(self) -> None:
-        ruling, (start, end) = self._view._ruling, self._span
+        ruling, frames = self._view._ruling, self._frames
         self.axes["y"].label = "score" if ruling.by_checks else "CFO"
-        frames = np.arange(max(math.floor(start), 0), min(math.ceil(end) + 1, len(self._labels)))
         scores = self._spread(ruling.scores, np.nan)
         drawn = frames[extremes(scores[frames], max(int(self.size[0]), 1))]
         heights = np.append(scores[drawn], ruling.cutoff)
@@ -139,9 +156,9 @@ class Timeline(Plot):
         show(self._cutoff, x=np.array(self._span), y=np.full(2, heights[-1]))
 
         self._stretches = [
-            *self._shaded("unused", self._spread(False, True), frames),
-            *self._shaded("suspect", self._spread(ruling.is_suspect, False), frames),
-            *self._shaded("stretch", self._spread(ruling.flags, False), frames),
+            *self._shaded("unused", self._spread(False, True)),
+            *self._shaded("suspect", self._spread(ruling.is_suspect, False)),
+            *self._shaded("stretch", self._spread(ruling.flags, False)),
         ]
 
     def _spread(self, values: Any, removed: Any) -> np.ndarray:
@@ -150,8 +167,8 @@ class Timeline(Plot):
         spread[self._places] = values
         return spread
 
-    def _shaded(self, kind: str, chosen: np.ndarray, frames: np.ndarray) -> list[Shape]:
-        columns = np.zeros(int(self.size[0]) + 2, bool)
+    def _shaded(self, kind: str, chosen: np.ndarray) -> list[Shape]:
+        columns, frames = np.zeros(int(self.size[0]) + 2, bool), self._frames
         for run in runs(chosen[frames]):
             left, right = self.pixels(frames[0] - 0.5 + np.array(run), 0)[0].clip(0)
             columns[math.floor(left) : math.ceil(right)] = True
@@ -212,6 +229,14 @@ class Timeline(Plot):
         if gesture.kind in ("click", "drag"):
             view.playing = False
             self._go_to(self._nearest_frame(np.clip(gesture.x[0], *self.limits["x"])))
+            # A selection made elsewhere stays while the film is browsed.
+            if gesture.kind == "click" and view.state.selected == self._dragged:
+                view.state.selected = self._dragged if self.asked in self._dragged else ()
+        elif gesture.kind == "span":
+            view.playing = False
+            first, last = map(self._nearest_frame, np.clip(np.sort(gesture.x), *self.limits["x"]))
+            view.state._take(np.arange(first, last + 1), view._ruling.scores, extend=gesture.shift)
+            self._dragged = view.state.selected
         elif gesture.kind == "hover":
             index = view.state.hovered = self._nearest_frame(gesture.x[0])
             self.surface.tooltip = [

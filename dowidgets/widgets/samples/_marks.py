@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._bundled import stylesheet
-from ..._palette import CATEGORIES
 from ...analysis._plain_sample import MEASURES
 from ...scene._ticks import number
 from ..base._plot import Plot, Surface, show
@@ -17,7 +16,7 @@ from ..base._theme import colour
 
 Shape = dict[str, Any]
 
-MEASURE_COLOURS = dict(zip(MEASURES, CATEGORIES, strict=False))
+MEASURE_COLOURS = {measure: colour(measure) for measure in MEASURES}
 MEASURE_NAMES = {measure: measure.upper() for measure in MEASURES}
 # The scales below and above the median, each a symbol and its subscript.
 _SCALE_SYMBOLS = {

@@ -1,5 +1,6 @@
 import { element, watch } from "../../shared/dom.js";
 import { place, plotSurface } from "../base/gestures.js";
+import { watchTheme } from "../base/theme.js";
 
 /** @param {DataView} view */
 const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
@@ -32,7 +33,13 @@ function render(context) {
   }));
   plotSurface(context).prepend(canvas, ...gutters.map(({ node }) => node));
 
-  watch(model, ["raster", "ramp"], () => paint(canvas, model.get("raster"), bytesOf(model.get("ramp"))));
+  let theme = "light";
+  const repaint = () => paint(canvas, model.get("raster"), bytesOf(model.get("ramps")[theme]));
+  watchTheme(context.signal, (dark) => {
+    theme = dark ? "dark" : "light";
+    repaint();
+  });
+  watch(model, ["raster", "ramps"], repaint);
   watch(model, ["marks"], () => {
     for (const { role, node } of gutters) {
       /** @type {[number, number][]} */

@@ -2,6 +2,7 @@ import { putBitmap } from "./bitmap.js";
 import { element, watch } from "../../shared/dom.js";
 import { sender, summed } from "../base/events.js";
 import { place, plotSurface } from "../base/gestures.js";
+import { watchTheme } from "../base/theme.js";
 
 /**
  * @typedef {import("./bitmap.js").Bitmap & { name: string, box: number[], at: number[] }} Pane
@@ -19,6 +20,7 @@ const STEPS = {
 };
 /** @type {Record<string, number>} */
 const MAGNIFY = { "+": 1.25, "=": 1.25, "-": 0.8 };
+const ADJUST_PIXELS = 12;
 
 /**
  * @param {HTMLElement} node
@@ -32,7 +34,26 @@ function placeBox(node, [left, top, width, height]) {
 function render(context) {
   const { model, el } = context;
   const send = sender(context);
-  const area = plotSurface(context, true);
+  const area = plotSurface(context, true, ({ button }) =>
+    (button ? button === 2 : model.get("adjusts")) ? "adjust" : undefined);
+  // The right button sets the levels. With Shift it still opens a menu.
+  area.oncontextmenu = (event) => {
+    if (event.shiftKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  watch(model, ["adjusts"], () => area.classList.toggle("dow-adjusts", model.get("adjusts")));
+  watchTheme(context.signal, (dark) => {
+    if (dark !== model.get("picture").dark || send.busy()) send({ type: "theme", dark });
+  });
+  // The read-out takes the place of the legend, where it hides neither a picture nor a control.
+  watch(model, ["tooltip"], () => {
+    const panel = el.closest(".dow-panel");
+    if (!panel || !model.get("tooltip").length) return;
+    const below = panel.getBoundingClientRect().bottom - area.getBoundingClientRect().bottom;
+    area.style.setProperty("--dow-below", `${below}px`);
+    area.style.setProperty("--dow-legend-height", `${panel.querySelector(".dow-foot")?.clientHeight}px`);
+  });
   const panes = element("div", { class: "dow-panes" });
   area.prepend(panes);
   let ratio = 1;
@@ -59,7 +80,10 @@ function render(context) {
   function onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in MAGNIFY) send({ type: "magnify", factor: MAGNIFY[event.key] });
-    else if (event.key in STEPS && !event.shiftKey) {
+    else if (model.get("adjusts") && event.key.startsWith("Arrow") && !event.shiftKey) {
+      const [down, right] = STEPS[event.key];
+      send({ type: "adjust", by: [ADJUST_PIXELS * right, -ADJUST_PIXELS * down] }, summed);
+    } else if (event.key in STEPS && !event.shiftKey) {
       send({ type: "step", by: STEPS[event.key] }, summed);
     } else return;
     event.preventDefault();

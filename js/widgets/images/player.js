@@ -4,6 +4,7 @@ import { plotSurface } from "../base/gestures.js";
 import { icon } from "../base/icons.js";
 
 const REPORT_MS = 300;
+const MARKER_REACH = 7;
 /** @type {Record<string, number>} */
 const STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -1e12, End: 1e12 };
 
@@ -11,7 +12,14 @@ const STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -
 function render(context) {
   const { model, el, signal } = context;
   const send = sender(context);
-  const area = plotSurface(context);
+  const area = plotSurface(context, false, (press) => (onMarker(press) ? "drag" : undefined));
+  area.addEventListener("pointermove", (move) => move.buttons || area.classList.toggle("dow-on-marker", onMarker(move)));
+
+  /** Dragging the marker scrubs. @param {PointerEvent} event */
+  function onMarker({ clientX, shiftKey }) {
+    const box = el.querySelector(".dow-shape-own")?.getBoundingClientRect();
+    return !shiftKey && box !== undefined && Math.abs(clientX - box.left - box.width / 2) <= MARKER_REACH;
+  }
 
   /**
    * @param {string} name

@@ -4,6 +4,7 @@ import pytest
 import dowidgets as dw
 from dowidgets.scene.images import _slices as cuts
 from dowidgets.scene.images._planes import planes_of
+from dowidgets.scene.images._shading import shading_of
 
 
 def noise(*shape):
@@ -16,7 +17,7 @@ def test_a_spike_of_one_pixel_survives_shrinking_in_map_and_image(spike, height)
     images = noise(20, 61, 93)
     images[(3, *spike)] = height
     result = dw.analyze(images)
-    plane, shading = planes_of(result.data)[0], cuts.shading_of(result)
+    plane, shading = planes_of(result.data)[0], shading_of(result)
     cut = cuts.read_cut(result, 3, plane, spike, shading, (7, 10))
     cell = np.unravel_index(cut.local.argmax(), (7, 10))
     assert cut.local.shape == (7, 10)
@@ -52,15 +53,15 @@ def test_the_grey_range_ignores_a_wild_function_and_is_the_references_for_a_batc
     images = noise(21, 30, 30)
     images[0] *= 1e6
     result = dw.analyze(images)
-    _, low, high = shading = cuts.shading_of(result)
+    _, low, high, _ = shading = shading_of(result)
     assert -3 < low < -2 and 2 < high < 4
-    assert cuts.shading_of(result.score(images[1:3] + 100)) == shading
+    assert shading_of(result.score(images[1:3] + 100)) == shading
 
 
 def test_the_grey_range_is_found_when_the_middle_of_a_volume_is_empty():
     volumes = np.zeros((12, 9, 9, 9))
     volumes[:, :3, :3, :3] = 100 + noise(12, 3, 3, 3)
-    assert cuts.shading_of(dw.analyze(volumes)).high > 100
+    assert shading_of(dw.analyze(volumes)).high > 100
 
 
 @pytest.mark.parametrize(
@@ -69,4 +70,4 @@ def test_the_grey_range_is_found_when_the_middle_of_a_volume_is_empty():
 )
 def test_three_channels_are_colour_unless_named_otherwise(names, shown):
     result = dw.analyze(dw.Dataset(noise(12, 6, 7, 3), channels=names))
-    assert cuts.shading_of(result).channels == shown
+    assert shading_of(result).channels == shown

@@ -103,8 +103,9 @@ def test_the_position_follows_the_peak_until_one_is_chosen(scans, opened):
 
 def test_a_batch_is_shown_against_the_reference(opened):
     reference = dw.analyze(noise(31, 8, 9))
-    view = opened(reference.score(noise(1, 8, 9) + 9), median=True)
-    assert np.array_equal(pixels(view, "median"), pixels(opened(reference, median=True), "median"))
+    view = opened(reference.score(noise(1, 8, 9) + 9), median=True, diverging=False)
+    own = opened(reference, median=True, diverging=False)
+    assert np.array_equal(pixels(view, "median"), pixels(own, "median"))
     assert (pixels(view, "image") == 255).all()
     assert view._sample.axes["x"].label.startswith("reference: all 31 at row")
     bars = view._sample._bars
@@ -137,7 +138,7 @@ def test_thin_grids_can_be_shown_and_zoomed(opened, grid):
 
 def test_channels_are_chosen_by_index_or_name(opened):
     result = dw.analyze(dw.Dataset(noise(12, 8, 9, 2), channels=("T1", "T2")))
-    view = opened(result, channel="T2")
+    view = opened(result, channel="T2", diverging=False)
     assert view.channel == 1
     brightest = pixels(view, "image")[..., 0].argmax()
     assert brightest == result.values(view._shown)[..., 1].argmax()
@@ -214,3 +215,75 @@ def test_a_film_sends_no_frames_to_a_page_that_is_gone(opened, ending):
         thread.join(30)
         assert not thread.is_alive()
     assert view.state.focus < 5
+
+
+def test_a_function_that_the_shared_range_would_hide_widens_it(opened):
+    images = 100 + noise(20, 30, 30)
+    images[3] = 60 + 5 * images[3] - 500
+    images[6, :5] += 50  # a part that is too bright is meant to look it
+    view = opened(images, state=dw.ViewState(focus=1))
+    shared = view._scene.shading
+    view.state.focus = 6
+    assert view._scene.shading == shared
+    view.state.focus = 3
+    assert (pixels(view, "image")[..., 0] == 0).mean() < 0.01
+    assert view._scene.shading.high == shared.high
+    view.levels = "focus"
+    assert view._scene.shading.ends == pytest.approx(np.percentile(images[3], (0.5, 99.5)))
+    view.levels = np.array([50, 70])
+    expected = np.clip((images[3] - 50) / 20, 0, 1) * 255
+    assert pixels(view, "image")[..., 0] == pytest.approx(expected, abs=0.51)
+
+
+def test_wagers_subject_16_is_not_clipped(real_data, opened):
+    view = opened(str(real_data / "mri/wager2008/*.hdr"), state=dw.ViewState(focus=15))
+    values, (low, high) = view.analysis.values(15), view._scene.shading.ends
+    values = values[np.isfinite(values) & (values != 0)]
+    assert view._scene.shading.signed
+    assert ((values < low) | (values > high)).mean() < 0.05
+
+
+def test_only_values_that_spread_both_ways_from_zero_diverge(opened):
+    contrasts = noise(12, 40, 40)
+    contrasts[:, :25] = 0  # outside the brain
+    ct = 30 + 20 * noise(12, 40, 40)
+    ct[:, :12] -= 1030  # air
+    ct[:, -3:] += 1200  # bone
+    views = [opened(images) for images in (contrasts, ct, 100 + contrasts)]
+    assert [view._scene.shading.signed for view in views] == [True, False, False]
+    red, _, blue, _ = pixels(views[0], "image").astype(int).transpose(2, 0, 1)
+    values = contrasts[views[0]._shown]
+    assert (red > blue)[values > 0.3].all() and (blue > red)[values < -0.3].all()
+    views[0].levels = (1, 3)
+    assert not views[0]._scene.shading.signed
+
+
+def test_a_mosaic_holds_the_slice_of_the_position_and_reads_no_others(scans, opened, reads):
+    view = opened(scans, mosaic=5, plane=1, gallery=False)
+    assert view.plane == "coronal"
+    reads.clear()
+    view.state.position = (8, 9, 7)
+    levels = [pane.level for pane in view._stage.panes]
+    assert len(set(levels)) == 5 and 9 in levels and levels == sorted(levels)
+    assert max(reads) <= 16 * 20
+    mosaic = pixels(view, "coronal 9")
+    view.mosaic, view.mode = False, "overlay"
+    assert np.array_equal(pixels(view, "coronal overlay"), mosaic)
+    view.mosaic = 1000
+    assert len(view._stage.panes) <= 20
+
+
+@pytest.mark.parametrize(
+    ("options", "says"),
+    [
+        ({"levels": (3, 1)}, "low < high"),
+        ({"levels": "fit"}, "'focus'"),
+        ({"levels": (0, np.inf)}, "low < high"),
+        ({"plane": "axial"}, "for volumes"),
+        ({"mosaic": True}, "for volumes"),
+        ({"mosaic": "yes"}, "a number of slices"),
+    ],
+)
+def test_bad_options_are_refused(options, says):
+    with pytest.raises(traitlets.TraitError, match=says):
+        dw.HeatmapViewer(noise(8, 6, 7), **options)
