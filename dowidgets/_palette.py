@@ -97,7 +97,7 @@ LIGHT_RAMPS = Ramps(
 DARK_RAMPS = Ramps(
     _GLOW,
     (*_COLD_GLOW[:0:-1], *_GLOW),
-    ("#b0f2e8", "#2fada3", "#195a57", "#17181b", "#66501c", "#c29a2b", "#fae79b"),
+    ("#62dfd1", "#279a92", "#175350", "#17181b", "#5a4b17", "#ab8f20", "#ecd13f"),
 )
 
 

@@ -15,7 +15,7 @@ CAPTION_HEIGHT = 16
 _GAP = 6
 _FEWEST_CELLS = 4
 # Three slices narrower than this give way to a large one, over two that are at least this high.
-_ROOMY, _LOWEST = 170, 56
+_ROOMY, _LOWEST = 170, 68
 _TILE_GAP, _TILE_SIDE, _FEWEST_TILES = 2, 96, 6
 
 

@@ -40,7 +40,7 @@ Shape = dict[str, Any]
 
 _TALLEST = 380  # with the other parts, the viewer then fits a laptop's screen
 _CROSSHAIR_GAP = 6
-_SLACK = 1.25  # captions are in a smaller font than `text_pixels` allows for
+_SLACK = 1.1  # captions are in a smaller font than `text_pixels` allows for
 
 
 class Scene(NamedTuple):
@@ -76,6 +76,8 @@ class Stage(Surface):
     picture = t.Dict().tag(sync=True)
     # Whether dragging and the arrow keys set the levels.
     adjusts = t.Bool().tag(sync=True)
+    # The theme that a page last reported, so that the next viewer does not flash up in the other.
+    last_dark = False
 
     def __init__(self, on_event: Callable[[Event], None], data: Dataset) -> None:
         super().__init__(
@@ -86,7 +88,7 @@ class Stage(Surface):
             description="Image and heatmap. Arrow keys move the position; plus and minus zoom.",
             _dom_classes=("dow-stage",),
         )
-        self.pixel_ratio, self.dark = 1.0, False
+        self.pixel_ratio, self.dark = 1.0, Stage.last_dark
         self.panes: list[Pane] = []
         self._extent = np.multiply(data.grid, spacing_of(data)).tolist()
         self._read: dict[Any, Any] = {}
@@ -217,7 +219,7 @@ def _lettering(scene: Scene, pane: Pane, first: bool) -> Iterator[Shape]:
     down, across = pane.plane.ends
     middle, centre = top + height / 2, left + width / 2
     places = [(top + 8, centre), (top + height - 8, centre), (middle, left + 7)]
-    if down and min(pane.size) >= 48 and (first or pane.level is None):
+    if down and min(pane.size) >= (48 if first else 76) and (first or pane.level is None):
         for end, (y, x) in zip(down + across, [*places, (middle, left + width - 7)], strict=True):
             yield shape("side", end, left=x, top=y)
 

@@ -54,7 +54,7 @@ class StageGestures:
                 view._stage.pixel_ratio = event["value"]
                 view._refresh("size")
             elif kind == "theme":
-                view._stage.dark = event["dark"]
+                view._stage.dark = Stage.last_dark = event["dark"]
                 view._refresh("theme")
             elif kind == "adjust":
                 view._adjust(*event["by"])

@@ -40,7 +40,7 @@ _PEAK_ZOOM, _CELLS_AT_PEAK = 4.0, 24
 _UNSEEN = {"hovered", "verdicts", "x_range", "ranges", "reverse", "color_by"}
 _DRAG_PIXELS = 200  # to move the level by one window, or to widen that e times
 # The status has what the toolbar of images or of volumes leaves.
-_TOOLS_WIDTH, _LETTER_WIDTH, _FEWEST_LETTERS = {2: 192, 3: 296}, 7.0, 8
+_TOOLS_WIDTH, _LETTER_WIDTH, _FEWEST_LETTERS = {2: 140, 3: 245}, 8.0, 8
 
 
 class ImageHeatmap(HeatmapViewer):

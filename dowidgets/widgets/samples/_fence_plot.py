@@ -33,7 +33,7 @@ from ._marks import (
 )
 
 # The vertical unit is the pixel. Bars stand on 0, and the lanes hang below.
-_LANE = 26
+_LANE = 31  # a count fits between the focus rings of two lanes
 _LANES = {measure: 6 - _LANE * (place + 1) for place, measure in enumerate(MEASURES)}
 _FLOOR = -_LANE * len(MEASURES) - 4
 _ARROW_ROWS = {"do": 28, "sdo": 46}  # from the top
@@ -109,7 +109,9 @@ class FencePlot:
             among = among[np.unique(across[among] // 3, return_index=True)[1]]
             flagged.append(np.column_stack([self.places[among], np.full(len(among), height)]))
             above = int(np.count_nonzero(flags & (self.values > judged.fit.median)))
-            self._counts += self._count_labels(fences, height + 11, flags.sum() - above, above)
+            self._counts += self._count_labels(
+                fences, height + _LANE / 2, flags.sum() - above, above
+            )
             if name == measure:
                 self.bars.flag(flags)
                 top = self._top - _HEADROOM

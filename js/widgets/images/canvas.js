@@ -21,6 +21,7 @@ const STEPS = {
 /** @type {Record<string, number>} */
 const MAGNIFY = { "+": 1.25, "=": 1.25, "-": 0.8 };
 const ADJUST_PIXELS = 12;
+const AXIS_TITLE_HEIGHT = 17;
 
 /**
  * @param {HTMLElement} node
@@ -52,7 +53,11 @@ function render(context) {
     if (!panel || !model.get("tooltip").length) return;
     const below = panel.getBoundingClientRect().bottom - area.getBoundingClientRect().bottom;
     area.style.setProperty("--dow-below", `${below}px`);
-    area.style.setProperty("--dow-legend-height", `${panel.querySelector(".dow-foot")?.clientHeight}px`);
+    const readOut = /** @type {HTMLElement} */ (area.querySelector(".dow-tooltip"));
+    const legend = panel.querySelector(".dow-foot")?.clientHeight ?? 0;
+    readOut.style.minHeight = "";
+    // A second line hides the title of the axis above whole, not by half.
+    readOut.style.minHeight = `${legend + (readOut.clientHeight > legend ? AXIS_TITLE_HEIGHT : 0)}px`;
   });
   const panes = element("div", { class: "dow-panes" });
   area.prepend(panes);
