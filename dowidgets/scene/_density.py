@@ -13,8 +13,8 @@ from ._levels import positions
 from ._limits import Limits, padded
 
 # The opacity of one curve, and that of all of them. In between it goes by the logarithm.
-FAINTEST, DENSEST = 0.2, 0.8
-_CELLS_PER_STEP = 250_000
+FAINTEST, DENSEST = 0.28, 0.8
+_CELLS_PER_STEP = 100_000
 _MOST_BYTES_HELD = 128_000_000
 _MOST_CELLS, _FEWEST_COLUMNS = 32_000_000, 120
 _MOST_KEPT_WHOLE = 1024
@@ -78,7 +78,7 @@ class Density:
 
     def reach(self, drawn: np.ndarray) -> np.ndarray:
         """What the axis should hold besides `drawn`: all curves, unless they would squash that."""
-        low, high = padded(drawn, 0.5)
+        low, high = padded(drawn, 1)
         return np.clip(self._ends, low, high)
 
     def counts(self, limits: Limits, height: int) -> np.ndarray:
@@ -139,7 +139,7 @@ def _column_extremes(
     at, count, room = positions(analysis), len(analysis), _room(analysis)
     order = np.argsort(at, kind="stable")
     all_edges = np.linspace(*window, columns + 1)
-    kind = np.result_type(analysis.values(0, (0,)).dtype, np.float32)
+    kind = np.result_type(analysis.data.values.dtype, np.float32)
     per_pass = min(max(room // (2 * kind.itemsize * count), 1), columns)
     held = np.empty((per_pass, 2, count), kind)
     for start in range(0, columns, per_pass):

@@ -49,6 +49,7 @@ function slicesPicture({ slices, checked, scale }, commonMedian, report) {
   const { measure, cap } = report;
   const tall = slices.reduce((sum, slice) => sum + slice.tallness, 0);
   const grid = element("div", { class: slices.length > 1 ? "slices" : "slices single" });
+  grid.classList.toggle("signed", Boolean(scale?.signed));
   grid.style.setProperty("--tallness", String(tall));
   for (const [number, slice] of slices.entries()) {
     /** @param {string} role @param {string} src @param {string} caption */

@@ -3,6 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser import reading
+from tests.browser.panes import more_options
 from tests.browser.reading import current_row, slider
 from tests.hidden_faults import DIP, LOWER, PATCH, PEAK, SPIKE
 
@@ -25,9 +26,10 @@ def test_a_hidden_peak_is_listed_explained_and_shown(lab):
     assert output.locator("[role=option] small").evaluate_all(clipped) == 0
 
     curves, heatmap = reading.curves(output), reading.heatmap(output)
-    expect(curves.button("Expected")).to_have_attribute("aria-pressed", "false")
+    expected = curves.panel.get_by_label("Expected", exact=True)
+    expect(expected).to_have_attribute("aria-pressed", "false")
     row.click()
-    expect(curves.button("Expected")).to_have_attribute("aria-pressed", "true")
+    expect(expected).to_have_attribute("aria-pressed", "true")
     expect(curves.legend).to_contain_text("expected")
     curves.button("− expected").click()
     lab.settle()
@@ -103,5 +105,6 @@ def test_a_hidden_patch_shows_beside_the_expected_image(lab):
     middle = """(canvas) => [...canvas.getContext("2d").getImageData(62, 40, 1, 1).data]"""
     red, _, blue, _ = stage.locator("canvas").last.evaluate(middle)
     assert blue > 2 * red
-    output.get_by_role("button", name="Unexplained").click()
+    with more_options(output.locator(".dow-image-heatmap")) as options:
+        options.get_by_label("Unexplained").click()
     expect(stage).not_to_contain_text("expected")

@@ -114,7 +114,12 @@ class CurveViewer(View):
         )
         plot.add_class("dow-curves-plot")
         self._crowd = Crowd(self._source, plot)
-        self._band = plot.add(bqplot.Lines, colors=[colour("muted")], fill_colors=[colour("band")])
+        self._band = plot.add(
+            bqplot.Lines,
+            colors=[colour("muted")],
+            fill_colors=[colour("band")],
+            line_style="dashed",
+        )
         self._median = plot.add(bqplot.Lines, colors=[colour("muted")], stroke_width=1)
         self._others = plot.add(bqplot.Lines, colors=[colour("selected")], stroke_width=0.7)
         self._preview = plot.add(bqplot.Lines, colors=[colour("ink")], stroke_width=0.7)
@@ -158,13 +163,12 @@ class CurveViewer(View):
         self._range = (band - self._offset)[:, self._visible]
         kept = extremes(self._range, int(plot.size[0]))
         x, y = self._x[kept], np.take_along_axis(self._range, kept, axis=1)
-        outline = np.array([np.r_[x[0], x[2, ::-1]], np.r_[y[0], y[2, ::-1]]])
-        outline = outline[:, np.isfinite(outline[1])]
-        # A filled band would hide the density.
-        look: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "line_style": "solid"}
-        if self.density:
-            look = {"fill": "none", "stroke_width": 0.8, "line_style": "dashed"}
-        show(self._band, x=outline[0], y=outline[1], **look)
+        if self.density:  # a filled band would hide it
+            show(self._band, x=x[::2], y=y[::2], fill="none", stroke_width=0.8)
+        else:
+            outline = np.array([np.r_[x[0], x[2, ::-1]], np.r_[y[0], y[2, ::-1]]])
+            outline = outline[:, np.isfinite(outline[1])]
+            show(self._band, x=outline[0], y=outline[1], fill="inside", stroke_width=0)
         self._draw_crowd(x[1], y[1])
 
         unused = runs(analysis.weights[axis.order] == 0)

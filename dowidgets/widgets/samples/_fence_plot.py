@@ -33,7 +33,7 @@ from ._marks import (
 )
 
 # The vertical unit is the pixel. Bars stand on 0, and the lanes hang below.
-_LANE = 31  # a count fits between the focus rings of two lanes
+_LANE = 33  # a count fits between the focus rings of two lanes
 _LANES = {measure: 6 - _LANE * (place + 1) for place, measure in enumerate(MEASURES)}
 _FLOOR = -_LANE * len(MEASURES) - 4
 _ARROW_ROWS = {"do": 28, "sdo": 46}  # from the top
