@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import reading
-from tests.browser.panes import middle, pane
+from tests.browser.panes import middle, more_options, pane
 from tests.browser.reading import explore_planted
 from tests.browser.test_video import CROSSING, on_frame
 
@@ -52,7 +52,8 @@ def test_a_click_hits_what_was_on_show_though_the_kernel_has_since_redrawn(lab):
         fom.surface.press("+")
         lab.page.mouse.click(*point)
         keys.press("r")
-        output.get_by_label("Order of rows").select_option("By CFO")
+        with more_options(heatmap.panel) as options:
+            options.get_by_label("Order of rows").select_option("By CFO")
         lab.page.mouse.click(*row)
         keys.press("k")
     assert lab.value("e.state.verdicts") == ((3, "reject", ""), (40, "keep", ""))
