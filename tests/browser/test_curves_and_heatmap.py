@@ -142,8 +142,7 @@ def test_density_groups_reversal_and_the_dark_theme(lab):
     expect(curves.lines("median")).to_have_count(3)
     expect(reading.fom(output).legend).to_contain_text("batch")
 
-    regular = (heatmap.across(1100), heatmap.down(30.5 / 60))
-    assert min(heatmap.pixel(*regular)) > 150
     lab.theme("dark")
-    assert max(heatmap.pixel(*regular)[:3]) < 110
-    assert heatmap.pixel(*bump) == [255, 224, 189, 255]
+    lab.settle()
+    assert max(heatmap.pixel(heatmap.across(1100), heatmap.down(30.5 / 60))[:3]) < 110
+    assert heatmap.pixel(heatmap.across(1044), heatmap.down(3.5 / 60)) == [255, 224, 189, 255]

@@ -154,6 +154,7 @@ def test_it_follows_a_dark_scheme_and_prints_light(show):
     page = show(dw.analyze(hidden_faults.spectra()))
     assert page.locator("#overview .margin-suspects").get_attribute("d").count("M") == 3
     expect(page.locator("#overview .legend")).to_contain_text("also suspect")
+    page.locator("tr[data-index]").last.click()  # a regular one
     for media, dark in (("screen", True), ("print", False)):
         page.emulate_media(media=media, color_scheme="dark")
         for part in ("#ranking", "#overview image:visible", "#detail image:visible"):
