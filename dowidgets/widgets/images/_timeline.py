@@ -102,7 +102,7 @@ class Timeline(Plot):
         self._whole = self._span = (-0.5, len(self._labels) - 0.5)
         self._stretches: list[Shape] = []
         self._chosen: list[Shape] = []
-        self._dragged: tuple[int, ...] | None = None
+        self._dragged: tuple[int, ...] = ()
         self._natural_rate = natural_rate(view.analysis.data)
         self.asked: int | None = None
         self._playback = Playback(self._play)
