@@ -64,7 +64,9 @@ def test_a_figure_shows_what_is_on_screen(explore):
     explorer = explore(DATA["curves"]())
     explorer.state.update(selected=[2, 5], focus=5)
     explorer.curves.subtract_median = True
-    dw.export.curves(explorer.analysis, [2, 5], subtract_median=True).savefig("direct.png")
+    dw.export.curves(explorer.analysis, [2, 5], subtract_median=True, density=True).savefig(
+        "direct.png"
+    )
     with Image.open(explorer.export("curves")) as exported, Image.open("direct.png") as direct:
         np.testing.assert_array_equal(exported, direct)
 
