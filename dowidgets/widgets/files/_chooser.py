@@ -142,8 +142,10 @@ class Chooser(FrontEnd):
             path = self._folder / os.path.expanduser(typed.strip().strip("\"'"))
         if os.path.isdir(path) and path.suffix.lower() != ".zarr":
             self._owner.folder = path
-        else:
+        elif os.path.exists(path) or set(typed) & set("*?["):
             self._choose([path])
+        else:
+            raise FileNotFoundError(f"There is no file or folder {path}. Check the spelling.")
 
     def _act(self, event: Event) -> None:
         if event.get("edition", self._edition) != self._edition:

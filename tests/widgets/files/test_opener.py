@@ -96,7 +96,7 @@ def test_odd_names_are_listed_as_text_and_still_open(opener):
     assert json.dumps(sent, ensure_ascii=False).encode()
 
 
-def test_an_unreadable_folder_is_named_and_the_list_stays(opener, monkeypatch, tmp_path):
+def test_an_unreadable_or_mistyped_folder_is_named_and_the_list_stays(opener, monkeypatch, tmp_path):
     def refuse(path):
         raise PermissionError(13, "Permission denied")
 
@@ -105,7 +105,9 @@ def test_an_unreadable_folder_is_named_and_the_list_stays(opener, monkeypatch, t
     monkeypatch.setattr(os, "scandir", refuse)
     act(opener._chooser, "go", text="locked")
     assert "locked (Permission denied). Choose another folder" in opener.error
-    assert (opener.folder, names(opener)) == (tmp_path, ["locked"])
+    act(opener._chooser, "go", text="lockde")
+    assert "There is no file or folder" in opener.error
+    assert (opener.folder, names(opener), opener._chooser.shown) == (tmp_path, ["locked"], True)
 
 
 def test_one_spectrum_leads_to_its_folder(opener):
