@@ -102,10 +102,8 @@ def heatmap(
         )
     count = _MOSAIC if mosaic is True else mosaic
     slices = slices_of(result, shown, position=position, only=plane, shading=shading, mosaic=count)
-    if mosaic:
-        return _images.mosaic_figure(result, shown, slices, cap)
     if ax is None:
-        return _images.panels_figure(result, shown, slices, cap)
+        return _images.panels_figure(result, shown, slices, cap, mosaic=bool(mosaic))
     ax = styled_axes(ax, (0, 0))
     _images.draw_map_alone(ax, result, slices[0], cap)
     return figure_of(ax)

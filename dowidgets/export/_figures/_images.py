@@ -39,13 +39,15 @@ _LETTER: dict[str, Any] = {
 }
 
 
-def panels_figure(result: Analysis, index: int, slices: list[Slice], cap: float) -> Figure:
+def panels_figure(
+    result: Analysis, index: int, slices: list[Slice], cap: float, *, mosaic: bool
+) -> Figure:
     tall = sum(cut.tallness for cut in slices)
     side = min((_WIDTH - _ROOM_FOR_BAR) / 3, (_MOST_HEIGHT - _ROOM_FOR_TITLES) / tall)
     size = (max(3 * side + _ROOM_FOR_BAR, 3.5), max(side * tall + _ROOM_FOR_TITLES, 1.3))
-    figure = new_figure(size)
+    figure = new_figure((_WIDTH, 0.85 * _WIDTH) if mosaic else size)
     figure.set_layout_engine("compressed")
-    draw_panels(figure, result, index, slices, cap)
+    (draw_mosaic if mosaic else draw_panels)(figure, result, index, slices, cap)
     return figure
 
 
@@ -71,13 +73,6 @@ def draw_panels(
     add_colour_bar(image, list(rows.flat), "", extend="max", shrink=shrink, aspect=18)
     _explain_unused(rows[-1, -1], slices)
     _explain_values(rows[-1, 0], slices[0].shading)
-
-
-def mosaic_figure(result: Analysis, index: int, slices: list[Slice], cap: float) -> Figure:
-    figure = new_figure((_WIDTH, 0.85 * _WIDTH))
-    figure.set_layout_engine("compressed")
-    draw_mosaic(figure, result, index, slices, cap)
-    return figure
 
 
 def draw_mosaic(

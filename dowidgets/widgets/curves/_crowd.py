@@ -88,7 +88,7 @@ class Crowd:
     def colours_of(self, indices: Sequence[int]) -> list[str]:
         """Those of their groups, or else that of the selection."""
         if self._column is None or not len(indices):
-            return [colour("selected")]
+            return [colour("selected")] * len(indices)
         places = np.empty(len(self._source), int)
         for place, group in enumerate(self._groups):
             places[group.members] = place

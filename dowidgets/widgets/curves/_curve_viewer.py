@@ -187,7 +187,7 @@ class CurveViewer(View):
             crowd.count(self._offset, self._axis.window, zoomed=self.state.x_range is not None)
         if len(crowd.medians):
             x, y = self._thinned((crowd.medians - self._offset)[:, self._visible])
-            show(self._median, x=x, y=y, colors=crowd.colours, stroke_width=2)
+            _show_coloured(self._median, x, y, crowd.colours, stroke_width=2)
         else:
             show(self._median, x=x, y=y, colors=[colour("muted")], stroke_width=1)
         self._backdrop = np.r_[self._range.ravel(), y.ravel()]
@@ -225,7 +225,7 @@ class CurveViewer(View):
         by_score = np.argsort(-self._ruling.scores[chosen], kind="stable")[:_MOST_CURVES]
         self._shown = [chosen[place] for place in by_score]
         x, y = self._curves(self._shown)
-        show(self._others, x=x, y=y, colors=self._crowd.colours_of(self._shown))
+        _show_coloured(self._others, x, y, self._crowd.colours_of(self._shown))
         focused = self._draw_focused(focus)
         drawn = np.r_[self._backdrop, y.ravel(), focused]
         (low, high), (bottom, top) = padded(drawn, 0), self._plot.limits["y"]
@@ -372,6 +372,14 @@ class CurveViewer(View):
             f"value {number(analysis.values(index, point)[self.channel], 4)} · {median}",
             local_text(measure, float(self._local(index, point))),
         ]
+
+
+def _show_coloured(
+    mark: bqplot.Lines, x: np.ndarray, y: np.ndarray, colours: list[str], **look: Any
+) -> None:
+    """A line without any value is not drawn, and must not pass its colour on to the next."""
+    kept = np.flatnonzero(np.isfinite(y).any(axis=1))
+    show(mark, x=x[kept], y=y[kept], colors=[colours[row] for row in kept] or mark.colors, **look)
 
 
 def _interleaved(points: np.ndarray, between: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ import traitlets as t
 from ..._bundled import script, stylesheet
 from ..._text import printable
 from ...analysis.checks._reasons import place_words
+from ...scene._peaks import peak_of
 from ...scene._ticks import number
 from ...scene._titles import function_name, value_name
 from ..base._front_end import Event, FrontEnd
@@ -82,7 +83,7 @@ class FocusCard(View):
     def _peak(self, index: int) -> list[Fact]:
         if not self._source.grid or np.isnan(self.analysis.cfo[index]):
             return []
-        return [("peak", place_words(self._source.data, self._ruling.place(index)))]
+        return [("peak", place_words(self._source.data, peak_of(self._ruling, index)[0]))]
 
     def _record(self, index: int) -> list[Fact]:
         data = self._source.data

@@ -46,3 +46,13 @@ def test_the_exported_figure_shows_the_same(view):
     assert 1039 < left + (right - left) * highest.mean() / image.get_array().shape[1] < 1049
     assert top >= result.data.values.max()
     assert dw.export.heatmap(result, reverse=True).axes[0].get_xlim() == (1159, 999)
+
+
+def test_a_group_that_is_missing_in_the_window_leaves_the_others_their_colours():
+    data = awkward.planted()
+    data.values[:20, :30] = np.nan
+    view = dw.CurveViewer(data, color_by="batch")
+    colours = view._median.colors
+    view.state.x_range = (1010, 1030)
+    assert (len(view._median.y), view._median.colors, view.error) == (2, colours[1:], "")
+    view.close()

@@ -287,3 +287,10 @@ def test_a_mosaic_holds_the_slice_of_the_position_and_reads_no_others(scans, ope
 def test_bad_options_are_refused(options, says):
     with pytest.raises(traitlets.TraitError, match=says):
         dw.HeatmapViewer(noise(8, 6, 7), **options)
+
+
+def test_the_exported_mosaic_has_the_slices_of_the_view(scans, opened):
+    view = opened(scans, mosaic=4, state=dw.ViewState(focus=4))
+    titles = [ax.get_title() for ax in dw.export.heatmap(scans, 4, mosaic=4).axes[:4]]
+    names = [shape["text"] for shape in view._stage.shapes if shape["kind"] == "level"]
+    assert titles == [f"{name} mm" for name in names]
