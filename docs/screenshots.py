@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from docs.animation import record_triage
 from tests.browser.lab import Lab, open_lab
 
 IMAGES = Path(__file__).parent / "images"
@@ -68,13 +69,16 @@ def photograph_report(lab: Lab, path: Path) -> None:
 
 
 def main(names: list[str]) -> None:
-    known = [*CELLS, "report"]
+    known = [*CELLS, "report", "triage"]
     if unknown := set(names) - set(known):
         sys.exit(f"No picture {', '.join(sorted(unknown))}. There are {', '.join(known)}.")
     IMAGES.mkdir(exist_ok=True)
     with open_lab(scale=2) as lab:
         lab.run(_GLASS)
         for name in names or known:
+            if name == "triage":
+                record_triage(lab, IMAGES / "triage.gif")
+                continue
             path = IMAGES / f"{name}.png"
             if name == "report":
                 photograph_report(lab, path)

@@ -260,7 +260,10 @@ class Lab:
 def open_lab(*, scale=1):
     """Start JupyterLab and Chromium on an empty notebook. `scale` is the screen's pixel ratio."""
     with tempfile.TemporaryDirectory() as name, _server(Path(name)) as url, sync_playwright() as p:
-        browser = p.chromium.launch(executable_path=find_chromium())
+        if firefox := os.environ.get("DOWIDGETS_FIREFOX"):
+            browser = p.firefox.launch(channel="moz-firefox", executable_path=firefox)
+        else:
+            browser = p.chromium.launch(executable_path=find_chromium())
         try:
             lab = Lab(browser.new_context(device_scale_factor=scale).new_page(), Path(name, "work"))
             lab.viewport()
