@@ -1,16 +1,12 @@
-"""What an analysis says about preprocessing, and the analysis again with more of it."""
+"""What an analysis says about preprocessing."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..compute._moments import PEAK, PEAK_AT, fdo_and_vdo
-from ..engine._findings import Findings, run
-from ..prepare._blockwise import Passes
+from ..engine._findings import Findings
 from ..prepare._notices import Notice, notices
-from ..prepare._preprocessing import preprocess
-from ..prepare._record import Step
-from ._inputs import checked_mask
 
 # A gridpoint dominates a function if it holds this share of its squared DO.
 _DOMINANT = 0.1
@@ -31,12 +27,3 @@ def notices_of(findings: Findings, flags: np.ndarray) -> tuple[Notice, ...]:
         )
     ]
     return notices(data, in_use, peaks, field.resources.budget)
-
-
-def prepared(findings: Findings, step: Step) -> Findings:
-    """The same options, weights and mask, on the data after this step."""
-    model, resources = findings.field.model, findings.field.resources
-    passes = Passes(resources.budget, resources.progress, resources.n_jobs)
-    data = preprocess(findings.data, step, passes)
-    mask = checked_mask(model.sample.mask, data, resources)
-    return run(data, model.options, model.sample.derivatives, findings.weights, mask, resources)

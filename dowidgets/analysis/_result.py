@@ -23,7 +23,6 @@ from ..data._origin import Ranges, Removed
 from ..engine._checking import EVIDENCE, gather_evidence
 from ..engine._findings import Findings, judge, run
 from ..prepare._notices import Notice
-from ..prepare._record import Step
 from . import _preparing, _record, _summary
 from ._dow_file import write_file
 from ._indexing import by_runs, checked_index, checked_indices, frozen, gathered
@@ -135,9 +134,6 @@ class Analysis:
     @cached_property
     def _notices(self) -> tuple[Notice, ...]:
         return _preparing.notices_of(self._findings, self.flags())
-
-    def _prepared(self, step: Step) -> Analysis:
-        return Analysis(_preparing.prepared(self._findings, step), None, self.review)
 
     @cached_property
     def _quick_notes(self) -> tuple[str, ...]:

@@ -56,7 +56,10 @@ def test_the_switch_lets_the_checks_decide_and_the_slider_moves_both(lab):
     expect(standing(output, "suspect")).to_have_count(lab.value("len(e.suspects)"))
     lab.run("e.state.quantile = 0.995")
 
-    output.get_by_role("button", name="By checks").click()
+    output.get_by_role("button", name="Settings").click()
+    output.get_by_label("Flags", exact=True).select_option("By checks")
+    output.get_by_role("button", name="Apply", exact=True).click()
+    lab.page.keyboard.press("Escape")
     expect(output).to_contain_text("4 flagged")
     expect(standing(output, "suspect")).to_have_count(0)
     expect(reading.fom(output).points("flagged")).to_have_count(4)

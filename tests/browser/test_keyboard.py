@@ -25,6 +25,7 @@ def test_keys_reach_the_explorer_after_a_click_on_anything_in_it(lab):
         button.click()
         expect(button).to_have_count(0)
         lab.settle()
+    expect(output.locator(".dow-body:not([inert])")).to_contain_text("s3")
     lab.page.keyboard.press("k")
     lab.until("e.state.verdicts == ((3, 'keep', ''),)")
 

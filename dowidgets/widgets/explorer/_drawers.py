@@ -40,7 +40,8 @@ class Drawers(ipywidgets.VBox):
         What it returns stays while the drawer is shut, and is closed with the explorer.
         """
         self._makers[name] = make
-        self._chrome.add_button(name.title(), lambda: self._toggle(name), expanded=False, **look)
+        look = {"quiet": True, "expanded": False} | look
+        self._chrome.add_button(name.title(), lambda: self._toggle(name), **look)
 
     def content(self, name: str) -> Any:
         """What is in a drawer, or None if it has never been opened."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -19,21 +21,24 @@ from ...analysis._summary import label_runs
 from ..base._batching import batch, request
 from ..base._front_end import close_parts
 from ..base._quantile_slider import QuantileSlider, follow_quantile
-from ..base._state import Verdicts, ViewState
+from ..base._state import ViewState
 from ..base._view import View
 from ..files._export_menu import ExportMenu
 from ..files._exporting import export, outputs
 from ..samples._contour_plot import ContourPlot
+from ..settings._form import Form
+from ..settings._runner import Runner
 from ._background_checks import BackgroundChecks
 from ._drawers import Drawers
 from ._focus_card import FocusCard
 from ._help import help_page
-from ._layouts import panels_for
+from ._layouts import METHOD, chosen_method, draw_views, panels_for, views_in
 from ._listing import SHOWN
 from ._offers import Offers
 from ._ranking import Ranking
+from ._reanalysis import Reanalysable
 from ._recovery import Cutoff, Recovery, Work
-from ._rounds import Rounds, rejected, run_again, same_functions
+from ._rounds import Rounds, rejected
 
 
 def _named_view(name: str, description: str) -> Any:
@@ -45,7 +50,7 @@ def _named_view(name: str, description: str) -> Any:
     return property(get, doc=description)
 
 
-class Explorer(View):
+class Explorer(Reanalysable):
     """Linked views of an analysis, with a ranked list to step through and judge.
 
     `explore` makes one. Inside it the arrow keys step through the list, K keeps, R rejects,
@@ -70,7 +75,7 @@ class Explorer(View):
         For functions with two or more channels, show the `ContourPlot` of the gridpoint
         `state.position` in place of the outlier map.
     drawer
-        The drawer that is open, such as "export" or "help", or None.
+        The drawer that is open: "settings", "export", "help" or None.
     """
 
     _path: Path | None = None
@@ -82,7 +87,7 @@ class Explorer(View):
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
 
-    drawer = t.Enum(["export", "help"], None, allow_none=True).tag(option=True)
+    drawer = t.Enum(["settings", "export", "help"], None, allow_none=True).tag(option=True)
 
     fom = _named_view("fom", "The `FOMScatter` of functions.")
     cutoff = _named_view("cutoff", "The `CutoffExplorer`.")
@@ -162,20 +167,6 @@ class Explorer(View):
             recovery.take_over(copy)
             self._refresh("copies")
 
-    def rerun(self) -> None:
-        """Analyse again without the rejected, and show that. Labels and other verdicts stay."""
-        with batch():
-            shown, source = self.analysis, self._source
-        rest, last = run_again(source, shown)
-        with batch():
-            self._replace(rest, self._rounds.advance(last, self.state.verdicts))
-
-    def undo_rerun(self) -> None:
-        """Go back one `rerun`, or one offer of preprocessing. Later verdicts stay."""
-        with batch():
-            self._require_open()
-            self._replace(*self._rounds.retreat(self.state.verdicts))
-
     @t.default("rule")
     def _shared_rule(self) -> str:
         return self.state.rule
@@ -191,38 +182,38 @@ class Explorer(View):
         self._checking = BackgroundChecks(lambda: self.state._tell_of_checks(), self._guard)
         self._on_a_page = False
         self._drawers = Drawers(self, chrome)
-        functions = bool(self._source.grid)
+        functions, reanalyze = bool(self._source.grid), partial(self.reanalyze, wait=False)
+        tip = "Preprocessing, measure and rule, and the Python for them"
+        self._drawers.add("settings", lambda: Form(reanalyze, self._guard), tip=tip)
         self._drawers.add("export", lambda: ExportMenu(self), tip="Report, table, data, figures")
-        self._drawers.add(
-            "help", lambda: help_page(functions=functions), quiet=True, text="?", tip="Help (?)"
-        )
+        self._drawers.add("help", lambda: help_page(functions=functions), text="?", tip="Help (?)")
         below = {"foot": True, "quiet": True}
         tip = "Go back to the analysis before it"
         chrome.add_button("Undo re-run", self.undo_rerun, tip=tip, replaces=True, foot=True)
         tip = "Analyse again without the rejected"
-        chrome.add_button("Re-run", self._rerun_visibly, tip=tip, replaces=True, foot=True)
+        rerun = partial(self.rerun, wait=False)
+        chrome.add_button("Re-run", rerun, tip=tip, replaces=True, foot=True)
         chrome.add_mark("Unsaved", foot=True)
         chrome.add_button("Save", self._save_here, tip="Save the analysis and verdicts", **below)
-        if self._source.grid:
-            rules = {"cfo": "By CFO", "checks": "By checks"}
-            chrome.add_choice(self, "rule", "Rule", rules, tip="What decides the flags", **below)
-        if self._has_contours():
-            tip = "Contours at the gridpoint"
-            chrome.add_toggle(self, "show_contours", "Contours", tip=tip, **below)
+        tip = "Contours at the gridpoint"
+        chrome.add_toggle(self, "show_contours", "Contours", tip=tip, **below)
         chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted", **below)
         chrome.add_button("Restore", self.restore, tip="Add it to what is here", answers=True)
         chrome.add_button("Discard", self._discard, tip="Delete it for good", answers=True)
-        self._rounds = Rounds()
+        self._rounds = Rounds(self._source)
         # Verdicts that came with a given state, and not with the analysis, are in no file.
         resumed = self.state.verdicts == self._source.review.verdicts
         self._recovery = Recovery(self._source, self._work() if resumed else Work())
         self._views: dict[str, View] = {}
-        self._offers = Offers(lambda: self._source, self._show_prepared, self._guard)
+        self._offers = Offers(lambda: self._source, reanalyze, self._guard)
+        self._runner = Runner(self._guard)
         self._slider = QuantileSlider(self.state, previewed=functions)
-        self._frame = (self._slider, self._drawers, self._offers)
+        self._frame = (self._slider, self._drawers, self._runner, self._offers)
         return [*self._frame, self._lay_out(self._source.review.view.get("options", {}))]
 
-    def _lay_out(self, options: Mapping[str, Mapping[str, Any]]) -> ipywidgets.Box:
+    def _lay_out(
+        self, options: Mapping[str, Mapping[str, Any]], *, lenient: bool = False
+    ) -> ipywidgets.Box:
         source, state = self._source, self.state
         state._shows_suspects = True
         if state.focus is None and not state.selected:
@@ -247,8 +238,12 @@ class Explorer(View):
         for name, view in self._views.items():
             for option in view.trait_names(option=True):
                 if option in options.get(name, {}):
-                    with self._guard():
+                    # A channel or a column may have gone with the earlier settings.
+                    with self._guard(), suppress(*[t.TraitError] * lenient):
                         setattr(view, option, options[name][option])
+            if not source.grid and (names := [own for own in METHOD if view.has_trait(own)]):
+                view.observe(lambda _: self._refresh("measure"), names)
+                self._refresh("measure")
         return self._body
 
     def _draw(self, changed: set[str]) -> None:
@@ -262,13 +257,17 @@ class Explorer(View):
             chrome.title = source.data.description
             if source.reference is not None:
                 chrome.title += f", against a reference of {len(source.reference):,}"
-            chrome.legend = [("none", "", source.method_description)]
+            chrome.legend = [("none", "", self._rounds.recipe.description(source, self.rule))]
             checks = self._ruling.checks
             notes = (*source._quick_notes, *(checks.notes if checks else ()))
             chrome.notes = [n for n in notes if self.show_notes or n.startswith(CAUTION)]
             chrome.change("show_notes", text=counted(len(notes), "note"), hidden=not notes)
-            undo = f"Undo {self._rounds.last_name}"
-            chrome.change("Undo re-run", text=undo, hidden=not self._rounds)
+            earlier = self._rounds.earlier
+            undo = f"Undo {earlier[-1].name}" if earlier else ""
+            chrome.change("Undo re-run", text=undo, hidden=not earlier)
+            chrome.change("show_contours", hidden=not self._has_contours())
+        if "measure" in changed:
+            self._follow_measure()
         if "flags" in changed:
             anew = bool(changed & {"analysis", "rule"})
             follow_quantile(chrome, self.state, anew=anew, status=self._count_words)
@@ -281,6 +280,8 @@ class Explorer(View):
             self._drawers.content("export").refresh()
         if self.drawer == "export" and "save as" in changed:
             self._drawers.content("export").chosen = "analysis"
+        if self.drawer == "settings" and changed & {"drawer", "flags", "verdicts", "selected"}:
+            self._drawers.content("settings").show(self._rounds.recipe, self.state, self.code())
         if "offers" in changed:
             self._offers.refresh()
         if "show_contours" in changed and self._has_contours():
@@ -320,21 +321,25 @@ class Explorer(View):
             overview.children = overview.children[:-1]
             self._views.pop("contour").close()
 
-    def _draw_picture(self, holder: Any) -> None:
-        """The views in two columns as on screen, under a line that names the flagged."""
-        from ..base._bqplot_to_matplotlib import add_heading
+    def _follow_measure(self) -> None:
+        """The plot of a plain sample shows any measure, so it stays while the list catches up."""
+        recipe, options = self._rounds.recipe, self._source.options
+        chosen = chosen_method(self._views, options)
+        if self._source.grid or chosen.items() <= options.items():
+            return
+        self.cancel()
+        shown = self.analysis
+        source, self._rounds.recipe = recipe.changed(chosen, shown).made(recipe, shown)
+        for view in (self, *views_in(self._body)):
+            if view not in self._views.values():
+                view._source = source
+                self.state._attach(view._redraw, source)
+                view._refresh("analysis", "flags")
 
-        overview = [view for name, view in self.views.items() if name in ("fom", "cutoff")]
-        detail = [view for view in self.views.values() if view not in overview]
-        columns = [views for views in (overview, detail) if views]
-        parts = holder.subfigures(1, len(columns), False, width_ratios=(2, 3)[: len(columns)])
-        for views, column in zip(columns, parts.flat, strict=True):
-            cells = column.subfigures(len(views), 1, False, height_ratios=(5, 4, 4)[: len(views)])
-            for view, cell in zip(views, cells.flat, strict=True):
-                view._draw_picture(cell)
+    def _draw_picture(self, holder: Any) -> None:
         flagged = [self._source.labels[index] for index in self.flagged]
         named = f"{len(flagged):,} flagged: {label_runs(flagged)}".rstrip(": ")
-        add_heading(holder, self._chrome.title, self._source.method_description, named)
+        draw_views(self.views, holder, self._chrome.title, self._source.method_description, named)
 
     def _work(self) -> Work:
         return Work(self._rounds.as_opened(self.state.verdicts), self.state.ranges)
@@ -358,25 +363,28 @@ class Explorer(View):
             self._recovery.discard(copy)
         self._refresh("copies")
 
-    def _replace(self, source: Analysis, verdicts: Verdicts) -> None:
+    def _replace(self, source: Analysis, traits: dict[str, Any], *, linked: bool) -> None:
         with batch():
-            options = self.analysis.review.view["options"]
+            options = {
+                name: {k: v for k, v in view.trait_values(option=True).items() if k not in METHOD}
+                for name, view in self._views.items()
+            }
             body, self.children = self._body, (self._chrome, *self._frame)
             body.close()
             close_parts(body)
             state = self._state
             state._detach(self._redraw)
-            if len(source) != len(self._source):
+            if not linked:
                 if state._sources():  # views outside go on showing the earlier functions
-                    state = ViewState(quantile=state.quantile, rule=state.rule, ranges=state.ranges)
-                state.update(selected=(), focus=None, hovered=None, verdicts=verdicts)
+                    state = ViewState(**state.trait_values())
                 state._earlier_verdicts.clear()
+            state.update(**traits)
             state._attach(self._redraw, source)
             self._state, self._source = state, source
             self._slider.state = state
-            # The file holds the earlier functions and their verdicts, so it is not overwritten.
+            # The file holds the earlier analysis and its verdicts, so it is not overwritten.
             self._path = None
-            self._lay_out(options)
+            self._lay_out(options, lenient=True)
             self._refresh("offers", *self._everything())
             request(self._show_body)
 
@@ -384,20 +392,6 @@ class Explorer(View):
         """After the views' own redraws, since bqplot fails on a mark that it is still building."""
         if self.comm is not None:
             self.children = (self._chrome, *self._frame, self._body)
-
-    def _show_prepared(self, source: Analysis, option: str) -> None:
-        state, last = self.state, same_functions(self._source, option)
-        if not state.selected and state.focus == self._ruling.by_score[0]:
-            state.focus = None  # it was only the worst, and goes to the new worst
-        self._replace(source, self._rounds.advance(last, self.state.verdicts))
-
-    def _rerun_visibly(self) -> None:
-        self._chrome.change("Re-run", text="Analysing…", disabled=True)
-        try:
-            self.rerun()
-        finally:
-            self._chrome.change("Re-run", disabled=False)
-            self._refresh("verdicts")
 
     def _save_here(self) -> None:
         if self._path is None:

@@ -14,7 +14,7 @@ from ..base._front_end import Event, FrontEnd
 
 
 class Offers(FrontEnd):
-    """Empty until a page shows it. `replace` takes the new analysis and the option's name."""
+    """Empty until a page shows it. `apply` takes the option as a keyword."""
 
     _esm = script("widgets/explorer/offers.js")
     _css = stylesheet("widgets/explorer/offers.css")
@@ -24,12 +24,12 @@ class Offers(FrontEnd):
     def __init__(
         self,
         source: Callable[[], Analysis],
-        replace: Callable[[Analysis, str], None],
+        apply: Callable[..., None],
         guard: Callable[[], AbstractContextManager[None]],
     ) -> None:
         super().__init__(self._act)
         self.add_class("dow-offers")
-        self._source, self._replace, self._guard = source, replace, guard
+        self._source, self._apply, self._guard = source, apply, guard
         self._dismissed: set[str] = set()
         self._on_a_page = False
 
@@ -49,5 +49,5 @@ class Offers(FrontEnd):
                 self._dismissed.add(event["option"])
             for notice in source._notices:
                 if event["type"] == "apply" and notice.option == event["option"]:
-                    self._replace(source._prepared(notice.step), notice.option)
+                    self._apply(**notice.step)
             self.refresh()

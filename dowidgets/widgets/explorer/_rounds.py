@@ -1,85 +1,52 @@
-"""Running again without the rejected, and going back."""
+"""The analyses that an explorer has shown, and the verdicts on functions that are not on show."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...analysis._result import Analysis
 from ..base._state import Verdicts
+from ..settings._recipe import Recipe
 
 
-class _Round(NamedTuple):
-    """What was on show before a re-run, and the indices in it of those that stayed."""
+class Round(NamedTuple):
+    """What was on show before the change called `name`, and the state's traits then."""
 
     source: Analysis
-    verdicts: Verdicts
-    kept: np.ndarray
-    name: str = "re-run"
-
-    def before(self, verdicts: Verdicts) -> Verdicts:
-        """Verdicts given after the re-run, by their earlier indices and with the rejections."""
-        removed = [entry for entry in self.verdicts if entry[1] == "reject"]
-        later = [(int(self.kept[i]), verdict, note) for i, verdict, note in verdicts]
-        return tuple(sorted(removed + later))
-
-    def after(self, verdicts: Verdicts) -> Verdicts:
-        places = {index: place for place, index in enumerate(self.kept.tolist())}
-        return tuple((places[i], verdict, note) for i, verdict, note in verdicts if i in places)
+    recipe: Recipe
+    name: str
+    traits: dict[str, Any]
 
 
 def rejected(verdicts: Verdicts) -> list[int]:
     return [index for index, verdict, _ in verdicts if verdict == "reject"]
 
 
-def run_again(source: Analysis, shown: Analysis) -> tuple[Analysis, _Round]:
-    """Run `source` without the rejected of `shown`, which is it with the ranges and the review."""
-    verdicts = shown.review.verdicts
-    if not (gone := rejected(verdicts)):
-        raise ValueError("Nothing is rejected. Reject some with R, or with state.judge.")
-    kept = np.delete(np.arange(len(source)), gone)
-    return source._without(gone, shown), _Round(source, verdicts, kept)
-
-
-def same_functions(source: Analysis, name: str) -> _Round:
-    """A round that removes none, such as one of preprocessing."""
-    return _Round(source, (), np.arange(len(source)), name)
+def places(rows: np.ndarray, indices: Iterable[int]) -> dict[int, int]:
+    """For those of the indices that are among the ascending `rows`, where they are."""
+    wanted = np.fromiter(indices, int)
+    wanted = wanted[np.isin(wanted, rows)]
+    return dict(zip(wanted.tolist(), np.searchsorted(rows, wanted).tolist(), strict=True))
 
 
 class Rounds:
-    """The re-runs of one explorer. Indices close up in each, and this translates between them."""
+    """Indices close up when functions leave, and this translates to those as opened and back."""
 
-    def __init__(self) -> None:
-        self._earlier: list[_Round] = []
-
-    def __len__(self) -> int:
-        return len(self._earlier)
-
-    @property
-    def last_name(self) -> str:
-        return self._earlier[-1].name if self._earlier else ""
-
-    def advance(self, last: _Round, verdicts: Verdicts) -> Verdicts:
-        """Take note of a re-run. Returns the verdicts on the functions that remain."""
-        self._earlier.append(last)
-        return last.after(verdicts)
-
-    def retreat(self, verdicts: Verdicts) -> tuple[Analysis, Verdicts]:
-        """The analysis before the last re-run, with its rejections and these later verdicts."""
-        if not self._earlier:
-            raise ValueError("There is no re-run to undo.")
-        last = self._earlier.pop()
-        return last.source, last.before(verdicts)
+    def __init__(self, opened: Analysis) -> None:
+        self.recipe = Recipe.of(opened)
+        self.earlier: list[Round] = []
+        self._aside: Verdicts = ()
 
     def as_opened(self, verdicts: Verdicts) -> Verdicts:
-        """The present verdicts and all rejections, by the indices before any re-run."""
-        for earlier in reversed(self._earlier):
-            verdicts = earlier.before(verdicts)
-        return verdicts
+        """These verdicts and those set aside, by the indices as opened."""
+        rows = self.recipe.rows
+        return tuple(sorted([*self._aside, *((int(rows[i]), v, note) for i, v, note in verdicts)]))
 
     def as_shown(self, verdicts: Verdicts) -> Verdicts:
-        """The reverse of `as_opened`."""
-        for earlier in self._earlier:
-            verdicts = earlier.after(verdicts)
-        return verdicts
+        """The reverse of `as_opened`. It sets aside those on functions that are not on show."""
+        shown = places(self.recipe.rows, (entry[0] for entry in verdicts))
+        self._aside = tuple(entry for entry in verdicts if entry[0] not in shown)
+        return tuple((shown[i], verdict, note) for i, verdict, note in verdicts if i in shown)

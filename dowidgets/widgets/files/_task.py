@@ -37,8 +37,8 @@ class Gauge(Protocol):
 class Task:
     """One piece of work at a time."""
 
-    def __init__(self, gauge: Gauge) -> None:
-        self._gauge = gauge
+    def __init__(self, gauge: Gauge, *, names_stages: bool = False) -> None:
+        self._gauge, self._names_stages = gauge, names_stages
         self._job: Job | None = None
 
     def start(
@@ -56,10 +56,12 @@ class Task:
                     self._end()
                     report()
 
-        def advance(_stage: str, share: float) -> None:
+        def advance(stage: str, share: float) -> None:
             with batch():
                 if not job.stopped:
                     self._gauge.share = share
+                    if self._names_stages:
+                        self._gauge.doing = stage or doing
 
         def run() -> None:
             try:

@@ -1,7 +1,7 @@
 import { element, ownKeys, passFocus, watch } from "../../shared/dom.js";
 import { latest, sender } from "./events.js";
 import { icon } from "./icons.js";
-import { freeze, kernelNotices, pictures } from "./kernel.js";
+import { kernelNotices, replacing } from "./kernel.js";
 import { previewed } from "./preview.js";
 import { overflow } from "./overflow.js";
 
@@ -179,7 +179,7 @@ function focusOnClick(chrome, signal) {
 /** @param {RenderContext} context */
 function render(context) {
   const { model, el, signal } = context;
-  const send = sender(context, onIdle);
+  const send = sender(context, drawControls);
   const title = element("span", { class: "dow-title" });
   const status = element("div");
   const tools = element("span", { class: "dow-tools" });
@@ -203,26 +203,16 @@ function render(context) {
   /** @type {Control[]} */
   let controls = [];
   let built = "";
-  /** @type {Element[]} */
-  let outgoing = [];
 
   /**
    * @param {Spec} spec
    * @returns {Emit}
    */
   const emitter = (spec) => (value, merge) => {
-    if (spec.replaces && outgoing.length) return; // the second half of a double click
-    if (spec.replaces) outgoing = pictures(el);
-    for (const part of outgoing) freeze(part, true);
-    send({ type: spec.name, value }, merge);
+    const ask = () => send({ type: spec.name, value }, merge);
+    if (spec.replaces) replacing(el, ask);
+    else ask();
   };
-
-  function onIdle() {
-    if (!el.querySelector(".dow-gone:not(:empty)")) {
-      for (const part of outgoing.splice(0)) freeze(part, false);
-    }
-    drawControls();
-  }
 
   function drawControls() {
     /** @type {Spec[]} */

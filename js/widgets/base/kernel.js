@@ -15,11 +15,25 @@ export function freeze(part, frozen) {
   part.inert = frozen;
 }
 
+export const REPLACING = "dow-replacing";
+
+/**
+ * Ask for other pictures in the explorer, whose runner.js then keeps gestures off the present ones.
+ * @param {HTMLElement} control
+ * @param {() => void} ask
+ */
+export function replacing(control, ask) {
+  // They are frozen already in the second half of a double click.
+  if (control.closest(".dow-explorer")?.querySelector(":scope > .dow-body[inert]")) return;
+  ask();
+  control.dispatchEvent(new Event(REPLACING, { bubbles: true }));
+}
+
 /**
  * The parts of a panel below its head.
  * @param {HTMLElement} chrome
  */
-export function pictures(chrome) {
+function pictures(chrome) {
   return [...(chrome.parentElement?.children ?? [])].filter((part) => part !== chrome);
 }
 

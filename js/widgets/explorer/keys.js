@@ -33,8 +33,8 @@ export function explorerKeys({ model, el, signal }, send, list, note) {
   function describe() {
     const target = document.activeElement ?? el;
     const steps = yieldsArrows(target) && !target.matches(STEERED);
-    if (target.matches(FIELDS)) live.textContent = "Enter to finish · Esc to cancel";
-    else if (target.closest(".dow-drawer")) live.textContent = "Esc to close";
+    if (target.closest(".dow-drawer")) live.textContent = "Esc to close";
+    else if (target.matches(FIELDS)) live.textContent = "Enter to finish · Esc to cancel";
     else live.textContent = `${steps ? "↑ ↓ step · " : ""}K keep · R reject`;
   }
 

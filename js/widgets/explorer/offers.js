@@ -1,33 +1,20 @@
 import { element, ownKeys, passFocus, watch } from "../../shared/dom.js";
 import { sender } from "../base/events.js";
 import { icon } from "../base/icons.js";
-import { freeze, pictures } from "../base/kernel.js";
+import { replacing } from "../base/kernel.js";
 
 /** @typedef {{ finding: string, caveat: string, option: string }} Offer */
 
 /** @param {RenderContext} context */
 function render(context) {
   const { model, el } = context;
-  /** @type {Element[]} */
-  let frozen = [];
-  const send = sender(context, () => {
-    const gone = el.parentElement?.querySelector(".dow-gone:not(:empty)");
-    if (!frozen.length || gone) return;
-    for (const part of frozen.splice(0)) freeze(part, false);
-    draw();
-  });
+  const send = sender(context);
 
   /** @param {Offer} offer */
   function banner({ finding, caveat, option }) {
     const apply = element("button", { class: "dow-button" }, "Apply\u00a0", element("code", {}, option));
     apply.title = "Analyse again with this option. Verdicts and the selection stay";
-    apply.onclick = () => {
-      // The pictures are about to be replaced, so a verdict given on them would be lost.
-      frozen = [...pictures(el).filter((part) => !part.matches(".dow-chrome")), el];
-      for (const part of frozen) freeze(part, true);
-      apply.replaceChildren("Analysing…");
-      send({ type: "apply", option });
-    };
+    apply.onclick = () => replacing(el, () => send({ type: "apply", option }));
     const dismiss = element("button", { class: "dow-button", "aria-label": "Dismiss" }, icon("close"));
     dismiss.onclick = () => send({ type: "dismiss", option });
     const text = element("span", {}, finding, " ", element("span", { class: "dow-caveat" }, caveat));

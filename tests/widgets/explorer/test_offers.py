@@ -3,10 +3,12 @@ from numpy.testing import assert_allclose
 
 import dowidgets as dw
 from tests.prepare import scenes
+from tests.widgets.explorer.test_settings import finished
 
 
 def act(explorer, **event):
     explorer._offers._receive(None, {"event": event, "ticket": np.random.random()}, None)
+    finished(explorer)
     assert not explorer.error
     return [offer["option"] for offer in explorer._offers.offers]
 

@@ -96,7 +96,9 @@ def test_odd_names_are_listed_as_text_and_still_open(opener):
     assert json.dumps(sent, ensure_ascii=False).encode()
 
 
-def test_an_unreadable_or_mistyped_folder_is_named_and_the_list_stays(opener, monkeypatch, tmp_path):
+def test_an_unreadable_or_mistyped_folder_is_named_and_the_list_stays(
+    opener, monkeypatch, tmp_path
+):
     def refuse(path):
         raise PermissionError(13, "Permission denied")
 

@@ -1,0 +1,1 @@
+"""Analysing again under other settings, and writing that down as code."""
