@@ -103,7 +103,7 @@ def load(
         The sheet of a workbook, by name or position, or a list of sheets to join.
     variable
         The array to read from a .mat, .npz, HDF5 or zarr file, or from an xarray Dataset.
-        For OME-Zarr: the level of the pyramid.
+        For OME-Zarr: the level of the pyramid. For DICOM: the description of the series to read.
     interpolate
         For spectra whose axes differ: True interpolates wherever they overlap, False refuses.
         By default only slight differences are interpolated.

@@ -101,7 +101,7 @@ FORMATS = (
         extra="dicom",
         read_all=_read_dicom,
         family="scans",
-        options=("size", "frames", "labels", "metadata"),
+        options=("size", "frames", "variable", "labels", "metadata"),
         personal=True,
     ),
     *DISGUISED,

@@ -97,3 +97,15 @@ def test_stores_and_wells_are_functions_and_so_are_the_planes_of_one_stack(tmp_p
     (path / "0/.zarray").write_text("{")
     with pytest.raises(ValueError, match="plate could not be read as an OME-Zarr"):
         dw.load(tmp_path / "plate")
+
+
+def test_the_units_of_space_and_time_in_nrrd(tmp_path):
+    header = {
+        "kinds": ["space", "space", "space", "time"],
+        "spacings": [0.1, 0.2, 0.3, 250],
+        "units": ["cm", "cm", "cm", "ms"],
+    }
+    nrrd.write(str(tmp_path / "a.nrrd"), np.ones((4, 5, 6, 3), "f4"), header)
+    data = dw.load(tmp_path / "a.nrrd")
+    assert data.spacing == pytest.approx((1, 2, 3))
+    assert data.times.tolist() == [0, 0.25, 0.5]

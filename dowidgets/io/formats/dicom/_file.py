@@ -28,6 +28,9 @@ _PIXELS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 _LONGEST_READ = 1024
 _UNDEFINED_LENGTH = 0xFFFFFFFF
 _BYTES_OF_AN_ITEM = 8
+_TIME_POINTS = ("TemporalPositionIndex", "TemporalPositionIdentifier")
+_COUNTERS = ("FrameReferenceTime", "AcquisitionNumber", "InstanceNumber")
+_COMPONENTS = ("P", "PHASE", "R", "REAL", "I", "IMAGINARY")
 _BARE_SYNTAXES: dict[object, uid.UID] = {
     (True, True): uid.ImplicitVRLittleEndian,
     (False, True): uid.ExplicitVRLittleEndian,
@@ -49,8 +52,11 @@ class Plane:
     spacing: np.ndarray | None
     slope: float
     intercept: float
+    # Its number and time, and the initial of magnitude, phase, real or imaginary.
+    echo: tuple[float, float]
+    component: str
     # Sorts the planes that lie at one position.
-    turn: tuple[float, ...]
+    turn: tuple[Any, ...]
     tile: tuple[slice, slice] = (slice(None), slice(None))
 
     @property
@@ -135,7 +141,9 @@ class DicomFile:
         spacing = numbers("ImagerPixelSpacing", 2) if spacing is None else spacing
         is_linear = self.shape[2] == 1 and not header.get("ModalityLUTSequence")
         slope = (number("RescaleSlope") or 1.0) * number("DoseGridScaling", 1.0)
-        times = ("TemporalPositionIndex", "TemporalPositionIdentifier", "EchoNumbers")
+        echo = (number("EchoNumbers"), number("EchoTime") or number("EffectiveEchoTime"))
+        words = (_first("ComplexImageComponent", holders), *self.image_type[2:])
+        component = next((word[0] for word in words if word in _COMPONENTS), "M")
         return Plane(
             self,
             frame,
@@ -143,7 +151,9 @@ class DicomFile:
             directions,
             spacing if spacing is not None and (spacing > 0).all() else None,
             *((slope, number("RescaleIntercept")) if is_linear else (1.0, 0.0)),
-            (*map(number, (*times, "InstanceNumber")), frame),
+            echo,
+            component,
+            (*map(number, _TIME_POINTS), echo, component, *map(number, _COUNTERS), frame),
         )
 
     def _cut_mosaic(self, header: Any) -> None:

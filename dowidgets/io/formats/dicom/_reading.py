@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,7 @@ from ._naming import (
     series_places,
 )
 from ._privacy import Identifiers
+from ._selection import named_series, rival_series, without_scouts, without_screenshots
 from ._series import DicomScan, Stack, find_series, levels, without_copies
 
 _CONSULTED = ("FrameTime", "BurnedInAnnotation", "RescaleType", "Units", "DoseUnits")
@@ -49,11 +51,17 @@ def read_dicom(paths: Sequence[Path], options: Options) -> Dataset:
             opening, paths, n_jobs=1, progress=options.progress, description="Opening"
         )
         files, notes = _with_images(found)
-        stacks = _volumes(files, options.kind, notes)
         identifiers = Identifiers(word for file in found for word in file.words)
+        if "variable" in options:
+            files = named_series(files, str(options["variable"]), identifiers)
+        stacks = _volumes(files, options.kind, notes)
         origin = discreet_origin(paths, identifiers)
         naming = Naming(named_by, asked, identifiers, origin.files != Origin.of_files(paths).files)
-        data = _read_volumes(stacks, naming, options) if stacks else _images(files, naming, options)
+        if stacks:
+            data = _read_volumes(stacks, rival_series(stacks, identifiers), naming, options)
+        else:
+            files = without_screenshots(files, notes)
+            data = _images(files, naming, options)
     used = [plane.file for stack in stacks for level in stack for plane in level] or files
     notes = [*data.notes, *notes, *naming.notes, *_remarks(used)]
     return data.replace(notes=notes, value_name=_unit(used), origin=origin)
@@ -86,37 +94,69 @@ def _volumes(files: list[DicomFile], kind: str | None, notes: list[str]) -> list
     if kind == "volumes" and not deep:
         notes.append("The slices give no positions, so they were stacked by their numbers.")
         return [[[plane] for level in stack for plane in level] for stack in stacks]
-    inside, total = (sum(len(level) for s in part for level in s) for part in (deep, stacks))
-    if 2 * inside < total and kind is None:
+    if 2 * _planes_in(deep) < _planes_in(stacks) and kind is None:
         if deep:
             notes.append("Most slices are single, so all are images; kind='volumes' takes series.")
         return []
-    if inside < total:
-        notes.append(
-            f"Left out {counted(total - inside, 'scout or single image')} beside the series."
-        )
+    deep = without_scouts(deep)
+    if others := _planes_in(stacks) - _planes_in(deep):
+        notes.append(f"Left out {counted(others, 'scout or single image')} beside the series.")
     if len(deep) == 1 == len(deep[0][0]):
         notes.append("One series is one volume; kind='images' compares its slices.")
     return deep
 
 
-def _read_volumes(stacks: list[Stack], naming: Naming, options: Options) -> Dataset:
-    files, places = [stack[0][0].file for stack in stacks], series_places(stacks)
+def _planes_in(stacks: list[Stack]) -> int:
+    return sum(len(level) for stack in stacks for level in stack)
+
+
+def _read_volumes(
+    stacks: list[Stack], rivals: list[str], naming: Naming, options: Options
+) -> Dataset:
     if "size" in options:
         raise OptionError(
             "size= does not apply to volumes. Leave it out, or add kind='images'.",
             size=LEAVE_OUT,
             kind=["images"],
         )
-    columns = naming.metadata(files, places)
-    scans: list[Scan] = []
-    for index, (stack, file) in enumerate(zip(stacks, files, strict=True)):
-        scans.append(scan := DicomScan(stack, places[index]))
-        scan.settings = {name: cells[index] for name, cells in columns.items()}
-        echoes = {plane.turn[2] for plane in stack[0]}
-        if len(echoes) == 1 and isinstance(file.values["RepetitionTime"], float):
-            scan.seconds_apart = file.values["RepetitionTime"] / 1000
-    return join_scans(scans, naming.labels(files, places, "series"), options)
+    places = series_places(stacks)
+    labels = naming.labels([stack[0][0].file for stack in stacks], places, "series")
+    # A plane of each volume, since the echoes of one series differ in their settings.
+    planes = [plane for stack in stacks for plane in stack[0]]
+    columns = naming.metadata(
+        [plane.file for plane in planes],
+        [place for stack, place in zip(stacks, places, strict=True) for _ in stack[0]],
+    )
+    rows = ({name: cells[row] for name, cells in columns.items()} for row in range(len(planes)))
+    choice = (
+        f"a patient has several kinds of series: {listed(list(map(repr, rivals)), 8)}. "
+        "Choose one with variable=."
+    )
+    try:
+        scans: list[Scan] = [DicomScan(*pair) for pair in zip(stacks, places, strict=True)]
+        for scan, stack in zip(scans, stacks, strict=True):
+            scan.settings = list(islice(rows, scan.count))
+            pace = stack[0][0].file.values["RepetitionTime"]
+            if not _contrasts(stack[0]) and isinstance(pace, float):
+                scan.seconds_apart = pace / 1000
+        data = join_scans(scans, labels, options)
+    except ValueError as error:
+        if not rivals:
+            raise
+        raise OptionError(f"Here {choice} Taken together: {error}", variable=rivals) from error
+    notes = [f"{CAUTION} {choice}"] * bool(rivals)
+    # As channels, each is compared only with its like.
+    mixed = next(filter(None, (_contrasts(stack[0]) for stack in stacks)), "")
+    if data.channels is None and (mixed := mixed or _contrasts(planes, echoes=False)):
+        notes.append(f"{CAUTION} the volumes mix {mixed}, which are compared as if alike.")
+    return data.replace(notes=[*data.notes, *notes])
+
+
+def _contrasts(planes: list[Plane], *, echoes: bool = True) -> str:
+    """What sets these apart, other than time."""
+    if len({plane.component for plane in planes}) > 1:
+        return "magnitude, phase, real or imaginary images"
+    return "several echoes" if echoes and len({plane.echo for plane in planes}) > 1 else ""
 
 
 def _images(files: list[DicomFile], naming: Naming, options: Options) -> Dataset:

@@ -23,6 +23,8 @@ _TO_RAS = {
 }
 _TO_RAS |= dict(zip(("ras", "las", "lps"), _TO_RAS.values(), strict=True))
 _UNITS = {"mm": "mm", "m": "meter", "um": "micron", "micron": "micron", "microns": "micron"}
+_UNITS |= {"cm": "centimeter", "nm": "nanometer"}
+_SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0}
 _SPATIAL, _SERIAL = ("domain", "space", "???", "none"), ("list", "time", "domain", "???", "none")
 
 
@@ -52,6 +54,11 @@ class NrrdScan(Scan):
         self.is_rgb = self.channels == 3 and "rgb-color" in kinds
         units = header.get("space units") or header.get("units") or [""]
         self.assume_unit(next((_UNITS[unit] for unit in units if unit in _UNITS), "unknown"))
+        for axis, (step, unit) in enumerate(
+            zip(header.get("spacings", ()), header.get("units", ()), strict=False)
+        ):
+            if axis in serial and 0 < step < math.inf:
+                self.seconds_apart = step * _SECONDS.get(unit, 0.0)
 
     def _stored(self, numbers: Iterable[int]) -> Frames:
         with decoding(self._path, _NRRD):

@@ -15,7 +15,7 @@ from .._collect import Frames
 # A single slice is laid out as a picture, by the world axis that it lies across: rows run down
 # from anterior or superior, and columns to the patient's right (or forwards, if sagittal).
 _SLICE_AXES = ("IAR", "IRA", "PRS")
-_MILLIMETRES = {"micron": 1e-3, "meter": 1e3}
+_MILLIMETRES = {"nanometer": 1e-6, "micron": 1e-3, "centimeter": 10.0, "meter": 1e3}
 # A turn by a hundredth of a degree about no particular axis, which settles ties.
 _NUDGE = np.eye(3) + 1e-4 * np.array([[0, -1.0, 1.4], [1.0, 0, -2.7], [-1.4, 2.7, 0]])
 # DICOM and ITK count towards the patient's left and back.
@@ -33,8 +33,8 @@ class Scan(ABC):
 
     def __init__(self, name: str, stored_grid: tuple[int, ...], affine: np.ndarray) -> None:
         self.name, self.stored_grid = name, stored_grid
-        # What becomes metadata.
-        self.settings: dict[str, Any] = {}
+        # What becomes metadata, for each volume if there is any.
+        self.settings: list[dict[str, Any]] = []
         self._orient(affine)
 
     @abstractmethod

@@ -67,7 +67,8 @@ def join_scans(scans: list[Scan], names: list[str], options: Options) -> Dataset
 
     labels: list[object] = [name for _, _, name in entries]
     metadata: dict[str, Any] = {"orientation": [scan.orientation for scan, _ in functions]}
-    metadata |= {name: [scan.settings[name] for scan, _ in functions] for name in usual.settings}
+    for name in usual.settings[0] if usual.settings else ():
+        metadata[name] = [scan.settings[numbers[0]][name] for scan, numbers in functions]
     if usual.count > per_function and len(scans) > 1:
         metadata["file"] = labels
         labels = [f"{name}:{numbers[0]}" for _, numbers, name in entries]
