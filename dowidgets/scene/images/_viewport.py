@@ -14,8 +14,9 @@ from ._planes import Gridpoint, Plane, spread_levels
 CAPTION_HEIGHT = 16
 _GAP = 6
 _FEWEST_CELLS = 4
-# Three slices narrower than this give way to a large one, over two that are at least this high.
-_ROOMY, _LOWEST = 170, 68
+# Three slices narrower than this give way to a large one. The others go below it, at least this
+# high, or beside its share of the width.
+_ROOMY, _LOWEST, _LARGE_SHARE = 170, 68, 0.68
 _TILE_GAP, _TILE_SIDE, _FEWEST_TILES = 2, 96, 6
 
 
@@ -116,7 +117,10 @@ def arrange(
 
 
 def _placed(
-    table: list[list[tuple[Plane, str]]], extent: Sequence[float], room: tuple[float, float]
+    table: list[list[tuple[Plane, str]]],
+    extent: Sequence[float],
+    room: tuple[float, float],
+    start: tuple[int, int] = (0, 0),
 ) -> list[Pane]:
     scale, lengths = _fitted(table, extent, room)
 
@@ -126,8 +130,8 @@ def _placed(
     heights, widths = ([scaled(length) for length in side] for side in lengths)
     tops = np.cumsum([0, *heights]) + CAPTION_HEIGHT * np.arange(1, len(heights) + 2)
     lefts = np.cumsum([0, *widths]) + _GAP * np.arange(len(widths) + 1)
-    tops += max(int(room[0] - tops[-1] + CAPTION_HEIGHT) // 2, 0)
-    lefts += max(int(room[1] - lefts[-1] + _GAP) // 2, 0)
+    tops += start[0] + max(int(room[0] - tops[-1] + CAPTION_HEIGHT) // 2, 0)
+    lefts += start[1] + max(int(room[1] - lefts[-1] + _GAP) // 2, 0)
     panes = []
     for row, entries in enumerate(table):
         for column, (plane, layer) in enumerate(entries):
@@ -143,27 +147,25 @@ def arrange_slices(
     extent: Sequence[float],
     room: tuple[float, float],
 ) -> list[Pane]:
-    """As `arrange`, but where all would be small the first plane is large, over the others."""
+    """As `arrange`, but where all would be small the first plane is large, by the others."""
     even = arrange(planes, layers, extent, room)
     if len(planes) == 1 or min(even[0].size) >= _ROOMY:
         return even
+    first, *rest = ([(plane, layer) for layer in layers] for plane in planes)
+    height, width = room
 
-    def row(entries: list[tuple[Plane, str]], height: float) -> list[Pane]:
-        return _placed([entries], extent, (height, room[1]))
+    upper = _placed([first], extent, (height - _LOWEST - CAPTION_HEIGHT, width))
+    used, row = height_needed(upper), [entry for entries in rest for entry in entries]
+    lower = height_needed(_placed([row], extent, (height - used, width)))
+    spare = max(int(height) - used - lower, 0) // 2
+    above = _placed([first], extent, (used, width), (spare, 0))
+    above += _placed([row], extent, (lower, width), (spare + used, 0))
 
-    first = [(planes[0], layer) for layer in layers]
-    rest = [(plane, layer) for plane in planes[1:] for layer in layers]
-    upper = row(first, room[0] - _LOWEST - CAPTION_HEIGHT)
-    if min(upper[0].size) < 1.2 * min(even[0].size):
-        return even
-    used = height_needed(upper)
-    lower = height_needed(row(rest, room[0] - used))
-    spare = max(int(room[0]) - used - lower, 0) // 2
-    return [
-        pane._replace(corner=(pane.corner[0] + down, pane.corner[1]))
-        for panes, down in ((row(first, used), spare), (row(rest, lower), spare + used))
-        for pane in panes
-    ]
+    split = int(_LARGE_SHARE * width)
+    beside = _placed([first], extent, (height, split - _GAP))
+    beside += _placed(rest, extent, (height, width - split), (0, split))
+    best = max(above, beside, key=lambda panes: min(panes[0].size))
+    return best if min(best[0].size) >= 1.2 * min(even[0].size) else even
 
 
 def arrange_mosaic(

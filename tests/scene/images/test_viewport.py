@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dowidgets.scene.images._planes import Plane
-from dowidgets.scene.images._viewport import Pane, Viewport, arrange
+from dowidgets.scene.images._viewport import Pane, Viewport, arrange, arrange_slices
 
 FLAT = [Plane("", (0, 1))]
 ORTHOGONAL = [Plane(str(axes), axes) for axes in ((1, 0), (2, 0), (2, 1))]
@@ -38,3 +38,17 @@ def test_cells_and_pixels_agree_on_a_flipped_and_zoomed_plane():
 
 def test_the_viewport_stops_at_the_edges_and_at_a_few_cells():
     assert Viewport.of((10, 40), 1e6, (99, -5)).window == (slice(9, 10), slice(0, 4))
+
+
+@pytest.mark.parametrize("room", [(190, 410), (330, 410), (600, 900), (90, 200)])
+def test_slices_are_enlarged_where_they_would_be_small_and_never_overlap(room):
+    planes = [Plane(str(axes), axes) for axes in ((1, 0), (2, 0), (2, 1))]
+    layout = (planes, ("image", "heat"), (52, 64, 48), room)
+    panes, even = arrange_slices(*layout), arrange(*layout)
+    if room[1] == 410:
+        assert panes[0].size[1] > 1.4 * even[0].size[1]
+    covered = np.zeros(room, int)
+    for (top, left), (height, width) in ((pane.corner, pane.size) for pane in panes):
+        covered[top : top + height, left : left + width] += 1
+    assert covered.max() == 1
+    assert covered.sum() == sum(np.prod(pane.size) for pane in panes)
