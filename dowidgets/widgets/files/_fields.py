@@ -30,7 +30,7 @@ _COLUMNS = "Names or positions from 0, with commas between; or a range such as 2
 _FIELDS = {
     "kind": _Field("Kind of data", "", _named("sample", "curves", "images", "video", "volumes")),
     "sheet": _Field("Sheet", "Names or positions from 0, with commas between"),
-    "variable": _Field("Array", "The name of the array to read"),
+    "variable": _Field("Array or series", "The name of the array, or of the DICOM series, to read"),
     "layout": _Field("Spectra are in", "", _named("rows", "columns") | {"long": "long form"}),
     "axis": _Field("Axis", "The column or variable that holds the axis, or none"),
     "column": _Field("Value columns", f"{_COLUMNS}; or all"),
