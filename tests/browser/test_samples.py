@@ -163,4 +163,6 @@ def test_fences_follow_the_slider_and_can_be_selected_from(lab):
     output.get_by_role("button", name="Log", exact=True).click()
     output.get_by_role("button", name="SDO").press("Enter")
     expect(output.get_by_text(f"{counts[1]} of 235 flagged by SDO")).to_be_visible()
+    expect(output.locator(".dow-status").first).to_have_text(f"{counts[1]} flagged")
+    expect(output.locator(".dow-list")).to_contain_text("by SDO")
     assert lab.value("v.cutoff.log")

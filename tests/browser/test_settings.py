@@ -69,4 +69,13 @@ def test_settings_are_applied_cancelled_copied_and_undone(lab):
     output.locator('[role=option][data-index="3"]').click()
     keys.press("r")
     lab.until("e.state.verdicts == ((3, 'reject', ''), (7, 'keep', ''))")
-    lab.run("_recipe.analyze = dw.analyze")
+
+    # While a cell replaces the pictures they take no verdict, which would be lost with them.
+    (lab.folder / "hold").touch()
+    try:
+        lab.start("e.reanalyze(measure='ao'); _recipe.analyze = dw.analyze")
+        expect(output.locator(".dow-body")).to_have_attribute("inert", "")
+    finally:
+        (lab.folder / "hold").unlink()
+    lab.finish()
+    expect(output.locator(".dow-body:not([inert])")).to_be_visible()

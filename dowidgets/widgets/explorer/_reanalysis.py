@@ -20,7 +20,7 @@ from ..settings._runner import Runner
 from ._rounds import Round, Rounds, places, rejected
 
 Outcome = tuple[Analysis, Recipe]
-_FOR_UNDO = ("selected", "ranges")
+_FOR_UNDO = ("selected", "focus", "ranges")
 
 
 class Reanalysable(View):
@@ -62,7 +62,7 @@ class Reanalysable(View):
             show, or None to have them all back.
         """
         with batch():
-            shown, earlier = self.analysis, self._rounds.recipe
+            shown, source, earlier = self.analysis, self._source, self._rounds.recipe
             rule = checked_rule(options.pop("rule", self.state.rule), shown.data)
             for name in options.keys() & {"subset", "reference"}:
                 options[name] = self._chosen(name, options[name])
@@ -70,8 +70,11 @@ class Reanalysable(View):
             if not options and (wait or rule == "cfo" or shown._checks_at_hand()):
                 self.state.rule = rule
                 return
-        name = _name_of(options or {"rule": rule})
-        self._change(earlier, lambda: recipe.made(earlier, shown), name, rule, wait=wait)
+
+        def make() -> Outcome:
+            return recipe.made(earlier, shown) if options else (source, earlier)
+
+        self._change(earlier, make, _name_of(options or {"rule": rule}), rule, wait=wait)
 
     def rerun(self, *, wait: bool = True) -> None:
         """Analyse again without the rejected, and show that. Labels and other verdicts stay."""
@@ -99,6 +102,8 @@ class Reanalysable(View):
                 traits["rule"] = then["rule"]
             if not traits["selected"] and len(source) != len(self._source):
                 traits["selected"] = then["selected"]
+                if traits["focus"] is None:
+                    traits["focus"] = then["focus"]
             if not _leaves_weight(source, self.state.ranges):
                 traits["ranges"] = then["ranges"]
             self._switch(source, recipe, traits)
@@ -155,12 +160,7 @@ class Reanalysable(View):
 
         self.cancel()
         self._chrome.error = ""  # that of an earlier attempt
-        if wait:
-            outcome = work()
-            with batch():
-                finish(outcome)
-        else:
-            self._runner.start(work, finish)
+        (self._runner.run if wait else self._runner.start)(work, finish)
 
     def _carried_over(self, source: Analysis, recipe: Recipe) -> dict[str, Any]:
         """The state's traits for another analysis, apart from the verdicts."""

@@ -134,8 +134,8 @@ def _object(value: Any, stand_in: str, missing: list[str]) -> str:
         axis = None if value.channels is None else -1
         values = _object(value.values, stand_in, missing)
         return _call("dw.Dataset", [values], {"kind": value.kind, "channel_axis": axis})
-    what = "the Dataset" if isinstance(value, Dataset) else "what"
-    missing.append(f"# Set {stand_in} to {what} {'that ' * (what != 'what')}was analysed.")
+    what = "Dataset" if isinstance(value, Dataset) else "array or table"
+    missing.append(f"# Set {stand_in} to the {what} that was analysed.")
     return stand_in
 
 

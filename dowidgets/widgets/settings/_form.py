@@ -119,7 +119,8 @@ class Form(FrontEnd):
         options = {name: changes[name] for name in plain if name in changes}
         if changes.keys() & {"low", "high"}:
             ends = (draft["low"], draft["high"])
-            filled = [whole if end is None else end for end, whole in zip(ends, self._crop)]  # noqa: B905
+            pairs = zip(ends, self._crop, strict=True)
+            filled = [whole if end is None else end for end, whole in pairs]
             options["crop"] = None if ends == (None, None) else tuple(filled)
         if changes.keys() & {"savgol", "savgol_derivative"}:
             options["savgol"] = draft["savgol"]

@@ -9,6 +9,7 @@ from typing import Any
 import traitlets as t
 
 from ..._bundled import script, stylesheet
+from ..base._batching import batch
 from ..base._front_end import Event, FrontEnd
 from ..files._task import Task
 
@@ -21,6 +22,7 @@ class Runner(FrontEnd):
 
     doing = t.Unicode().tag(sync=True)
     share = t.Float().tag(sync=True)
+    held = t.Bool().tag(sync=True)
 
     def __init__(self, guard: Callable[[], AbstractContextManager[None]]) -> None:
         self._guard, self._task = guard, Task(self, names_stages=True)
@@ -34,6 +36,16 @@ class Runner(FrontEnd):
                 raise error
 
         self._task.start("Analysing", work, finish, failed)
+
+    def run(self, work: Callable[[], Any], finish: Callable[[Any], None]) -> None:
+        """The same on the caller's thread, whose cell shows the progress and any error."""
+        self.held = True
+        try:
+            result = work()
+            with batch():
+                finish(result)
+        finally:
+            self.held = False
 
     def cancel(self) -> None:
         self._task.cancel()

@@ -24,7 +24,7 @@ function render(context) {
     if (!explorer || explorer.querySelector(".dow-gone:not(:empty)")) return;
     // A verdict given on pictures that are about to be replaced would be lost.
     for (const part of explorer.querySelectorAll(":scope > :is(.dow-body, .dow-offers)")) {
-      freeze(part, running || send.busy());
+      freeze(part, running || model.get("held") || send.busy());
     }
   }
 
@@ -37,7 +37,7 @@ function render(context) {
   }
 
   document.addEventListener(REPLACING, onReplacing, { signal });
-  watch(model, ["doing", "share"], draw);
+  watch(model, ["doing", "share", "held"], draw);
 }
 
 export default { render };
