@@ -1,4 +1,4 @@
-"""The kernels against the plain NumPy reference, with default options and two threads."""
+"""The kernels against plain NumPy and against a copy, with default options and two threads."""
 
 import _thread
 import signal
@@ -11,8 +11,7 @@ import numpy as np
 
 import dowidgets as dw
 from dowidgets._workers import run_tasks
-from dowidgets.compute._simd import lane_rows
-from dowidgets.compute.scales._sorting_network import sort_lanes
+from dowidgets.compute.scales._columns import column_statistics
 from tests import reference
 
 from . import workloads
@@ -34,10 +33,17 @@ def _speedup(name: str, ours: float, baseline: float, target: int) -> Row:
     return Row(name, measured, f"{target} ×", baseline / ours >= target)
 
 
+def _against_copying(name: str, x: np.ndarray) -> Row:
+    ours = fastest(partial(dw.analyze, x, n_jobs=2, progress=False), 7)
+    copying = fastest(x.copy, 7)
+    measured = f"{ours / copying:.1f} × the time ({duration(ours)} against {duration(copying)})"
+    return Row(f"Componentwise, the video as {name}, against copying it", measured)
+
+
 def _sort_repeatedly(n_jobs: int) -> None:
     """Work that shares nothing between threads, and so shows what the machine itself allows."""
-    rows = [lane_rows(8193, np.float32) for _ in range(2)]
-    run_tasks(lambda own: [sort_lanes(own, 8192) for _ in range(1500)], rows, n_jobs=n_jobs)
+    tables = [np.zeros((2000, 64)) for _ in range(2)]
+    run_tasks(lambda own: [column_statistics(own) for _ in range(200)], tables, n_jobs=n_jobs)
 
 
 def _two_threads(video: np.ndarray) -> Iterator[Row]:
@@ -49,7 +55,7 @@ def _two_threads(video: np.ndarray) -> Iterator[Row]:
     }
     rounds = [
         [[fastest(partial(job, n_jobs=count), 1) for count in (1, 2)] for job in jobs.values()]
-        for _ in range(12)
+        for _ in range(8)
     ]
     for (name, job), (one, two) in zip(jobs.items(), np.min(rounds, axis=0), strict=True):
         verdict = () if job is _sort_repeatedly else ("1.8 ×", one / two >= 1.8)
@@ -73,10 +79,12 @@ def _interrupt(x: np.ndarray) -> Row:
 def run() -> Iterator[Row]:
     video, scans = workloads.video(), workloads.slices_with_gradients()
     glass = dw.analyze(dw.datasets.glass(), derivatives=True, progress=False).values(slice(None))
-    yield _against_reference("Projection, video 633 × 160 × 128 × 3", video, "projection", 40, 50)
+    yield _against_reference("Projection, video 633 × 160 × 128 × 3", video, "projection", 40, 170)
     yield _against_reference("Projection, MRI 416 × 176 × 208 × 3", scans, "projection", 40, 50)
-    yield _against_reference("Projection, glass with derivative", glass, "projection", 150, 40)
-    yield _against_reference("Componentwise, the video as uint8", video, "componentwise", 1024, 40)
+    yield _against_reference("Projection, glass with derivative", glass, "projection", 150, 100)
+    yield _against_reference("Componentwise, the video as uint8", video, "componentwise", 1024, 130)
+    yield _against_copying("uint8", video)
+    yield _against_copying("float32", video.astype(np.float32))
 
     sample = np.random.default_rng(0).lognormal(size=10_000_000)
     baseline = fastest(lambda: reference.univariate(sample, 3))

@@ -1,7 +1,7 @@
 """Local outlyingness at a batch of gridpoints: the one routine behind every size of data.
 
 A batch is contiguous float64 of shape (functions, gridpoints, channels), in which a function that
-misses one channel at a gridpoint misses them all.
+misses one channel at a gridpoint misses them all. Without projection it may also be uint8.
 """
 
 import numpy as np
@@ -48,27 +48,27 @@ class BatchFit:
 
     def _by_projection(self, points: np.ndarray, gridpoints: np.ndarray) -> np.ndarray:
         options, floors = self._options, self._floors
-        n, size, _ = self._sample.shape
+        size = self._sample.shape[1]
         own = points is self._sample
-        samples = np.ascontiguousarray(self._sample.swapaxes(0, 1))
-        judged = samples if own else np.ascontiguousarray(points.swapaxes(0, 1))
+        samples = np.ascontiguousarray(self._sample.transpose(1, 2, 0))
+        judged = samples if own else np.ascontiguousarray(points.transpose(1, 2, 0))
         medians, units = self.scales[0], channel_units(self._table, floors)
         local = np.full((size, len(points)), np.nan)
         pending = np.flatnonzero(self.guards == 0)
-        if suits(n, options):
+        if suits(options):
             pending = pursue_batch(
                 samples, judged, medians, units, floors, options, gridpoints, self.guards, local
             )
         for j in pending:
             checkpoint()
             with watched(1, False, ""):
-                found = pursue(samples[j], medians[j], units[j], floors, options, gridpoints[j])
+                found = pursue(samples[j].T, medians[j], units[j], floors, options, gridpoints[j])
             collapsed = not (found.above.all() and found.below.all())
-            if collapsed and np.isinf(found.outlyingness(samples[j])).any():
+            if collapsed and np.isinf(found.outlyingness(samples[j].T)).any():
                 self.guards[j] = ZERO_SCALE
             else:
                 self.guards[j] = found.guards
-                local[j] = found.outlyingness(judged[j], LARGEST_DO)
+                local[j] = found.outlyingness(judged[j].T, LARGEST_DO)
         return np.ascontiguousarray(local.T)
 
 

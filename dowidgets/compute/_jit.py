@@ -10,6 +10,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.types import unliteral
 
 from .._atomic import require_writable
 from .._workers import announce
@@ -18,11 +19,15 @@ from .._workers import announce
 _SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
 _REVISION = f"{zlib.crc32(b''.join(path.read_bytes() for path in _SOURCES)):08x}"
 
+_ALWAYS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Counting references to arrays doubles the code to compile, and slows every inner call.
+_LEAN: dict[str, Any] = {"_nrt": False}
+_SUMMING = {"reassoc", "contract", "nsz"}
+
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     function.__qualname__ += f"_{_REVISION}"
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
+    compiled = numba.njit(**_ALWAYS, **options)(function)
     config: Any = numba.config
     own, folder = config.CACHE_DIR, _cache_setting(config.CACHE_DIR, Path(__file__).parent)
     if folder is not None:  # else no folder is writable: compile in each process
@@ -55,9 +60,28 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _compile(function)
 
 
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing: its caller brings the room."""
+    return _compile(function, **_LEAN)
+
+
 def summing_kernel(function: Callable[..., Any]) -> Any:
-    """A kernel whose sums may be reordered into vectors. NaN and infinity keep their meaning."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    """A lean one whose sums may be reordered into vectors. NaN and infinity keep their meaning."""
+    return _compile(function, fastmath=_SUMMING, **_LEAN)
+
+
+def part(function: Callable[..., Any], **options: Any) -> Any:
+    """A lean function that only kernels can call, and that is cached within them."""
+    options["no_cpython_wrapper"] = True
+    compiled: Any = numba.njit(**_ALWAYS, **_LEAN, **options)(function)
+    # Else it is compiled once more for each constant that a variable starts from.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, named: resolve(tuple(map(unliteral, args)), named)
+    return compiled
+
+
+def summing_part(function: Callable[..., Any]) -> Any:
+    return part(function, fastmath=_SUMMING)
 
 
 class _FirstCompilation(event.Listener):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import kernel, summing_kernel
+from ._jit import lean_kernel, summing_kernel
 
 # Moments have a column per function, and these rows. SQUARES is taken about the mean, and PAIRS
 # is (Σw)² − Σw², carried as such because the difference cancels when one weight dominates.
@@ -60,7 +60,7 @@ def _sum_rows(
         moments[PEAK, i], moments[PEAK_AT, i] = local[i, first], gridpoints[first]
 
 
-@kernel
+@lean_kernel
 def merge(into: np.ndarray, other: np.ndarray) -> None:
     """Add the moments of other gridpoints, by the update of Chan, Golub and LeVeque."""
     for i in range(into.shape[1]):

@@ -15,7 +15,8 @@ from .scales._columns import column_statistics
 from .scales._distances import distances
 from .scales._guards import FLOORED, RATIO_LIMITED, resolutions
 from .scales._half_scales import ABOVE, BELOW, CLIPPED, COUNT, HIGHEST, LOWEST, MEDIAN
-from .scales._selection import PIECE
+
+_PIECE = 1 << 20
 
 
 class HalfScales(NamedTuple):
@@ -52,11 +53,11 @@ class SampleFit:
         result = np.empty((len(rows), 1))
 
         def fill(start: int) -> None:
-            part = slice(start, start + PIECE)
+            part = slice(start, start + _PIECE)
             scales = self.median, self.above, self.below
             distances(rows[part], *scales, rows.shape[1], out=result[part])
 
-        list(in_order(fill, range(0, len(rows), PIECE)))
+        list(in_order(fill, range(0, len(rows), _PIECE)))
         return result[:, 0]
 
 
@@ -154,7 +155,7 @@ def fit_rows(
     channels = rows.shape[1]
     options.require_enough(len(rows), channels, "observations")
     projects = options.projects(channels)
-    table = column_statistics(rows, options.measure, options.ratio_limit, n_jobs)
+    table = column_statistics(rows, options.measure, options.ratio_limit)
     options.require_enough(int(table[COUNT, 0]), channels, "observations without missing values")
     if (table[LOWEST] == table[HIGHEST]).all():
         raise ValueError(

@@ -14,7 +14,7 @@ from ..compute._folds import folds
 from ..compute._gridpoints import BatchFit, componentwise
 from ..compute._moments import merge, moments_of, no_moments
 from ..compute._options import Options
-from ..compute.scales._columns import column_statistics
+from ..compute.scales._columns import smallest_gaps
 from ..compute.scales._guards import MASKED, floor_evidence
 from ..data._boxes import (
     Box,
@@ -32,17 +32,26 @@ from ._channels import Source
 
 # A step's float64 copy should stay in the processor's cache, and its run last milliseconds.
 _VALUES_PER_STEP = 1 << 19
-_PROJECTED_VALUES_PER_STEP = 1 << 25
+# But each function's share of it should fill some cache lines, since each costs a wait for memory.
+_FEWEST_POINTS, _COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS = 8, 64, 1 << 22
+_PROJECTED_VALUES_PER_STEP, _PROJECTED_VALUES_WORTH_A_STEP = 1 << 25, 1 << 23
 _STEPS_FOR_BALANCE = 16
+
+
+def _points_to_read(n: int, channels: int) -> int:
+    columns = max(_VALUES_PER_STEP // n, min(_COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS // n))
+    return max(_FEWEST_POINTS, columns // channels)
 
 
 def step_points(source: Source, options: Options) -> int:
     """How many gridpoints go into the kernels at once."""
     n, channels = len(source), source.channels
     if not options.projects(channels):
-        return max(8, _VALUES_PER_STEP // (n * channels))
-    affordable = _PROJECTED_VALUES_PER_STEP // (n * options.direction_count(channels))
-    return max(1, min(affordable, -(-math.prod(source.grid) // _STEPS_FOR_BALANCE)))
+        return _points_to_read(n, channels)
+    projected = n * options.direction_count(channels)
+    balanced = -(-math.prod(source.grid) // _STEPS_FOR_BALANCE)
+    points = max(balanced, -(-_PROJECTED_VALUES_WORTH_A_STEP // projected))
+    return max(1, min(points, _PROJECTED_VALUES_PER_STEP // projected))
 
 
 class Outcome(NamedTuple):
@@ -114,7 +123,7 @@ class Block:
         return checksum(part, (slice(0, len(part)), *self.box), shape)
 
     def _steps(self, sample: Source | None, subjects: Source, count: int) -> Iterator[Box]:
-        points = max(8, _VALUES_PER_STEP // (count * subjects.channels))
+        points = _points_to_read(count, subjects.channels)
         if sample is not None:
             points = min(points, step_points(sample, self.options))
         return tiles(self.box, tile_shape(extent(self.box), points))
@@ -129,7 +138,8 @@ class Block:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Local DO, scales and guards at the step's gridpoints within the mask."""
         inside = subjects.inside(step)
-        batch = subjects.batch(step, rows, inside)
+        as_bytes = not self.options.projects(subjects.channels)
+        batch = subjects.batch(step, rows, inside, as_bytes=as_bytes)
         if sample is None:
             assert self.scales is not None and self.guards is not None
             scales = read(self.scales, (slice(None), *step))
@@ -143,7 +153,7 @@ class Block:
                 local[judged] = fit.local(batch[judged], points)
             return local, fit.scales, fit.guards
         itself = subjects is sample and self.rows is None
-        reference = batch if itself else sample.batch(step, chosen=inside)
+        reference = batch if itself else sample.batch(step, chosen=inside, as_bytes=as_bytes)
         fit = BatchFit(reference, self.floors, self.options)
         return fit.local(batch, points), fit.scales, fit.guards
 
@@ -162,10 +172,14 @@ def _spread(
 
 @dataclass(frozen=True)
 class Survey:
-    """Gathers what the automatic floor is made from, on some small boxes that lie together."""
+    """Gathers what the automatic floor is made from, on some small boxes that lie together.
+
+    With `gaps_only`, that is the exact resolution at each gridpoint.
+    """
 
     boxes: list[Box]
     sample: Source
+    gaps_only: bool = False
 
     @property
     def box(self) -> Box:
@@ -173,7 +187,7 @@ class Survey:
 
     def run(self) -> np.ndarray:
         sample = self.sample.in_memory(self.box)
-        found = [np.empty((3, 0, sample.channels))]
+        found = [np.empty((1 if self.gaps_only else 4, 0, sample.channels))]
         for box in self.boxes:
             checkpoint(1 / len(self.boxes))
             chosen = np.arange(point_count(box))[sample.inside(box)]
@@ -181,8 +195,10 @@ class Survey:
                 chosen = chosen[~sample.spared[within(box, sample.held)].ravel()[chosen]]
             if len(chosen):
                 everything = len(chosen) == point_count(box)
-                batch = sample.batch(box, chosen=slice(None) if everything else chosen)
+                batch = sample.batch(
+                    box, chosen=slice(None) if everything else chosen, as_bytes=True
+                )
                 columns = batch.reshape(len(sample), -1)
-                evidence = floor_evidence(columns, column_statistics(columns))
-                found.append(evidence.reshape(3, -1, sample.channels))
+                evidence = smallest_gaps(columns) if self.gaps_only else floor_evidence(columns)
+                found.append(evidence.reshape(-1, len(chosen), sample.channels))
         return np.concatenate(found, axis=1)

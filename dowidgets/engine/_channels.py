@@ -12,6 +12,7 @@ from ..compute._derivatives import HALO, derivative
 from ..data._boxes import Box, extent, whole, within
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored, read
+from ..data._stretches import as_slices
 
 _AXIS_NAMES = {1: ("derivative",), 2: ("vertical gradient", "horizontal gradient")}
 _VOLUME_AXIS_NAMES = ("x gradient", "y gradient", "z gradient")
@@ -105,9 +106,17 @@ class Source:
         return slice(None) if chosen is None or chosen.all() else np.flatnonzero(chosen)
 
     def batch(
-        self, box: Box, rows: slice = slice(None), chosen: np.ndarray | slice = slice(None)
+        self,
+        box: Box,
+        rows: slice = slice(None),
+        chosen: np.ndarray | slice = slice(None),
+        *,
+        as_bytes: bool = False,
     ) -> np.ndarray:
-        """Contiguous float64 (rows, chosen gridpoints of the box, channels)."""
+        """Contiguous float64 (rows, chosen gridpoints of the box, channels).
+
+        With `as_bytes`, 8-bit values that need no derivative stay as they are.
+        """
         start, stop, _ = rows.indices(len(self))
         halo = HALO if 0 in self.differenced_axes else 0
         outer = (slice(max(0, start - halo), min(len(self), stop + halo)), *self.with_halo(box))
@@ -120,7 +129,8 @@ class Source:
         shape = (stop - start, -1, self.channels)
         if not self.differenced_axes:
             picked = raw if isinstance(chosen, slice) else raw.reshape(shape).take(chosen, axis=1)
-            batch = np.array(picked, np.float64, order="C").reshape(shape)
+            dtype = np.uint8 if as_bytes and raw.dtype == np.uint8 else np.float64
+            batch = np.array(picked, dtype, order="C").reshape(shape)
         else:
             batch = self._with_derivatives(raw, outer, (slice(start, stop), *box)).reshape(shape)
             batch = batch if isinstance(chosen, slice) else batch.take(chosen, axis=1)
@@ -129,6 +139,16 @@ class Source:
             points = batch.reshape(-1, self.channels)
             points[np.flatnonzero(np.isnan(batch)) // self.channels] = np.nan
         return batch
+
+    def batch_of(self, box: Box, rows: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
+        """The same for a list of rows, which in memory are picked in one go."""
+        runs = list(as_slices(rows))
+        if len(runs) > 1 and isinstance(self.values, np.ndarray) and 0 not in self.differenced_axes:
+            picked = self.values[:, *within(self.with_halo(box), self.held)][rows]
+            if picked.dtype.kind != "f" or not np.isinf(picked).any():  # else name the right row
+                return self.cropped(box, picked).batch(box, chosen=chosen)
+        batches = [self.batch(box, run, chosen) for run in runs]
+        return batches[0] if len(batches) == 1 else np.concatenate(batches)
 
     def _with_derivatives(self, raw: np.ndarray, outer: Box, wanted: Box) -> np.ndarray:
         inner, width = within(wanted, outer), self.stored_channels

@@ -11,7 +11,6 @@ import numpy as np
 from .._workers import checkpoint
 from ..compute.checks._residuals import Predictor, Reader, Residuals
 from ..data._boxes import Box, extent, flat_indices, point_count
-from ..data._stretches import as_slices
 from ._channels import Source
 
 _VALUES_PER_READ = 1 << 17
@@ -26,7 +25,8 @@ class Gather:
     chosen: np.ndarray
 
     def run(self) -> np.ndarray:
-        batch = self.sample.batch(self.box, chosen=self.chosen)
+        everything = len(self.chosen) == point_count(self.box)
+        batch = self.sample.batch(self.box, chosen=slice(None) if everything else self.chosen)
         checkpoint(point_count(self.box))
         return batch
 
@@ -46,6 +46,7 @@ class PeakSearch:
     coefficients: np.ndarray
     used: np.ndarray
     weights: np.ndarray
+    n_jobs: int | None = 1
 
     def run(self) -> np.ndarray:
         """As `Residuals.peaks`, with places on the whole grid."""
@@ -53,7 +54,7 @@ class PeakSearch:
         sample = reader(self.sample, self.box, used)
         read = sample if self.subjects is None else reader(self.subjects, self.box, used)
         residuals = Residuals(self.predictor, sample, extent(self.box), used)
-        peaks = residuals.peaks(read, self.rows, self.coefficients, self.weights)
+        peaks = residuals.peaks(read, self.rows, self.coefficients, self.weights, self.n_jobs)
         peaks[..., 1] = flat_indices(self.box, self.sample.grid)[peaks[..., 1].astype(int)]
         checkpoint(point_count(self.box))
         return peaks
@@ -65,8 +66,7 @@ def reader(source: Source, box: Box, used: np.ndarray) -> Reader:
     most = max(1, _VALUES_PER_READ // (math.prod(extent(box)) * source.channels))
 
     def read(rows: np.ndarray) -> Iterator[np.ndarray]:
-        for run in as_slices(rows):
-            for start in range(run.start, run.stop, most):
-                yield source.batch(box, slice(start, min(start + most, run.stop)), chosen)
+        for start in range(0, len(rows), most):
+            yield source.batch_of(box, rows[start : start + most], chosen)
 
     return read

@@ -137,7 +137,15 @@ class _Checking:
         elif len(staying) < n:
             others = self._values[rows]
         with serial_algebra():
-            fit = WholeFit(values, peers, weights, pairs, self._model.floors[:channels], barred)
+            fit = WholeFit(
+                values,
+                peers,
+                weights,
+                pairs,
+                self._model.floors[:channels],
+                barred,
+                self._resources.n_jobs,
+            )
             if others is None:
                 overall = fit.judge(values, rows)
                 own = overall.coefficients[peers]
@@ -181,7 +189,8 @@ class _Checking:
         units = sum(point_count(task.box) for task in tasks)
         with resources.running(tasks, units, "Reading for the checks") as batches:
             for task, batch in zip(tasks, batches, strict=True):
-                values[:, places[task.box].ravel()[task.chosen]] = batch
+                at = places[task.box].ravel()[task.chosen]
+                values[:, slice(at[0], at[-1] + 1) if at[-1] - at[0] < len(at) else at] = batch
         return values
 
     def _peaks(
@@ -205,6 +214,8 @@ class _Checking:
                 tasks.append(
                     PeakSearch(box, self._sample, subjects, predictor, rows, coefficients, *where)
                 )
+        if len(tasks) == 1 and not self._resources.on_cluster:  # its threads share the functions
+            tasks = [replace(tasks[0], n_jobs=self._resources.n_jobs)]
         best = np.full((len(rows), 2, 3), -1.0)
         units = sum(point_count(task.box) for task in tasks)
         with self._resources.running(tasks, units, "Checking") as results:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,8 +35,12 @@ def find_floors(source: Source, options: Options, resources: Resources) -> np.nd
 
 
 def _measure(surveys: list[Survey], resources: Resources) -> np.ndarray:
-    with resources.running(surveys, len(surveys), "Measuring scales") as results:
-        return automatic_floors(np.concatenate(list(results), axis=1), len(surveys[0].sample))
+    def gathered(gaps_only: bool) -> np.ndarray:
+        tasks = [replace(survey, gaps_only=gaps_only) for survey in surveys]
+        with resources.running(tasks, len(tasks), "Measuring scales") as results:
+            return np.concatenate(list(results), axis=1)
+
+    return automatic_floors(gathered(False), len(surveys[0].sample), lambda: gathered(True)[0])
 
 
 def _everywhere(source: Source, resources: Resources) -> list[Survey]:

@@ -6,11 +6,12 @@ is then a fixed number of columns, and NaN stands wherever there is nothing to j
 
 import numpy as np
 
-from .._jit import kernel
-from .._simd import filled_like, larger, load, smaller, store
-from ..scales._half_scales import ABOVE, BELOW, MEDIAN, scales_of_sorted
-from ..scales._sorting_network import sort_lanes
-from ._whole_function import FARTHEST, RATIO_LIMIT
+from .._jit import lean_kernel, part
+from .._simd import filled_like, larger, smaller, store
+from .._simd import load as load_vector
+from .._simd import load_line as load
+from ..scales._columns import scales_of_lanes
+from ._whole_function import FARTHEST
 
 LANES = 16
 ROWS_TOGETHER = 4
@@ -21,7 +22,7 @@ BLUR /= BLUR.sum()
 _TAP0, _TAP1, _TAP2, _TAP3 = BLUR[REACH:].tolist()
 
 
-@kernel
+@lean_kernel
 def place(
     batch: np.ndarray, centre: np.ndarray, per_unit: np.ndarray, at: np.ndarray, rows: np.ndarray
 ) -> None:
@@ -38,7 +39,7 @@ def place(
                 )
 
 
-@kernel
+@lean_kernel
 def subtract_prediction(
     rows: np.ndarray,
     coefficients: np.ndarray,
@@ -66,46 +67,29 @@ def subtract_prediction(
             store(rows, i + 3, first, load(rows, i + 3, first) - d)
 
 
-@kernel
+@lean_kernel
 def measure_scales(
     residuals: np.ndarray,
     stride: int,
     starts: np.ndarray,
-    floors: np.ndarray,
     sorting: np.ndarray,
+    working: np.ndarray,
     table: np.ndarray,
-    scales: np.ndarray,
 ) -> None:
-    """The median and inverse half scales of residuals, or with a stride of their differences."""
-    n, plane = residuals.shape[0], residuals.shape[1] // len(floors)
-    endless, counts = filled_like(load(sorting, 0, 0), np.inf), np.empty(LANES, np.int64)
-    for first in starts:
-        for i in range(n):
-            value = load(residuals, i, first)
-            if stride:
-                value = load(residuals, i, first + stride) - value
-            store(sorting, i, 0, smaller(value, endless))
-        sort_lanes(sorting, n)
-        for lane in range(LANES):
-            count = n
-            while count > 1 and sorting[count - 1, lane] == np.inf:
-                count -= 1
-            counts[lane] = count if sorting[0, lane] < np.inf else 0
-        fullest = 1
-        for lane in range(LANES):
-            fullest = max(fullest, counts[lane])
-        for lane in range(LANES):  # an empty lane has nothing to lose, and equal counts are quick
-            counts[lane] = counts[lane] or fullest
-        scales_of_sorted(sorting, counts, RATIO_LIMIT, table)
-        floor = floors[first // plane]
-        for lane in range(LANES):
-            if counts[lane] > 1 and sorting[0, lane] < np.inf:
-                scales[0, first + lane] = table[MEDIAN, lane]
-                scales[1, first + lane] = 1 / max(table[ABOVE, lane], floor)
-                scales[2, first + lane] = 1 / max(table[BELOW, lane], floor)
+    """The table of statistics of residuals, or with a stride of their differences."""
+    n = residuals.shape[0]
+    endless = filled_like(load_vector(sorting, 0, 0), np.inf)
+    for start in starts:
+        for first in range(start, start + LANES, sorting.shape[1]):
+            for i in range(n):
+                value = load_vector(residuals, i, first)
+                if stride:
+                    value = load_vector(residuals, i, first + stride) - value
+                store(sorting, i, 0, smaller(value, endless))
+            scales_of_lanes(sorting, n, working, table, first)
 
 
-@kernel
+@lean_kernel
 def find_peaks(
     residuals: np.ndarray,
     scales: np.ndarray,
@@ -188,7 +172,7 @@ def find_peaks(
             peaks[i, check, 2] = 1 if sign > 0 else -1
 
 
-@kernel
+@part
 def _summed_do(row: np.ndarray, scales: np.ndarray, column: int, plane: int) -> float:
     total = 0.0
     for at in range(column, len(row), plane):

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._workers import checkpoint
-from .._simd import lane_rows
-from ..scales._half_scales import WORKING_ROWS
+from ..._workers import checkpoint, in_order
+from .._simd import aligned
+from ..scales._columns import working_rows
+from ..scales._half_scales import ABOVE, BELOW, COUNT, MEDIAN, SCALE_ROWS, finish_scales
+from ..scales._sorting_network import sorting_rows
 from ._kernels import (
     LANES,
     REACH,
@@ -19,10 +21,11 @@ from ._kernels import (
     subtract_prediction,
 )
 from ._ridge import places_in
+from ._whole_function import RATIO_LIMIT
 
 # Given rows, it yields them in batches (functions, gridpoints in use, channels).
 Reader = Callable[[np.ndarray], Iterator[np.ndarray]]
-_ROWS_AT_ONCE = 64
+_ROWS_AT_ONCE, _ROWS_PER_TASK = 64, 256
 _FILLINGS = 3
 
 
@@ -81,7 +84,12 @@ class Residuals:
         return self._on_box(deviations * np.where(deviations > 0, per_above, per_below))
 
     def peaks(
-        self, read: Reader, indices: np.ndarray, coefficients: np.ndarray, weights: np.ndarray
+        self,
+        read: Reader,
+        indices: np.ndarray,
+        coefficients: np.ndarray,
+        weights: np.ndarray,
+        n_jobs: int | None = 1,
     ) -> np.ndarray:
         """(functions, 1 + axes, 3): the height, flat place in the box and sign of each peak.
 
@@ -91,25 +99,29 @@ class Residuals:
         scales = self._scales(1 + len(self._shape))
         spread = np.zeros((1, self._plane), np.float32)
         spread[0, self._at] = weights.ravel()[self._used]
-        work, peaks = (
-            np.zeros((5, self._plane), np.float32),
-            np.empty((len(indices), len(scales), 3)),
-        )
+        peaks = np.empty((len(indices), len(scales), 3))
+
+        def found_in(rows: np.ndarray, count: int) -> np.ndarray:
+            work, found = np.zeros((5, self._plane), np.float32), np.empty((count, len(scales), 3))
+            find_peaks(rows, scales, self._strides, spread, work, found)
+            return found
+
+        def search(some: np.ndarray) -> None:
+            room = self._room(min(len(some), _ROWS_AT_ONCE), np.nan)
+            for start in range(0, len(some), _ROWS_AT_ONCE):
+                checkpoint()
+                part = some[start : start + _ROWS_AT_ONCE]
+                rows = self._subtracted(self._placed(read, indices[part], room), coefficients[part])
+                peaks[part] = found_in(rows, len(part))
+
         rest = np.arange(len(indices))
         if read is self._sample:  # the peers' residuals are at hand
             places = places_in(self._predictor.peers, indices)
             if (places >= 0).any():
-                found = np.empty((len(self._predictor.peers), len(scales), 3))
-                find_peaks(self._peers, scales, self._strides, spread, work, found)
+                found = found_in(self._peers, len(self._predictor.peers))
                 peaks[places >= 0], rest = found[places[places >= 0]], rest[places < 0]
-        room = self._room(min(len(rest), _ROWS_AT_ONCE), np.nan)
-        for start in range(0, len(rest), _ROWS_AT_ONCE):
-            checkpoint()
-            part = rest[start : start + _ROWS_AT_ONCE]
-            rows = self._subtracted(self._placed(read, indices[part], room), coefficients[part])
-            found = np.empty((len(part), len(scales), 3))
-            find_peaks(rows, scales, self._strides, spread, work, found)
-            peaks[part] = found
+        tasks = [rest[at : at + _ROWS_PER_TASK] for at in range(0, len(rest), _ROWS_PER_TASK)]
+        list(in_order(search, tasks, n_jobs))
         nearest = np.searchsorted(self._columns[0], peaks[..., 1]).clip(max=len(self._used) - 1)
         peaks[..., 1] = self._used[nearest]
         return peaks
@@ -153,7 +165,7 @@ class Residuals:
             (len(coefficients) + -len(coefficients) % ROWS_TOGETHER, len(self._core)), np.float32
         )
         padded[: len(coefficients)] = coefficients
-        column = lane_rows(len(self._core), np.float32)
+        column = aligned((len(self._core), LANES), np.float32)
         subtract_prediction(
             rows, padded, self._core, self._starts if starts is None else starts, column
         )
@@ -164,11 +176,15 @@ class Residuals:
         predictor, n = self._predictor, len(self._predictor.peers)
         residuals = self._subtracted(self._peers, predictor.coefficients)[:n]
         scales = np.full((count, 3, residuals.shape[1]), np.nan, np.float32)
-        sorting, table = lane_rows(n + 1, np.float32), lane_rows(WORKING_ROWS, np.float32)
+        room = sorting_rows(n, np.float32), working_rows(np.float32)
         for check, stride in enumerate([0, *self._strides.tolist()][:count]):
             checkpoint()
-            floors = np.array(predictor.floors[min(check, 1)])
-            measure_scales(residuals, stride, self._starts, floors, sorting, table, scales[check])
+            table = np.zeros((SCALE_ROWS, residuals.shape[1]), np.float32)
+            measure_scales(residuals, stride, self._starts, *room, table)
+            finish_scales(table, RATIO_LIMIT)
+            floors = np.repeat(predictor.floors[min(check, 1)], self._plane)
+            found = [table[MEDIAN], *(1 / np.maximum(table[[ABOVE, BELOW]], floors))]
+            np.copyto(scales[check], found, where=table[COUNT] > 1)
         return scales
 
     def _on_box(self, values: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._workers import checkpoint
+from ..._workers import checkpoint, in_order
 from .._constants import Q75
 from ..scales._columns import column_statistics
 from ..scales._half_scales import ABOVE, BELOW, GAP, MAD, MEDIAN, POOLED
@@ -20,7 +20,7 @@ _MOST_DO = 10.0
 _NEIGHBOURS = 3
 # Where the functions hardly differ, as in a blank background, nor do the residuals' scales.
 _FLOOR_SHARE = 0.25
-_VALUES_AT_ONCE = 1 << 18
+_VALUES_AT_ONCE, _FEWEST_COLUMNS_AT_ONCE = 1 << 18, 16
 
 
 class Overall(NamedTuple):
@@ -55,11 +55,11 @@ class WholeFit:
         pairs: np.ndarray,
         floors: np.ndarray,
         barred: np.ndarray,
+        n_jobs: int | None = 1,
     ) -> None:
         n, size, channels = sample.shape
-        table = column_statistics(sample.reshape(n, -1), "do", RATIO_LIMIT).reshape(
-            -1, size, channels
-        )
+        self._n_jobs = n_jobs
+        table = _statistics(sample.reshape(n, -1), n_jobs).reshape(-1, size, channels)
         self.units = _typical(table[POOLED], np.where(floors > 0, floors, 1.0))
         self._median = table[MEDIAN].ravel()
         scales = np.fmax(table[[ABOVE, BELOW]], np.maximum(floors, self.units / FARTHEST))
@@ -68,7 +68,7 @@ class WholeFit:
         self._weights = np.repeat(weights / (channels * weights.sum()), channels)
         self._roots = np.sqrt(self._weights)
         self._pairs = (pairs[:, None] * channels + np.arange(channels)).ravel()
-        self._channels = channels
+        self._channels, self._all_paired = channels, len(pairs) == size - 1
         self._median_steps = self._steps(self._median * self._per_unit)
 
         rows, missing = self._centred(sample[peers])
@@ -110,17 +110,18 @@ class WholeFit:
         """`indices` are their places in the sample, if they belong to it."""
         own = np.full(len(functions), -1) if indices is None else indices
         step = max(1, _VALUES_AT_ONCE // len(self._median))
-        starts = range(0, len(functions), step)
-        parts = []
-        for at in starts:
+
+        def judge_from(at: int) -> Overall:
             checkpoint()
-            parts.append(self._judge(functions[at : at + step], own[at : at + step]))
+            return self._judge(functions[at : at + step], own[at : at + step])
+
+        parts = in_order(judge_from, range(0, len(functions), step), self._n_jobs)
         return Overall(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _judge(self, functions: np.ndarray, indices: np.ndarray) -> Overall:
         rows, missing = self._centred(functions)
         members = places_in(self.core, indices)
-        if missing.any():
+        if gappy := missing.any():
             self._for_gaps.fill(rows, missing, members)
         coefficients, pattern = self._ridge.fit(rows, members)
         signed = self._signed(rows)
@@ -130,18 +131,21 @@ class WholeFit:
         shape = _to_neighbours(products, squares, self._regular_squares, members)
 
         # Against the usual steps at the same places, so that a gap does not count as smooth.
-        seen = ~(missing[:, self._pairs] | missing[:, self._pairs + self._channels])
-        steps = np.abs(self._steps(rows / self._roots) + self._median_steps)
+        steps = self._steps(rows / self._roots)
+        steps += self._median_steps
+        np.abs(steps, out=steps)
         weights = self._weights[self._pairs]
-        own, usual = np.where(seen, steps, 0) @ weights, seen @ (weights * self._usual_steps)
-        roughness = np.divide(own, usual, out=np.full(len(rows), np.nan), where=usual > 0)
-        observed = ~missing @ self._weights
+        residuals = rows - self._ridge.predicted(coefficients)
+        residuals /= self._roots
+        usual, observed = weights @ self._usual_steps, self._weights.sum()
+        if gappy:
+            unseen = np.logical_or(*self._paired(missing))
+            steps[unseen], residuals[missing] = 0, np.nan
+            usual, observed = ~unseen @ (weights * self._usual_steps), ~missing @ self._weights
+        roughness = steps @ weights / np.where(usual > 0, usual, np.nan)
         pattern /= np.sqrt(np.where(observed > 0, observed, np.nan))
         level, side = signed @ self._weights, np.clip(signed, -1, 1) @ self._weights
-        residuals = np.where(missing, np.nan, rows - self._ridge.predicted(coefficients))
-        residuals /= self._roots
-        parts = zip((residuals, self._steps(residuals)), self._usual_sizes, strict=True)
-        sizes = [_medians(np.abs(part[:, usual > 0]) / usual[usual > 0]) for part, usual in parts]
+        sizes = map(_relative_medians, (residuals, self._steps(residuals)), self._usual_sizes)
         character = np.column_stack([side, *sizes])
         return Overall(level, shape, pattern, roughness, character, coefficients.astype(np.float32))
 
@@ -179,11 +183,34 @@ class WholeFit:
         return (signed - (signed @ self._weights)[:, None]) * self._roots
 
     def _steps(self, rows: np.ndarray) -> np.ndarray:
-        return rows[..., self._pairs + self._channels] - rows[..., self._pairs]
+        return np.subtract(*self._paired(rows))
+
+    def _paired(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The second and the first of each pair of neighbours."""
+        if self._all_paired:
+            return rows[..., self._channels :], rows[..., : -self._channels]
+        return rows.take(self._pairs + self._channels, axis=-1), rows.take(self._pairs, axis=-1)
 
     def _floor(self, residuals: np.ndarray) -> np.ndarray:
         pooled = column_statistics(np.ascontiguousarray(residuals))[POOLED]
         return _FLOOR_SHARE * _typical(pooled.reshape(-1, self._channels), np.zeros(self._channels))
+
+
+def _statistics(columns: np.ndarray, n_jobs: int | None) -> np.ndarray:
+    step = max(_FEWEST_COLUMNS_AT_ONCE, _VALUES_AT_ONCE // len(columns))
+
+    def measure(at: int) -> np.ndarray:
+        checkpoint()
+        return column_statistics(np.array(columns[:, at : at + step], order="C"), "do", RATIO_LIMIT)
+
+    return np.hstack(list(in_order(measure, range(0, columns.shape[1], step), n_jobs)))
+
+
+def _relative_medians(parts: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """Of sizes against the usual ones. They only choose words, so float32 will do."""
+    with np.errstate(all="ignore"):
+        ratios = (parts * np.where(usual > 0, 1 / usual, np.nan)).astype(np.float32)
+    return _medians(np.abs(ratios, out=ratios))
 
 
 def _typical(scales: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
@@ -211,7 +238,12 @@ def far_above(logarithms: np.ndarray) -> np.ndarray:
 
 def _medians(rows: np.ndarray) -> np.ndarray:
     """Of each row's values that are not missing; NaN if there are none."""
-    if not rows.shape[1]:
+    if not rows.size:
         return np.full(len(rows), np.nan)
     middle = np.count_nonzero(~np.isnan(rows), axis=1) // 2
-    return np.sort(rows)[np.arange(len(rows)), middle]
+    ordered = np.array(rows, order="C")
+    if (middle == middle[0]).all():
+        ordered.partition(middle[0])
+    else:
+        ordered.sort()
+    return ordered[np.arange(len(rows)), middle].astype(float)

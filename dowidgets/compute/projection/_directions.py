@@ -3,48 +3,78 @@
 Points are held as z, a row per channel, centred on one of them and in units of a robust scale.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .._jit import kernel, summing_kernel
-from .._random import draw_below, start_stream
+from .._jit import lean_kernel, part, summing_part
+from .._options import Options
+from .._random import draw_below, start_streams
 
 _DRAWS_PER_DIRECTION = 20
 _SINGULAR = 1e-10
 
 
-@kernel
-def standardise(
-    sample: np.ndarray, median: np.ndarray, unit: np.ndarray, origin: np.ndarray, z: np.ndarray
-) -> int:
-    """Fill z with the observed rows of sample (n, d), and return how many there are.
+class Drawn(NamedTuple):
+    """At each gridpoint: z of its `observed` points, and `counts` unit directions.
+
+    Both are followed by zeros. `noise` is how far rounding alone may have moved a coordinate of z.
+    """
+
+    origins: np.ndarray
+    z: np.ndarray
+    noise: np.ndarray
+    observed: np.ndarray
+    directions: np.ndarray
+    counts: np.ndarray
+    ranks: np.ndarray
+
+
+def most_directions(options: Options, channels: int) -> int:
+    return options.direction_count(channels) + channels
+
+
+def draw(
+    samples: np.ndarray,
+    medians: np.ndarray,
+    units: np.ndarray,
+    options: Options,
+    gridpoints: np.ndarray,
+) -> Drawn:
+    """For samples (gridpoints, channels, n), whose missing points are NaN in every channel.
 
     The origin is the most central point: unlike the median, it lies in any subspace they span.
+    Directions in which the data has no spread come first: a new point may stray there.
     """
-    n, channels = sample.shape
-    nearest, least = 0, np.inf
-    for i in range(n):
-        distance = 0.0
-        for k in range(channels):
-            distance += abs(sample[i, k] - median[k]) / unit[k]
-        if distance < least:
-            nearest, least = i, distance
-    count = 0
-    for k in range(channels):
-        origin[k], count, factor = sample[nearest, k], 0, 1 / unit[k]
-        for i in range(n):
-            if sample[i, k] == sample[i, k]:
-                z[k, count] = (sample[i, k] - origin[k]) * factor
-                count += 1
-    return count
+    size, channels, n = samples.shape
+    with np.errstate(over="ignore"):
+        distances = (np.abs(samples - medians[..., None]) / units[..., None]).sum(axis=1)
+        nearest = np.fmin(distances, np.inf).argmin(axis=1)
+        origins = samples[np.arange(size), :, nearest]
+        z = np.ascontiguousarray((samples - origins[..., None]) * (1 / units[..., None]))
+        noise = np.minimum(1e-11 + 1e-15 * np.abs(origins) / units, 1e-4)
+    seen = ~np.isnan(samples[:, 0])
+    observed = seen.sum(axis=1, dtype=np.int64)
+    for j in np.flatnonzero(observed < n).tolist():
+        z[j, :, : observed[j]], z[j, :, observed[j] :] = z[j][:, seen[j]], 0
+
+    # Shrunk, since one far outlier would make the rest look flat.
+    work = np.empty((size, channels, n + channels))
+    with np.errstate(invalid="ignore"):
+        work[..., :n] = z / np.abs(z).max(axis=1, keepdims=True, initial=1)
+    work[..., n:] = np.eye(channels)
+    kept, ranks = np.empty((size, channels), np.int64), np.empty(size, np.int64)
+    directions = np.zeros((size, most_directions(options, channels), channels))
+    _independent_channels(work, observed, np.ascontiguousarray(noise), kept, ranks, directions)
+
+    wanted = np.array([options.direction_count(rank) for rank in range(channels + 1)], np.int64)
+    streams, counts = start_streams(options.seed % 2**63, gridpoints), np.empty(size, np.int64)
+    room = np.empty(n, np.int64), np.empty((channels, channels))
+    _draw_each(z, observed, kept, ranks, wanted, streams, *room, directions, counts)
+    return Drawn(origins, z, noise, observed, directions, counts, ranks)
 
 
-@kernel
-def rounding_noise(origin: float, unit: float) -> float:
-    """How far rounding alone may have moved a coordinate of z."""
-    return min(1e-11 + 1e-15 * abs(origin) / unit, 1e-4)
-
-
-@summing_kernel
+@summing_part
 def _dot(a: np.ndarray, i: int, j: int, count: int) -> float:
     total = 0.0
     for k in range(count):
@@ -52,42 +82,42 @@ def _dot(a: np.ndarray, i: int, j: int, count: int) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def _independent_channels(
-    z: np.ndarray, n: int, origin: np.ndarray, unit: np.ndarray, kept: np.ndarray, flat: np.ndarray
-) -> int:
-    """List in `kept` channels that span the data, in `flat` the directions with no spread."""
-    channels = z.shape[0]
-    # Gram-Schmidt on the channels. The columns past n follow which combination each row has become.
-    work = np.empty((channels, n + channels))
-    for i in range(n):
-        size = 1.0
+    works: np.ndarray,
+    observed: np.ndarray,
+    noise: np.ndarray,
+    kept: np.ndarray,
+    ranks: np.ndarray,
+    flat: np.ndarray,
+) -> None:
+    """List in `kept` channels that span the data, in `flat` the directions with no spread.
+
+    It is Gram-Schmidt on the channels. The last columns follow which combination a row has become.
+    """
+    size, channels, length = works.shape
+    n = length - channels
+    for at in range(size):
+        work, rank = works[at], 0
         for k in range(channels):
-            size = max(size, abs(z[k, i]))
-        for k in range(channels):
-            work[k, i] = z[k, i] / size  # else one far outlier would make the rest look flat
-    rank = 0
-    for k in range(channels):
-        for j in range(channels):
-            work[k, n + j] = j == k
-        for earlier in range(rank):
-            j = kept[earlier]
-            share = _dot(work, k, j, n) / _dot(work, j, j, n)
-            for i in range(n + channels):
-                work[k, i] -= share * work[j, i]
-        noise = 0.0
-        for j in range(channels):
-            noise += abs(work[k, n + j]) * rounding_noise(origin[j], unit[j])
-        if _dot(work, k, k, n) > n * noise**2:
-            kept[rank] = k
-            rank += 1
-        else:
+            for earlier in range(rank):
+                j = kept[at, earlier]
+                share = _dot(work, k, j, n) / _dot(work, j, j, n)
+                for i in range(length):
+                    work[k, i] -= share * work[j, i]
+            slack = 0.0
             for j in range(channels):
-                flat[k - rank, j] = work[k, n + j]
-    return rank
+                slack += abs(work[k, n + j]) * noise[at, j]
+            if _dot(work, k, k, n) > observed[at] * slack * slack:
+                kept[at, rank] = k
+                rank += 1
+            else:
+                for j in range(channels):
+                    flat[at, k - rank, j] = work[k, n + j]
+        ranks[at] = rank
 
 
-@kernel
+@part
 def _normal(edges: np.ndarray, rank: int) -> bool:
     """Put a normal to the first rank - 1 rows in the next row; false if they are dependent."""
     last = rank - 1
@@ -124,7 +154,7 @@ def _normal(edges: np.ndarray, rank: int) -> bool:
     return True
 
 
-@kernel
+@part
 def _next_subset(order: np.ndarray, size: int, n: int) -> None:
     """Step the first `size` entries to the next combination of range(n)."""
     moving = size - 1
@@ -135,64 +165,55 @@ def _next_subset(order: np.ndarray, size: int, n: int) -> None:
         order[k] = order[k - 1] + 1
 
 
-@kernel
-def draw_directions(
+@lean_kernel
+def _draw_each(
     z: np.ndarray,
-    n: int,
-    origin: np.ndarray,
-    unit: np.ndarray,
-    wanted: np.ndarray,
-    seed: int,
-    gridpoint: int,
-    out: np.ndarray,
-) -> tuple[int, int]:
-    """Fill rows of `out` with unit directions. Returns their number and the rank of the data.
-
-    `wanted[r]` is the number to draw for rank r; `out` needs room for that many plus one per
-    channel. Directions in which the data has no spread come too: a new point may stray there.
-    """
-    channels = z.shape[0]
-    kept, order = np.empty(channels, np.int64), np.empty(n, np.int64)
-    edges, state = np.empty((channels, channels)), np.empty(1, np.uint64)
-    rank = _independent_channels(z, n, origin, unit, kept, out)
-    flat = channels - rank
-    for row in range(flat, out.shape[0]):
-        for k in range(channels):
-            out[row, k] = 0.0
-
-    subsets = 1.0
-    for k in range(rank):
-        subsets = subsets * (n - k) / (k + 1)
-    take_all = subsets <= wanted[rank]
-    attempts = int(subsets + 0.5) if take_all else _DRAWS_PER_DIRECTION * wanted[rank]
-    for i in range(n):
-        order[i] = i
-    start_stream(state, seed, gridpoint)
-    found = 0
-    for attempt in range(attempts if rank > 1 else 0):
-        if not take_all:
-            for k in range(rank):
-                other = k + draw_below(state, n - k)
-                order[k], order[other] = order[other], order[k]
-        elif attempt > 0:
-            _next_subset(order, rank, n)
+    observed: np.ndarray,
+    kept: np.ndarray,
+    ranks: np.ndarray,
+    wanted_by_rank: np.ndarray,
+    streams: np.ndarray,
+    order: np.ndarray,
+    edges: np.ndarray,
+    directions: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    size, channels, _ = z.shape
+    for at in range(size):
+        n, rank, out = observed[at], ranks[at], directions[at]
+        flat, wanted, subsets = channels - rank, wanted_by_rank[rank], 1.0
         for k in range(rank):
-            for edge in range(rank - 1):
-                edges[edge, k] = z[kept[k], order[edge + 1]] - z[kept[k], order[0]]
-        if _normal(edges, rank):
+            subsets = subsets * (n - k) / (k + 1)
+        take_all = subsets <= wanted
+        attempts = np.int64(subsets + 0.5) if take_all else _DRAWS_PER_DIRECTION * wanted
+        for i in range(n):
+            order[i] = i
+        found = 0
+        for attempt in range(attempts if rank > 1 else 0):
+            if not take_all:
+                for k in range(rank):
+                    other = k + draw_below(streams, at, n - k)
+                    order[k], order[other] = order[other], order[k]
+            elif attempt > 0:
+                _next_subset(order, rank, n)
             for k in range(rank):
-                out[flat + found, kept[k]] = edges[rank - 1, k]
-            found += 1
-            if found == wanted[rank]:
-                break
-    # Where nearly all subsets are singular, those that are not can all miss the bulk's spread.
-    if found == 0 or (found < wanted[rank] and not take_all):
-        for k in range(rank):
-            out[flat + found, kept[k]] = 1.0
-            found += 1
+                channel = kept[at, k]
+                for edge in range(rank - 1):
+                    edges[edge, k] = z[at, channel, order[edge + 1]] - z[at, channel, order[0]]
+            if _normal(edges, rank):
+                for k in range(rank):
+                    out[flat + found, kept[at, k]] = edges[rank - 1, k]
+                found += 1
+                if found == wanted:
+                    break
+        # Where nearly all subsets are singular, those that are not can all miss the bulk's spread.
+        if found == 0 or (found < wanted and not take_all):
+            for k in range(rank):
+                out[flat + found, kept[at, k]] = 1.0
+                found += 1
 
-    for row in range(flat + found):
-        factor = 1 / np.sqrt(_dot(out, row, row, channels))
-        for k in range(channels):
-            out[row, k] *= factor
-    return flat + found, rank
+        for row in range(flat + found):
+            factor = 1 / np.sqrt(_dot(out, row, row, channels))
+            for k in range(channels):
+                out[row, k] *= factor
+        counts[at] = flat + found

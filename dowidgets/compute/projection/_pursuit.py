@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._workers import checkpoint, in_order
-from .._jit import kernel
+from .._jit import lean_kernel
 from .._options import Options
 from ..scales._columns import column_statistics
 from ..scales._distances import distances
 from ..scales._guards import FLOORED, RATIO_LIMITED, SUBSPACE
 from ..scales._half_scales import ABOVE, BELOW, CLIPPED, HIGHEST, LOWEST, MEDIAN, POOLED
-from ._directions import draw_directions, rounding_noise, standardise
+from ._directions import draw
 
 _VALUES_AT_ONCE = 1 << 18
 # A deviation counts as real once it is this many times what rounding could explain.
@@ -54,10 +54,6 @@ def channel_units(table: np.ndarray, floors: np.ndarray) -> np.ndarray:
     return np.where(unit > 0, unit, 1.0)
 
 
-def directions_by_rank(options: Options, channels: int) -> np.ndarray:
-    return np.array([options.direction_count(rank) for rank in range(channels + 1)])
-
-
 def pursue(
     sample: np.ndarray,
     median: np.ndarray,
@@ -69,19 +65,16 @@ def pursue(
 ) -> Pursuit:
     """Fit a sample (n, d) whose missing rows are NaN throughout."""
     channels = sample.shape[1]
-    origin, unit = np.empty(channels), np.array(unit)
-    z = np.empty((channels, len(sample)))
-    n = standardise(np.array(sample), np.array(median), unit, origin, z)
-    wanted = directions_by_rank(options, channels)
-    room = np.empty((wanted[-1] + channels, channels))
-    count, rank = draw_directions(z, n, origin, unit, wanted, options.seed % 2**63, gridpoint, room)
-    directions, rows = room[:count], np.ascontiguousarray(z[:, :n].T)
-    noise = (np.abs(directions) * list(map(rounding_noise, origin, unit))).sum(axis=1)
+    drawn = draw(sample.T[None], median[None], unit[None], options, np.array([gridpoint]))
+    origin, unit = drawn.origins[0], np.array(unit)
+    n, count, rank = int(drawn.observed[0]), int(drawn.counts[0]), int(drawn.ranks[0])
+    directions, rows = drawn.directions[0, :count], np.ascontiguousarray(drawn.z[0, :, :n].T)
+    noise = (np.abs(directions) * drawn.noise[0]).sum(axis=1)
 
     def measure(part: slice) -> np.ndarray:
         checkpoint((part.stop - part.start) / count)
         projected = _projected(rows, directions[part])
-        return column_statistics(projected, options.measure, options.ratio_limit, 1, noise[part])
+        return column_statistics(projected, options.measure, options.ratio_limit, noise[part])
 
     table = np.hstack(list(in_order(measure, list(_batches(count, n)), n_jobs)))
     scales = table[[ABOVE, BELOW]]
@@ -110,7 +103,7 @@ def _projected(rows: np.ndarray, directions: np.ndarray) -> np.ndarray:
     return out
 
 
-@kernel
+@lean_kernel
 def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     for i in range(left.shape[0]):
         for k in range(left.shape[1]):

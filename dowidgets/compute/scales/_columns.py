@@ -3,49 +3,71 @@
 import numpy as np
 
 from ..._workers import checkpoint
-from .._jit import kernel
-from .._simd import filled_like, lane_rows, load, positive_or, smaller, store
+from .._jit import lean_kernel, part
+from .._simd import (
+    WIDE,
+    aligned,
+    filled_like,
+    lane_count,
+    lane_of,
+    larger,
+    load,
+    load_wide,
+    positive_or,
+    smaller,
+    store,
+)
+from ._bytes import by_histogram
 from ._half_scales import (
     ABOVE,
     BELOW,
+    CLIPPED,
     COUNT,
     GAP,
     HIGHEST,
     LOWEST,
     MAD,
     MEDIAN,
+    SCALE_ROWS,
     STATISTICS,
-    WORKING_ROWS,
+    finish_scales,
     scales_of_sorted,
 )
 from ._medcouple import whiskers_of_sorted
-from ._selection import long_statistics
-from ._sorting_network import LONGEST_NETWORK, sort_lanes
+from ._selection import scales_by_selection, selection_room
+from ._sorting_network import LONGEST_NETWORK, sort_lanes, sorting_rows
+
+# Fewer 8-bit values than this are sorted sooner than a histogram is read.
+FEWEST_FOR_HISTOGRAM = 96
+_ROWS_FOR_GAP = 64
+_TRANSPOSED_TOGETHER = 8
+_VALUES_PER_CALL = 1 << 24
+_WIDE_LANES = WIDE * lane_count(float)
 
 
 def column_statistics(
     columns: np.ndarray,
     measure: str = "do",
     ratio_limit: float = np.inf,
-    n_jobs: int | None = 1,
     noise: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The table of statistics, before any floor, of contiguous float64 columns. NaN is missing.
+    """The table of statistics, before any floor, of contiguous float64 or uint8 columns.
 
-    ABOVE and BELOW are the denominators of the measure. For columns longer than the sorting
-    network, GAP is only an upper bound on the smallest gap between distinct values. Values
-    within a column's `noise` of its median are tied with it, to which the medcouple is sensitive.
+    NaN is missing. ABOVE and BELOW are the denominators of the measure. Unless `has_exact_gaps`,
+    GAP is only an upper bound on the smallest gap between distinct values. Values within a
+    column's `noise` of its median are tied with it, to which the medcouple is sensitive.
     """
     n, count = columns.shape
-    table = np.empty((STATISTICS, count))
-    if n <= LONGEST_NETWORK:
-        rows, working = lane_rows(n + 1, np.float64), lane_rows(WORKING_ROWS, np.float64)
-        counts = np.empty(rows.shape[1], np.int64)
-        _by_network(columns, rows, counts, working, ratio_limit, table)
+    table = np.full((STATISTICS, count), np.nan)
+    if columns.dtype == np.uint8 and (n < FEWEST_FOR_HISTOGRAM or measure == "ao"):
+        columns = columns.astype(float)
+    if columns.dtype == np.uint8:
+        by_histogram(columns, table)
+    elif n <= LONGEST_NETWORK:
+        _by_network(columns, sorting_rows(n, float), working_rows(float), table)
     else:
-        for index in range(count):
-            checkpoint()
-            table[:, index] = long_statistics(columns[:, index], ratio_limit, n_jobs)
+        _by_selection(columns, table)
+    table[CLIPPED] = finish_scales(table, ratio_limit)
     if measure == "sdo":
         table[ABOVE] = table[BELOW] = table[MAD]
     elif measure == "ao":
@@ -62,46 +84,114 @@ def column_statistics(
     return table
 
 
-@kernel
+def has_exact_gaps(columns: np.ndarray) -> bool:
+    return len(columns) <= LONGEST_NETWORK or columns.dtype == np.uint8
+
+
+def smallest_gaps(columns: np.ndarray) -> np.ndarray:
+    """The smallest distance between distinct values of each column; infinite if there are none."""
+    ordered = np.array(columns.T, order="C")
+    ordered.sort()
+    with np.errstate(invalid="ignore", over="ignore"):
+        gaps = np.diff(ordered)
+    return np.where(gaps > 0, gaps, np.inf).min(axis=-1)
+
+
+def working_rows(dtype: type) -> np.ndarray:
+    return aligned((STATISTICS, lane_count(dtype)), dtype)
+
+
+@part
+def scales_of_lanes(
+    rows: np.ndarray, n: int, working: np.ndarray, table: np.ndarray, first: int
+) -> None:
+    """Sort lanes in which +infinity is missing, and fill the table's columns from `first` on."""
+    sort_lanes(rows, n)
+    done = 0
+    for lane in range(min(rows.shape[1], table.shape[1] - first)):
+        count = n
+        while count and rows[count - 1, lane] == np.inf:
+            count -= 1
+        table[COUNT, first + lane] = count
+        if count:
+            if count != done:
+                scales_of_sorted(rows, count, working, 0)
+                done = count
+            for statistic in range(SCALE_ROWS):
+                table[statistic, first + lane] = working[statistic, lane]
+
+
+@lean_kernel
 def _by_network(
-    columns: np.ndarray,
-    rows: np.ndarray,
-    counts: np.ndarray,
-    working: np.ndarray,
-    ratio_limit: float,
-    table: np.ndarray,
+    columns: np.ndarray, rows: np.ndarray, working: np.ndarray, table: np.ndarray
 ) -> None:
     n, total = columns.shape
     width = rows.shape[1]
     endless = filled_like(load(rows, 0, 0), np.inf)
     for first in range(0, total, width):
         used = min(width, total - first)
-        if used == width:
-            for i in range(n):
-                store(rows, i, 0, smaller(load(columns, i, first), endless))
-        else:
-            for i in range(n):
+        for i in range(n):
+            if used == width:
+                values = load(columns, i, first)
+            else:
                 for lane in range(used):
-                    rows[i, lane] = columns[i, first + lane]
-                store(rows, i, 0, smaller(load(rows, i, 0), endless))
-        sort_lanes(rows, n)  # missing values went in as infinities, and come out last
-
-        for lane in range(width):
-            count = n
-            while count > 1 and rows[count - 1, lane] == np.inf:
-                count -= 1
-            counts[lane] = count
-        scales_of_sorted(rows, counts, ratio_limit, working)
+                    working[0, lane] = columns[i, first + lane]
+                values = load(working, 0, 0)
+            store(rows, i, 0, smaller(values, endless))
+        scales_of_lanes(rows, n, working, table, first)
         gap = endless
         for i in range(1, n):
             gap = smaller(positive_or(load(rows, i, 0) - load(rows, i - 1, 0), endless), gap)
         store(working, GAP, 0, gap)
-
         for lane in range(used):
-            working[LOWEST, lane] = rows[0, lane]
-            working[HIGHEST, lane] = rows[counts[lane] - 1, lane]
-            empty = rows[0, lane] == np.inf
-            for statistic in range(STATISTICS):
-                table[statistic, first + lane] = np.nan if empty else working[statistic, lane]
-            if empty:
-                table[COUNT, first + lane] = 0
+            count = np.int64(table[COUNT, first + lane])
+            if count > 0:
+                table[LOWEST, first + lane] = rows[0, lane]
+                table[HIGHEST, first + lane] = rows[count - 1, lane]
+                table[GAP, first + lane] = working[GAP, lane]
+
+
+def _by_selection(columns: np.ndarray, table: np.ndarray) -> None:
+    n, total = columns.shape
+    room = selection_room(n, float)
+    together = max(1, min(_TRANSPOSED_TOGETHER, total, _VALUES_PER_CALL // n))
+    samples = columns.reshape(1, n) if total == 1 else np.empty((together, n))
+    step = together * max(1, _VALUES_PER_CALL // (together * n))
+    for start in range(0, total, step):
+        checkpoint()
+        _select_each(columns, start, min(start + step, total), samples, room, table)
+    gaps = smallest_gaps(columns[:: max(1, n // _ROWS_FOR_GAP)])
+    table[GAP] = np.where(table[COUNT] > 0, gaps, np.nan)
+
+
+@lean_kernel
+def _select_each(
+    columns: np.ndarray, start: int, stop: int, samples: np.ndarray, room: tuple, table: np.ndarray
+) -> None:
+    n = len(columns)
+    for first in range(start, stop, len(samples)):
+        used = min(len(samples), stop - first)
+        for top in range(0, n if columns.shape[1] > 1 else 0, 64):  # a tile stays in the cache
+            for k in range(used):
+                for i in range(np.uint64(top), np.uint64(min(top + 64, n))):
+                    samples[k, i] = columns[i, first + k]
+        for k in range(used):
+            scales_by_selection(samples[k], room, table, first + k)
+            if table[COUNT, first + k]:
+                table[LOWEST, first + k], table[HIGHEST, first + k] = _extremes(samples, k)
+
+
+@part
+def _extremes(samples: np.ndarray, k: int) -> tuple[float, float]:
+    """Of the values that are not missing."""
+    n, width = samples.shape[1], _WIDE_LANES
+    lowest = filled_like(load_wide(samples, k, 0), np.inf)
+    highest = filled_like(lowest, -np.inf)
+    for start in range(0, n, width):
+        values = load_wide(samples, k, min(start, n - width))
+        lowest = smaller(values, lowest)
+        highest = larger(values + values * 0, highest)  # infinity becomes NaN, and is passed over
+    low, high = np.inf, -np.inf
+    for lane in range(width):
+        low, high = min(low, lane_of(lowest, lane)), max(high, lane_of(highest, lane))
+    return low, high

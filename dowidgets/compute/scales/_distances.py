@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import lean_kernel, part
 
 
 def distances(
@@ -14,7 +14,7 @@ def distances(
     largest: float = np.inf,
     out: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Outlyingness of contiguous float64 points (m, k), as a norm over each run of `channels`.
+    """Outlyingness of contiguous points (m, k), as a norm over each run of `channels`.
 
     A point off the median on a side without any scale gets `largest`.
     """
@@ -30,13 +30,13 @@ def distances(
     return out
 
 
-@kernel
+@part
 def _distance(deviation: float, per_above: float, per_below: float, largest: float) -> float:
     value = abs(deviation) * (per_above if deviation > 0 else per_below)
     return 0.0 if deviation == 0 else largest if value > largest else value
 
 
-@kernel
+@lean_kernel
 def _along_one(
     y: np.ndarray, median: float, per_above: float, per_below: float, top: float, out: np.ndarray
 ) -> None:
@@ -44,7 +44,7 @@ def _along_one(
         out[i] = _distance(y[i] - median, per_above, per_below, top)
 
 
-@kernel
+@lean_kernel
 def _across_many(
     points: np.ndarray,
     median: np.ndarray,

@@ -1,10 +1,11 @@
 """What the guards did at a gridpoint, and the automatic floor under the scales."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from ._columns import column_statistics, has_exact_gaps, smallest_gaps
 from ._half_scales import COUNT, GAP, POOLED
-from ._selection import smallest_gap
-from ._sorting_network import LONGEST_NETWORK
 
 # One bit each, in a byte per gridpoint.
 RATIO_LIMITED, FLOORED, SUBSPACE, CONSTANT, MISSING, ZERO_SCALE, MASKED = (1 << k for k in range(7))
@@ -20,29 +21,34 @@ def resolutions(columns: np.ndarray, table: np.ndarray, relevant: np.ndarray) ->
     caller has no use for it, and gets 0.
     """
     gaps = table[GAP].copy()
-    if len(columns) > LONGEST_NETWORK:
+    if not has_exact_gaps(columns):
         needed = gaps > relevant
         gaps[gaps <= relevant] = 0
-        gaps[needed] = [smallest_gap(np.sort(column)) for column in columns.T[needed]]
+        gaps[needed] = [smallest_gaps(columns[:, k]) for k in np.flatnonzero(needed)]
     return gaps
 
 
-def floor_evidence(columns: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """The count, pooled scale and resolution of each column."""
-    return np.array([table[COUNT], table[POOLED], resolutions(columns, table, np.zeros(1))])
+def floor_evidence(columns: np.ndarray) -> np.ndarray:
+    """The count, pooled scale and resolution of each column, and whether the last is exact."""
+    table = column_statistics(columns)
+    return np.array(
+        [*table[[COUNT, POOLED, GAP]], np.full(table.shape[1], has_exact_gaps(columns))]
+    )
 
 
-def automatic_floors(evidence: np.ndarray, n: int) -> np.ndarray:
-    """Per channel, from evidence (3, gridpoints, d): half the resolution or 3% of the usual scale.
+def automatic_floors(evidence: np.ndarray, n: int, gaps: Callable[[], np.ndarray]) -> np.ndarray:
+    """Per channel, from evidence (4, gridpoints, d): half the resolution or 3% of the usual scale.
 
-    Only gridpoints that every function has are consulted, unless there are none.
+    Only gridpoints that every function has are consulted, unless there are none. Exact `gaps` take
+    a sort, and are asked for only if their upper bounds leave them a say.
     """
     counts = evidence[0, :, 0]
     complete = counts == n
-    _, scales, gaps = evidence[:, complete if complete.any() else 2 * counts >= n]
-    floors = []
-    for scale, gap in zip(scales.T, gaps.T, strict=True):
-        typical = np.median(scale[scale > 0]) if (scale > 0).any() else 0.0
-        step = gap.min(initial=np.inf)
-        floors.append(max(step / 2 if step < np.inf else 0.0, SHARE_OF_TYPICAL_SCALE * typical))
-    return np.array(floors)
+    consulted = complete if complete.any() else 2 * counts >= n
+    _, scales, bounds, exact = evidence[:, consulted]
+    typical = [np.median(scale[scale > 0]) if (scale > 0).any() else 0.0 for scale in scales.T]
+    least = SHARE_OF_TYPICAL_SCALE * np.array(typical)
+    steps = bounds.min(axis=0, initial=np.inf)
+    if not exact.all() and (steps / 2 > least).any():
+        steps = gaps()[consulted].min(axis=0)
+    return np.maximum(np.where(steps < np.inf, steps / 2, 0.0), least)

@@ -87,7 +87,7 @@ def _middle_ratios(
     while True:
         row = passed = 0
         for k in range(_PILOT):  # one from each stratum of the candidates, kept in order
-            place = (k * remaining + draw_below(state, remaining)) // _PILOT
+            place = (k * remaining + draw_below(state, 0, remaining)) // _PILOT
             while passed + right[row] - left[row] <= place:
                 passed += right[row] - left[row]
                 row += 1

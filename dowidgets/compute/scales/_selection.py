@@ -1,121 +1,253 @@
-"""The statistics of one long sample in O(n), without sorting it."""
+"""The statistics of a long sample in O(n), by counting its values into bins.
+
+The counts tell in which bin each order statistic lies, so only a few values are left to choose
+from. A pilot sample places the bins. If it places them badly, that costs time and no accuracy.
+"""
+
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
 
-from ..._workers import in_order
-from .._constants import Q75
-from .._jit import kernel, summing_kernel
+from .._constants import HUBER_C
+from .._jit import part
+from .._simd import (
+    VECTOR_BYTES,
+    aligned,
+    filled_like,
+    lane_of,
+    larger,
+    load,
+    rounded_up,
+    smaller,
+    splat,
+)
 from ._half_scales import (
     ABOVE,
     BELOW,
     COUNT,
-    GAP,
-    HIGHEST,
-    LOWEST,
     MAD,
     MEDIAN,
-    STATISTICS,
-    finish_scales,
-    rho_factor,
+    PER_PAIR,
+    RHO_ABOVE,
+    RHO_BELOW,
+    RHO_POOLED,
+    middle_ranks,
 )
 
-PIECE = 1 << 20
-# How many standard errors a bracket reaches to each side. A miss costs time, never accuracy.
-_BRACKET_REACH = 4.5
+_PILOT = 32
+# The bins reach this many times as far from the pilot's median as its farther quartile.
+_REACH = 2.5
+_FEWEST_BINS, _MOST_BINS, _VALUES_PER_BIN = 64, 4096, 4
+_SCANNED = 64
+# Float32 would lose digits in a longer sum.
+_SUMMED_AT_ONCE = 4096
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def long_statistics(column: np.ndarray, ratio_limit: float, n_jobs: int | None) -> np.ndarray:
-    """One column of the table of statistics."""
-    table = np.full((STATISTICS, 1), np.nan)
-    values = np.ascontiguousarray(column)
-    if np.isnan(lowest := values.min()):
-        values = values[~np.isnan(values)]
-        lowest = values.min(initial=np.inf)
-    n = table[COUNT] = len(values)
-    if n == 0:
-        return table[:, 0]
-    pieces = [values[start : start + PIECE] for start in range(0, n, PIECE)]
-    pilot = np.sort(values[np.random.default_rng(0).integers(n, size=int(n ** (2 / 3)) + 1)])
-
-    half = (n + 1) // 2
-    first, second, upper = (half - 1) // 2, half // 2, n - half
-    median = _select(pieces, pilot, half - 1, upper, np.nan, n_jobs).sum() / 2
-    above = _select(pieces, pilot, upper + first, upper + second, np.nan, n_jobs) - median
-    below = median - _select(pieces, pilot, first, second, np.nan, n_jobs)
-    folded = _select(pieces, np.sort(np.abs(pilot - median)), half - 1, upper, median, n_jobs)
-    starts = [pair.sum() * (0.5 / Q75) for pair in (above, below, folded)]
-    factors = [rho_factor(start) for start in starts]
-    sums = np.sum(list(in_order(lambda y: _rho_sums(y, median, *factors), pieces, n_jobs)), axis=0)
-
-    table[[MEDIAN, ABOVE, BELOW, MAD], 0] = median, *starts
-    table[LOWEST], table[HIGHEST] = lowest, values.max()
-    table[GAP] = smallest_gap(pilot)
-    finish_scales(table, 0, *sums, ratio_limit)
-    return table[:, 0]
+def selection_room(n: int, dtype: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each value's bin, the counts, and the candidates."""
+    bins = min(max(n // _VALUES_PER_BIN, _FEWEST_BINS), _MOST_BINS)
+    return (
+        aligned((rounded_up(n, _SCANNED),), np.int16),
+        np.empty(bins + 2, np.int64),
+        np.empty(max(n, _PILOT), dtype),
+    )
 
 
-def smallest_gap(ordered: np.ndarray) -> float:
-    """The smallest distance between distinct sorted values; infinite if there are none."""
-    gaps = np.diff(ordered)
-    return float(gaps.min(where=gaps > 0, initial=np.inf))
+@part
+def scales_by_selection(values: np.ndarray, room: tuple, table: np.ndarray, at: int) -> None:
+    """Fill a column of the table. NaN and +infinity are missing."""
+    bins, under, candidates = room
+    size = len(under) - 2
+    _place(values, bins, size, candidates)
+    for k in range(size + 2):
+        under[k] = 0
+    for i in range(len(values)):
+        under[np.uint64(np.uint16(bins[i])) + np.uint64(1)] += 1
+    for i in range(len(values), len(bins)):
+        bins[i] = size
+    count = 0
+    for k in range(size + 1):
+        count += under[k]
+        under[k] = count
+    table[COUNT, at] = count
+    if count == 0:
+        return
+
+    median, middle = values[0], 0
+    for which in range(MAD + 1):
+        first, second = middle_ranks(count, which)
+        # Deviations from the median are sought in rings of bins around its own.
+        centre = middle if which == MAD else 0
+        low, high = radius(under, centre, centre, first), radius(under, centre, centre, second)
+        if which == MEDIAN:
+            middle = (low + high) >> 1
+            slack = 1 + 2 * (high - low)
+        elif which == MAD:
+            low, high = max(low - slack, 0), high + slack
+            if high >= min(centre, size - 1 - centre):  # the outer bins have no end
+                centre, low, high = 0, 0, size - 1
+        passed = under[centre + low] - under[max(centre - low + 1, 0)] if low else 0
+        found = _collect(values, bins, centre, low, high, candidates)
+        for i in range(found if which == MAD else 0):
+            candidates[i] = abs(candidates[i] - median)
+        a, b = _select(candidates, found, first - passed, second - passed)
+        if which == MEDIAN:
+            table[MEDIAN, at] = (a + b) / 2
+            median = table[MEDIAN, at]
+        else:
+            pair = a + b if which == MAD else abs((a - median) + (b - median))
+            table[which, at] = pair * PER_PAIR
+    _sum_rho(values, candidates, table, at)
 
 
-def _select(
-    pieces: list[np.ndarray],
-    pilot: np.ndarray,
-    first: int,
-    second: int,
-    fold: float,
-    n_jobs: int | None,
-) -> np.ndarray:
-    """Two neighbouring order statistics of the values, or of their distances from `fold`.
+@part
+def radius(under: np.ndarray, left: int, right: int, rank: int) -> int:
+    """How far the bins from `left` to `right` must widen each way to hold over `rank` values.
 
-    A sorted pilot sample brackets them, so that one pass leaves few values to choose from.
+    `under[k]` counts the values before bin k. Its last entry is not a bin's.
     """
-    n, size = sum(map(len, pieces)), len(pilot)
-    reach = _BRACKET_REACH * np.sqrt(size) / 2
-    ends = np.clip([first / n * size - reach, second / n * size + reach], 0, size - 1).astype(int)
-
-    def sift(low: float, high: float) -> tuple[int, np.ndarray]:
-        def sift_piece(piece: np.ndarray) -> tuple[int, np.ndarray]:
-            room = np.empty(len(piece) + 1)
-            under, found = _between(piece, fold, low, high, room)
-            return under, room[:found].copy()
-
-        counts, found = zip(*in_order(sift_piece, pieces, n_jobs), strict=True)
-        return sum(counts), np.concatenate(found)
-
-    under, candidates = sift(*pilot[ends])
-    if not under <= first <= second < under + len(candidates):
-        under, candidates = sift(-np.inf, np.inf)
-    candidates.partition(second - under)
-    return np.array([candidates[: first - under + 1].max(), candidates[second - under]])
+    last = len(under) - 2
+    reach, length = 0, last
+    while length > 1:
+        half = length >> 1
+        trial = reach + half - 1
+        held = under[min(right + trial + 1, last)] - under[max(left - trial, 0)]
+        reach += half * (held <= rank)
+        length -= half
+    return reach
 
 
-@kernel
-def _between(
-    values: np.ndarray, fold: float, low: float, high: float, room: np.ndarray
-) -> tuple[int, int]:
-    under = found = np.uint64(0)
-    folding = fold == fold
-    for i in range(values.shape[0]):
-        value = abs(values[i] - fold) if folding else values[i]
-        room[found] = value  # always written, and kept only if counted: no branch to mispredict
-        under += np.uint64(value < low)
-        found += np.uint64((value >= low) & (value <= high))
-    return np.int64(under), np.int64(found)  # type: ignore[return-value]
+@part
+def _place(values: np.ndarray, bins: np.ndarray, size: int, pilot: np.ndarray) -> None:
+    """Larger values never get lower bins. The missing get the bin `size`."""
+    real, found, centre, reach = values.dtype.type, 0, values[0], 0.0
+    for which in range(3):
+        found = 0
+        for k in range(_PILOT):  # one from each stratum, out of step with any period
+            share = (k + 1) * _GOLDEN_RATIO
+            pilot[found] = values[int((k + share - int(share)) * (len(values) / _PILOT))]
+            found += pilot[found] < np.inf
+        if found:
+            rank = found >> 1 if which == 0 else (found - 1) >> 2
+            rank = found - 1 - rank if which == 2 else rank
+            value = _select(pilot, found, rank, rank)[1]
+            centre = centre if which else value
+            reach = max(reach, abs(value - centre))
+    most = 1e38 if values.itemsize == 4 else 1e308
+    scale = real(min(size / (2 * _REACH) / reach, most))
+    middle, top, nothing = real((size >> 1) + 0.5), real(size - 1), real(0)
+    for i in range(len(values)):
+        place = (values[i] - centre) * scale + middle
+        place = place if place > nothing else nothing
+        place = place if place < top else top
+        bins[i] = np.int32(place if values[i] < real(np.inf) else real(size))
 
 
-@summing_kernel
-def _rho_sums(
-    values: np.ndarray, median: float, per_above: float, per_below: float, per_pooled: float
-) -> tuple[float, float, float]:
-    above = below = pooled = 0.0
-    for i in range(values.shape[0]):
-        deviation = values[i] - median
-        a, b = deviation * per_above, -deviation * per_below
-        p = abs(deviation) * per_pooled
-        above += 1.0 if a > 1 else a * a if a > 0 else 0.0
-        below += 1.0 if b > 1 else b * b if b > 0 else 0.0
-        pooled += 1.0 if p > 1 else p * p
-    return above, below, pooled
+@intrinsic
+def _ring_bits(_: Any, bins: Any, start: Any, centre: Any, low: Any, high: Any) -> Any:
+    """A bit for each of 64 bins: whether it lies from `low` to `high` away from `centre`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        short = ir.IntType(16)
+        centre, low, high = (
+            splat(builder, builder.trunc(value, short), _SCANNED) for value in arguments[2:]
+        )
+        data = context.make_array(bins)(context, builder, arguments[0]).data
+        place = builder.bitcast(builder.gep(data, [arguments[1]]), centre.type.as_pointer())
+        offset = builder.sub(builder.load(place, align=1), centre)
+        zero = ir.Constant(centre.type, None)
+        negative = builder.icmp_signed("<", offset, zero)
+        away = builder.select(negative, builder.sub(zero, offset), offset)
+        inside = builder.icmp_unsigned("<=", builder.sub(away, low), builder.sub(high, low))
+        return builder.bitcast(inside, ir.IntType(_SCANNED))
+
+    return types.uint64(bins, *[types.intp] * 4), emit
+
+
+_in_ring: Any = _ring_bits
+
+
+@part
+def _collect(
+    values: np.ndarray, bins: np.ndarray, centre: int, low: int, high: int, out: np.ndarray
+) -> int:
+    found = np.uint64(0)
+    for start in range(0, len(bins), _SCANNED):
+        hits = _in_ring(bins, start, centre, low, high)
+        while hits:
+            out[found] = values[np.uint64(start) + trailing_zeros(hits)]
+            found += np.uint64(1)
+            hits &= hits - np.uint64(1)
+    return np.int64(found)  # type: ignore[return-value]
+
+
+@part
+def _select(values: np.ndarray, count: int, first: int, second: int) -> tuple[Any, Any]:
+    """Two order statistics of `count` values, equal or next in rank. It overwrites the values.
+
+    Each round keeps one side of a pivot, with no branch to mispredict.
+    """
+    before, share = values[0], 0.5
+    while True:
+        share += _GOLDEN_RATIO - int(share + _GOLDEN_RATIO)
+        pivot = values[int(share * count)]
+        less = more = 0
+        for i in range(count):
+            less += values[i] < pivot
+            more += values[i] > pivot
+        if less <= second < count - more:
+            break
+        kept = np.uint64(0)
+        for i in range(count):
+            value = values[kept] = values[i]
+            kept += np.uint64(value < pivot if second < less else value > pivot)
+        if second >= less:
+            before, first, second = pivot, first - (count - more), second - (count - more)
+        count = np.int64(kept)  # type: ignore[assignment]
+    if first >= less:
+        return pivot, pivot
+    if less:
+        before = values.dtype.type(-np.inf)
+        for i in range(count):
+            before = max(before, values[i] if values[i] < pivot else before)
+    return before, pivot
+
+
+@part
+def rho_factor(start: float) -> float:
+    """Huber's rho of a deviation z is min(z * factor, 1)²."""
+    return (1 / HUBER_C) / start if start > 0 else 1.0
+
+
+@part
+def _sum_rho(values: np.ndarray, rest: np.ndarray, table: np.ndarray, at: int) -> None:
+    """`rest` is room for the values that do not fill a vector."""
+    median, width = table[MEDIAN, at], VECTOR_BYTES // values.itemsize
+    per_above, per_below = rho_factor(table[ABOVE, at]), -rho_factor(table[BELOW, at])
+    per_pooled = rho_factor(table[MAD, at])
+    whole = len(values) - len(values) % width
+    for lane in range(width):
+        rest[lane] = values[whole + lane] if whole + lane < len(values) else median
+    # Each missing value adds 1 to two of the sums.
+    total_above = total_pooled = np.float64(table[COUNT, at]) - len(values)
+    total_below = 0.0
+    for start in range(0, whole + _SUMMED_AT_ONCE, _SUMMED_AT_ONCE):
+        run = values[start : min(start + _SUMMED_AT_ONCE, whole)] if start < whole else rest[:width]
+        above = below = pooled = filled_like(load(rest, 0, 0), 0)
+        for i in range(0, len(run), width):
+            deviation = load(run, 0, i) - median
+            a = larger(smaller(deviation * per_above, 1), 0)
+            b = smaller(larger(deviation * per_below, 0), 1)
+            p = deviation * per_pooled
+            above, below, pooled = above + a * a, below + b * b, pooled + smaller(p * p, 1)
+        for lane in range(width):
+            total_above += lane_of(above, lane)
+            total_below += lane_of(below, lane)
+            total_pooled += lane_of(pooled, lane)
+    table[RHO_ABOVE, at], table[RHO_BELOW, at] = max(total_above, 0.0), total_below
+    table[RHO_POOLED, at] = max(total_pooled, 0.0)

@@ -7,14 +7,26 @@ in registers and stored once. Its work is the same for any input, sorted, tied o
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._jit import kernel
-from .._simd import emit_max, emit_min, lanes_of
+from .._jit import part
+from .._simd import (
+    VECTOR_BYTES,
+    aligned,
+    emit_max,
+    emit_min,
+    filled_like,
+    lane_count,
+    lanes_of,
+    load,
+    splat,
+    store,
+)
 
 # The network takes O(n log² n) steps; past this size selection in O(n) is the faster.
-LONGEST_NETWORK = 8192
+LONGEST_NETWORK = 2048
 
 Pairs = list[tuple[int, int]]
 
@@ -39,69 +51,94 @@ def _cleaner(rows: list[int]) -> Pairs:
     return across + _cleaner(rows[:half]) + _cleaner(rows[half:]) if half else []
 
 
-def _piece(network: Any, size: int) -> Any:
-    """Apply a network to size/2 rows from `lower` and as many from `upper`, `stride` apart."""
-    pairs = network(list(range(size)))
+def _piece(network: Any, size: int = 16, *, flips: bool = False) -> Any:
+    """Apply a network to each run of `size` among 16 rows: 8 from `lower` and 8 from `upper`.
+
+    Float32 is sorted as integers, which more of a processor's units can compare, unless it has
+    AVX-512. A piece that `flips` first turns floats into integers of the same order, or back.
+    """
+    pairs = [pair for at in range(0, 16, size) for pair in network(list(range(at, at + size)))]
 
     @intrinsic
-    def apply(_: Any, rows: Any, lower: Any, upper: Any, stride: Any, end: Any) -> Any:
+    def apply(_: Any, rows: Any, lower: Any, upper: Any, stride: Any) -> Any:
+        as_integers = rows.dtype == types.float32 and VECTOR_BYTES < 64
+
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            array, lower, upper, stride, end = arguments
+            if not (pairs or as_integers):
+                return
+            array, lower, upper, stride = arguments
             vector = context.get_value_type(lanes_of(rows))
+            vector = ir.VectorType(ir.IntType(32), vector.count) if as_integers else vector
             data = context.make_array(rows)(context, builder, array).data
             first = builder.bitcast(data, vector.as_pointer())
-            places = []
-            for start in (lower, upper):
-                for step in range(size // 2):
-                    row = builder.add(start, builder.mul(stride, stride.type(step)))
-                    row = builder.select(builder.icmp_signed("<", row, end), row, end)
-                    places.append(builder.gep(first, [row]))
+            places = [
+                builder.gep(first, [builder.add(start, builder.mul(stride, stride.type(step)))])
+                for start in (lower, upper)
+                for step in range(8)
+            ]
             values = [builder.load(place, align=1) for place in places]
+            if flips and as_integers:
+                values = [_flipped(builder, value) for value in values]
             for low, high in pairs:
                 a, b = values[low], values[high]
-                values[low], values[high] = emit_min(builder, a, b), emit_max(builder, a, b)
+                if as_integers:
+                    less = builder.icmp_signed("<", a, b)
+                    ordered = builder.select(less, a, b), builder.select(less, b, a)
+                else:
+                    ordered = emit_min(builder, a, b), emit_max(builder, a, b)
+                values[low], values[high] = ordered
             for place, value in zip(places, values, strict=True):
                 builder.store(value, place, align=1)
 
-        return types.void(rows, types.intp, types.intp, types.intp, types.intp), emit
+        return types.void(rows, types.intp, types.intp, types.intp), emit
 
     return apply
 
 
-_sort16 = _piece(_sorter, 16)
-_merge16 = _piece(_merger, 16)
-_clean2 = _piece(_cleaner, 2)
-_clean4 = _piece(_cleaner, 4)
-_clean8 = _piece(_cleaner, 8)
-_clean16 = _piece(_cleaner, 16)
+def _flipped(builder: Any, bits: Any) -> Any:
+    """Invert all but the sign of negative numbers."""
+    sign, one = (splat(builder, ir.IntType(32)(k), bits.type.count) for k in (31, 1))
+    return builder.xor(bits, builder.lshr(builder.ashr(bits, sign), one))
 
 
-@kernel
+_sort16 = _piece(_sorter, flips=True)
+_merge16 = _piece(_merger)
+_clean2, _clean4, _clean8, _clean16 = (_piece(_cleaner, size) for size in (2, 4, 8, 16))
+_restore = _piece(_sorter, 1, flips=True)
+
+
+def sorting_rows(n: int, dtype: Any) -> np.ndarray:
+    """Room to sort n rows in, which is a power of two."""
+    return aligned((max(16, 1 << (n - 1).bit_length()), lane_count(dtype)), dtype)
+
+
+@part
 def sort_lanes(rows: np.ndarray, n: int) -> None:
-    """Sort the first n rows, which hold no NaN. Row n stands in for all rows past the end."""
-    for lane in range(rows.shape[1]):
-        rows[n, lane] = np.inf
+    """Sort the first n of `sorting_rows`, which hold no NaN. The rest become infinite."""
+    endless = filled_like(load(rows, 0, 0), np.inf)
+    for i in range(n, len(rows)):
+        store(rows, i, 0, endless)
     for start in range(0, n, 16):
-        _sort16(rows, start, start + 8, 1, n)
+        _sort16(rows, start, start + 8, 1)
     half = 16
     while half < n:
-        stride = half // 8
+        span = half >> 3
         for base in range(0, n - half, 2 * half):
-            for j in range(stride):
-                _merge16(rows, base + j, base + half + stride - 1 - j, stride, n)
-        span = stride
-        while span > 1:
-            step = span // 16 if span > 16 else 1
+            for j in range(span):
+                _merge16(rows, base + j, base + half + span - 1 - j, span)
+        while span >= 16:
+            step = span >> 4
             for start in range(0, n, span):
-                upper = start + span // 2
-                if span == 2:
-                    _clean2(rows, start, upper, 1, n)
-                elif span == 4:
-                    _clean4(rows, start, upper, 1, n)
-                elif span == 8:
-                    _clean8(rows, start, upper, 1, n)
-                else:
-                    for j in range(step):
-                        _clean16(rows, start + j, upper + j, step, n)
+                for j in range(start, start + step):
+                    _clean16(rows, j, j + 8 * step, step)
             span = step
+        for start in range(0, n if span > 1 else 0, 16):
+            if span == 2:
+                _clean2(rows, start, start + 8, 1)
+            elif span == 4:
+                _clean4(rows, start, start + 8, 1)
+            else:
+                _clean8(rows, start, start + 8, 1)
         half *= 2
+    for start in range(0, n, 16):
+        _restore(rows, start, start + 8, 1)

@@ -2,11 +2,15 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import dowidgets as dw
 from dowidgets.compute import _gridpoints
+from dowidgets.compute._options import Options
 from dowidgets.compute._samples import fit_sample
+from dowidgets.compute.projection import _fast_pursuit
+from dowidgets.compute.projection._directions import draw
+from dowidgets.compute.projection._fast_pursuit import LONGEST_NETWORK
 from tests import reference
 
 
@@ -113,6 +117,8 @@ HARD_CASES = {
     "tied": np.round,
     "beyond float32": lambda x: x * 1e60,
     "far outlier": with_far_outlier,
+    "sorted": lambda x: np.sort(x, axis=0),
+    "a constant channel": lambda x: x * [1, 0, 1],
     "missing": with_missing,
     "two channels": lambda x: x[..., :2],
     "five channels": lambda x: np.concatenate([x, x[..., :2] ** 2], axis=-1),
@@ -121,7 +127,11 @@ HARD_CASES = {
 
 @pytest.mark.parametrize("options", [{}, {"min_scale": 0}, {"measure": "sdo"}], ids=str)
 @pytest.mark.parametrize("case", HARD_CASES)
-def test_float32_matches_float64_on_the_same_directions(case, options, monkeypatch):
+@pytest.mark.parametrize("longest_network", [LONGEST_NETWORK, 0])
+def test_float32_matches_float64_on_the_same_directions(
+    longest_network, case, options, monkeypatch
+):
+    monkeypatch.setattr(_fast_pursuit, "LONGEST_NETWORK", longest_network)
     x = HARD_CASES[case](skewed(5, 101, 12, 3))
     fast = dw.analyze(x, channel_axis=-1, **options)
     new = x[:9] + x[9:18] - x[18:27]
@@ -129,6 +139,8 @@ def test_float32_matches_float64_on_the_same_directions(case, options, monkeypat
     monkeypatch.setattr(_gridpoints, "suits", lambda *_: False)
     exact = dw.analyze(x, channel_axis=-1, **options)
     assert_allclose(fast.local(slice(None)), exact.local(slice(None)), rtol=1e-3, atol=1e-5)
+    if case != "collinear to 1e-7":  # there the ratio of two scales under the floor is rounding
+        assert_array_equal(fast._findings.guards, exact._findings.guards)
     assert_allclose(scored, exact.score(new).local(slice(None)), rtol=1e-3, atol=1e-5)
 
 
@@ -148,3 +160,38 @@ def test_a_gridpoint_is_judged_like_a_plain_sample(measure):
     result = dw.analyze(x, measure=measure, seed=3)
     fit = fit_sample(x[:, 2], gridpoint=2, measure=measure, seed=3, min_scale=result.floors)
     assert_allclose(result.local(slice(None), 2), fit.outlyingness(x[:, 2]), rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "case", ["ordinary", "tied", "sorted", "far outlier", "missing", "two channels"]
+)
+@pytest.mark.parametrize("n", [LONGEST_NETWORK, LONGEST_NETWORK + 1, 20_001])
+def test_many_functions_match_the_reference_on_the_same_directions(n, case, monkeypatch):
+    monkeypatch.setattr(_fast_pursuit, "_PROJECTED_PER_CALL", 50_000)  # in several calls
+    x = HARD_CASES[case](skewed(n, n, 2, 3))
+    result = dw.analyze(x, channel_axis=-1, n_directions=21)
+    for j in range(2):
+        seen = ~np.isnan(x[:, j]).any(axis=1)
+        v = fit_sample(x[:, j], gridpoint=j, n_directions=21, min_scale=result.floors).directions
+        floors, expected = np.linalg.norm(v * result.floors, axis=1), np.full(n, np.nan)
+        expected[seen] = reference.univariate(x[seen, j] @ v.T, 3, floors).max(axis=1)
+        assert_allclose(result.local(slice(None), j), expected, rtol=1e-3, atol=1e-5)
+
+
+def test_a_direction_that_is_drawn_again_is_measured_once():
+    x = np.random.default_rng(0).integers(4, size=(1, 2, 300)).astype(float)
+    drawn = draw(x, np.ones((1, 2)), np.full((1, 2), 1.3), Options(), np.array([0]))
+    assert drawn.counts[0] == 500
+    # Four by four points have 16 slopes between them.
+    assert _fast_pursuit._Fit(drawn, np.zeros((1, 2)), Options())._counts[0] <= 2 * 16
+
+
+def test_the_directions_of_a_seed_never_change():
+    """Saved files hold the seed and not the directions."""
+    y = (np.arange(120).reshape(40, 3) ** 3 % 101).astype(float)
+    found = fit_sample(y, gridpoint=7, seed=3).directions[[0, 749]]
+    expected = [
+        [0.4302431115, 0.8082136955, 0.4020963659],
+        [-0.5106625574, -0.4255521312, 0.7470804081],
+    ]
+    assert_allclose(found, expected, atol=1e-9)

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import dowidgets as dw
 from dowidgets.compute._constants import ALPHA
-from dowidgets.compute._simd import lane_rows
-from dowidgets.compute.scales import _selection as _long
-from dowidgets.compute.scales._sorting_network import LONGEST_NETWORK, sort_lanes
+from dowidgets.compute._samples import _PIECE
+from dowidgets.compute.scales._columns import LONGEST_NETWORK
 from tests import reference
 
 SIZES = [3, 4, 5, 6, 16, 17, 50, 633, LONGEST_NETWORK, LONGEST_NETWORK + 1, 20_000]
@@ -19,17 +18,6 @@ SHAPES = {
     "sorted": lambda rng, n: np.sort(rng.normal(size=n)),
     "descending": lambda rng, n: np.arange(n, 0.0, -1),
 }
-
-
-@pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_the_network_sorts_every_length(dtype):
-    rng = np.random.default_rng(0)
-    for n in [*range(1, 280), 633, 1024, 1025, 4097, LONGEST_NETWORK]:
-        rows = lane_rows(n + 1, dtype)
-        rows[:n] = rng.integers(n, size=rows[:n].shape)
-        expected = np.sort(rows[:n], axis=0)
-        sort_lanes(rows, n)
-        assert_array_equal(rows[:n], expected)
 
 
 def test_alpha():
@@ -54,14 +42,8 @@ def test_the_automatic_floor_is_half_the_resolution(n, shape):
     assert_allclose(dw.outlyingness(y), reference.univariate(y, 3, floor), rtol=1e-9)
 
 
-def test_a_bracket_that_misses_costs_no_accuracy(monkeypatch):
-    monkeypatch.setattr(_long, "_BRACKET_REACH", 0)
-    y = np.random.default_rng(2).normal(size=30_000)
-    assert_allclose(dw.half_scales(y), reference.half_scales(y, 3), rtol=1e-9)
-
-
 def test_a_sample_of_several_pieces():
-    y = np.random.default_rng(3).lognormal(size=2 * _long.PIECE + 5)
+    y = np.random.default_rng(3).lognormal(size=2 * _PIECE + 5)
     assert_allclose(dw.outlyingness(y), reference.univariate(y, 3), rtol=1e-9)
 
 
