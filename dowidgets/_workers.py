@@ -27,6 +27,8 @@ _SECONDS_BEFORE_BAR = 1.0
 _SECONDS_TO_WIND_DOWN = 0.5
 _SECONDS_BETWEEN_REPORTS = 0.2
 _current = threading.local()
+# What is set on this holds for the thread, and for the workers that it starts.
+inherited = _current
 _algebra_lock = threading.RLock()
 
 

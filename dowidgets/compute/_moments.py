@@ -3,6 +3,8 @@
 import numpy as np
 
 from ._jit import lean_kernel, summing_kernel
+from .stand_ins import _scales as plain
+from .stand_ins._switch import or_meanwhile
 
 # Moments have a column per function, and these rows. SQUARES is taken about the mean, and PAIRS
 # is (Σw)² − Σw², carried as such because the difference cancels when one weight dominates.
@@ -23,6 +25,7 @@ def moments_of(local: np.ndarray, weights: np.ndarray, gridpoints: np.ndarray) -
     return moments
 
 
+@or_meanwhile(plain.sum_rows)
 @summing_kernel
 def _sum_rows(
     local: np.ndarray,
@@ -60,6 +63,7 @@ def _sum_rows(
         moments[PEAK, i], moments[PEAK_AT, i] = local[i, first], gridpoints[first]
 
 
+@or_meanwhile(plain.merge)
 @lean_kernel
 def merge(into: np.ndarray, other: np.ndarray) -> None:
     """Add the moments of other gridpoints, by the update of Chan, Golub and LeVeque."""

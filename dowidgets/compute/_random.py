@@ -6,6 +6,8 @@ import numpy as np
 
 from ._jit import part
 
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
 
 def _scramble(bits: Any) -> Any:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -20,7 +22,14 @@ def start_streams(seed: int, gridpoints: np.ndarray) -> np.ndarray:
     return _scramble(_scramble(np.array([seed], np.uint64)) + np.array(gridpoints, np.uint64))
 
 
+def next_shares(stream: np.ndarray, count: int) -> np.ndarray:
+    """What `draw_below` would multiply its limits by, in so many calls on a stream of one entry."""
+    states = stream + np.arange(1, count + 1, dtype=np.uint64) * _STEP
+    stream[:] = states[-1]
+    return (_scramble(states) >> np.uint64(12)) * 2.0**-52
+
+
 @part
 def draw_below(streams: np.ndarray, at: int, limit: int) -> Any:
-    streams[at] += np.uint64(0x9E3779B97F4A7C15)
+    streams[at] += _STEP
     return np.int64(np.int64(_scramble_one(streams[at]) >> np.uint64(12)) * 2.0**-52 * limit)

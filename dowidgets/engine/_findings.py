@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
@@ -15,6 +16,8 @@ from ..compute._moments import WEIGHT, moments_of
 from ..compute._options import Options
 from ..compute._samples import fit_rows, held_out, sample_rows
 from ..compute.scales._guards import CONSTANT, MASKED, MISSING, UNUSABLE, ZERO_SCALE
+from ..compute.stand_ins._projection import MOST_CHANNELS
+from ..compute.stand_ins._switch import standing_in
 from ..data._checksum import checksum
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import read
@@ -27,6 +30,7 @@ from ._resources import Resources
 
 Result = TypeVar("Result")
 HELD_OUT_MOMENTS = "held-out moments"
+_SMALL_VALUES, _SMALL_PROJECTED = 1 << 24, 1 << 29
 
 
 @dataclass(frozen=True)
@@ -100,12 +104,23 @@ def run(
         return _run_plain(data, source, options, resources)
     options.require_enough(len(data), source.channels, "functions")
     source = staged(source, resources)
-    floors = find_floors(source, options, resources)
-    floors = raised(floors, data) if options.min_scale == "auto" else floors
-    field = Field(Model(source, options, floors), resources)
-    findings = Findings(data, field, weights, field.compute(weights, store))
+    with standing_in(_is_small(source, options)):
+        floors = find_floors(source, options, resources)
+        floors = raised(floors, data) if options.min_scale == "auto" else floors
+        field = Field(Model(source, options, floors), resources)
+        findings = Findings(data, field, weights, field.compute(weights, store))
     _require_gridpoints(findings)
     return findings
+
+
+def _is_small(source: Source, options: Options) -> bool:
+    """Whether NumPy takes less time for it than the kernels take to compile."""
+    points, channels = len(source) * math.prod(source.grid), source.channels
+    if not options.projects(channels):
+        return points * channels <= _SMALL_VALUES
+    # Drawing a direction costs as much as projecting some dozens of points.
+    projected = (points + 48 * math.prod(source.grid)) * options.direction_count(channels)
+    return channels <= MOST_CHANNELS and projected <= _SMALL_PROJECTED
 
 
 def judge(reference: Findings, data: Dataset) -> Findings:

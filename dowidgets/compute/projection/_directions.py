@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._constants import DRAWS_PER_DIRECTION, SINGULAR
 from .._jit import lean_kernel, part, summing_part
 from .._options import Options
 from .._random import draw_below, start_streams
-
-_DRAWS_PER_DIRECTION = 20
-_SINGULAR = 1e-10
+from ..stand_ins import _projection as plain
+from ..stand_ins._switch import or_meanwhile
 
 
 class Drawn(NamedTuple):
@@ -82,6 +82,7 @@ def _dot(a: np.ndarray, i: int, j: int, count: int) -> float:
     return total
 
 
+@or_meanwhile(plain.independent_channels)
 @lean_kernel
 def _independent_channels(
     works: np.ndarray,
@@ -130,7 +131,7 @@ def _normal(edges: np.ndarray, rank: int) -> bool:
         u, v, w = b * f - c * e, c * d - a * f, a * e - b * d
         edges[2, 0], edges[2, 1], edges[2, 2] = u, v, w
         lengths = (a * a + b * b + c * c) * (d * d + e * e + f * f)
-        return u * u + v * v + w * w > _SINGULAR**2 * lengths
+        return u * u + v * v + w * w > SINGULAR**2 * lengths
     for row in range(rank):
         if row == last:  # start from the axis that the edges cover least
             axis, least = 0, np.inf
@@ -147,7 +148,7 @@ def _normal(edges: np.ndarray, rank: int) -> bool:
             for k in range(rank):
                 edges[row, k] -= share * edges[earlier, k]
         after = _dot(edges, row, row, rank)
-        if not after > _SINGULAR**2 * before:
+        if not after > SINGULAR**2 * before:
             return False
         for k in range(rank):
             edges[row, k] /= np.sqrt(after)
@@ -165,6 +166,7 @@ def _next_subset(order: np.ndarray, size: int, n: int) -> None:
         order[k] = order[k - 1] + 1
 
 
+@or_meanwhile(plain.draw_each)
 @lean_kernel
 def _draw_each(
     z: np.ndarray,
@@ -185,7 +187,7 @@ def _draw_each(
         for k in range(rank):
             subsets = subsets * (n - k) / (k + 1)
         take_all = subsets <= wanted
-        attempts = np.int64(subsets + 0.5) if take_all else _DRAWS_PER_DIRECTION * wanted
+        attempts = np.int64(subsets + 0.5) if take_all else DRAWS_PER_DIRECTION * wanted
         for i in range(n):
             order[i] = i
         found = 0

@@ -13,11 +13,14 @@ from .._simd import WIDE, filled_like, lane_count, larger, load, load_wide, smal
 from ..scales._half_scales import scales_of_sorted
 from ..scales._selection import scales_by_selection
 from ..scales._sorting_network import sort_lanes
+from ..stand_ins import _projection as plain
+from ..stand_ins._switch import or_meanwhile
 
 LANES = lane_count(np.float32)
 TILE = WIDE * LANES
 
 
+@or_meanwhile(plain.keep_repeats)
 @lean_kernel
 def drop_repeats(
     directions: np.ndarray,
@@ -62,6 +65,7 @@ def _exactly(z: np.ndarray, directions: np.ndarray, at: int, point: int, j: int)
     return along
 
 
+@or_meanwhile(plain.sort_along)
 @lean_kernel
 def sort_along(
     points: np.ndarray,
@@ -124,6 +128,7 @@ def select_along(
             scales_by_selection(values[:n], room, table, at * fit.shape[1] + j)
 
 
+@or_meanwhile(plain.largest_over_directions)
 @lean_kernel
 def largest_over_directions(
     points: np.ndarray, start: int, stop: int, fits: np.ndarray, counts: np.ndarray, out: np.ndarray

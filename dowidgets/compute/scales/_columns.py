@@ -17,6 +17,8 @@ from .._simd import (
     smaller,
     store,
 )
+from ..stand_ins import _scales as plain
+from ..stand_ins._switch import or_meanwhile
 from ._bytes import by_histogram
 from ._half_scales import (
     ABOVE,
@@ -121,6 +123,7 @@ def scales_of_lanes(
                 table[statistic, first + lane] = working[statistic, lane]
 
 
+@or_meanwhile(plain.by_network)
 @lean_kernel
 def _by_network(
     columns: np.ndarray, rows: np.ndarray, working: np.ndarray, table: np.ndarray

@@ -3,6 +3,8 @@
 import numpy as np
 
 from .._jit import lean_kernel, part
+from ..stand_ins import _scales as plain
+from ..stand_ins._switch import or_meanwhile
 
 
 def distances(
@@ -44,6 +46,7 @@ def _along_one(
         out[i] = _distance(y[i] - median, per_above, per_below, top)
 
 
+@or_meanwhile(plain.across_many)
 @lean_kernel
 def _across_many(
     points: np.ndarray,

@@ -170,6 +170,7 @@ def _ring_bits(_: Any, bins: Any, start: Any, centre: Any, low: Any, high: Any) 
 
 
 _in_ring: Any = _ring_bits
+_lowest_bit: Any = trailing_zeros
 
 
 @part
@@ -180,7 +181,7 @@ def _collect(
     for start in range(0, len(bins), _SCANNED):
         hits = _in_ring(bins, start, centre, low, high)
         while hits:
-            out[found] = values[np.uint64(start) + trailing_zeros(hits)]
+            out[found] = values[np.uint64(start) + _lowest_bit(hits)]
             found += np.uint64(1)
             hits &= hits - np.uint64(1)
     return np.int64(found)  # type: ignore[return-value]

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 
 from ..._workers import Job, in_background
 from ...analysis._result import Analysis
+from ...compute.stand_ins._switch import compile_put_off
 from ..base._batching import batch
 
 
@@ -48,3 +49,4 @@ class BackgroundChecks:
                 self._on_ready()
                 if failure is not None:
                     raise ValueError(f"The checks could not be run. {failure}") from failure
+        compile_put_off()  # while the user looks, so that the next analysis need not wait

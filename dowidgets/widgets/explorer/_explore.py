@@ -13,6 +13,7 @@ from ...analysis._inputs import is_bare
 from ...analysis._open import open_analysis
 from ...analysis._result import Analysis
 from ...analysis._ruling import checked_rule
+from ...compute.stand_ins._switch import first_look
 from ...io._load import load
 from ..base._state import ViewState
 from ..files._opener import Opener
@@ -72,6 +73,7 @@ def explore(
     return show(open_analysis(data), Path(data)) if saved else show(data)
 
 
+@first_look()
 def _analysis_of(data: Any, options: dict[str, Any]) -> Analysis:
     if not is_bare(data):
         return analyze(data, **options)

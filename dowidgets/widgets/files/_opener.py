@@ -17,6 +17,7 @@ from ..._text import listed
 from ...analysis._analyze import analyze
 from ...analysis._open import open_analysis
 from ...analysis._result import Analysis
+from ...compute.stand_ins._switch import first_look
 from ...data._dataset import Dataset
 from ..base._batching import batch
 from ..base._front_end import Event, FrontEnd
@@ -321,6 +322,7 @@ def _is_the_explorers(name: str) -> bool:
     return not name.startswith("_") and hasattr(Explorer, name) and not hasattr(Opener, name)
 
 
+@first_look()
 def _analysis_of(reading: Reading) -> Analysis:
     if reading.saved:
         own = {n: v for n, v in reading.options.items() if n in ("memory", "n_jobs", "progress")}
