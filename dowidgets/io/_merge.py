@@ -77,7 +77,12 @@ def merge_curves(parts: Sequence[Dataset], names: Sequence[str], options: Option
             _require_near(part, name, model, names[usual], interpolate)
             differing.append(name)
     notes = _unit_notes(parts, names)
-    described = {"axis_name": model.axis_name, "value_name": model.value_name, "notes": notes}
+    described: dict[str, Any] = {"notes": notes}
+    for title in ("axis_name", "value_name"):
+        # A bare export states neither, and the odd file may state another.
+        stated = Counter(getattr(part, title) for part in (model, *parts) if getattr(part, title))
+        stated[getattr(model, title)] -= 1
+        described[title] = max(stated, key=stated.__getitem__)
     if not differing or model.axis is None:
         return stack(parts, [part.values for part in parts], axis=model.axis, **described)
     axes = [part.axis for part in parts if part.axis is not None]

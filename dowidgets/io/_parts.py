@@ -20,13 +20,15 @@ from ._errors import EmptyError, NoDataError, OptionError, UnreadFormatError
 from ._merge import merge_curves, stack, typed
 from ._options import Options
 from ._value_columns import spectra_among
-from .tables._quantities import without_calibrations
+from .tables._quantities import Choice, without_calibrations
 from .tables._vocabulary import pattern_of
 
-_REFERENCE_CUBE = re.compile(r"(?i)(?:^|/)(dark|white)[ _-]?ref(?:erence)?(?![a-z])[^/]*$")
+_REFERENCE_CUBE = re.compile(r"(?i)(?<![a-z])(?:white)?(dark|white)[ _-]?ref(?:erence)?(?![a-z])")
+_DARK_OR_WHITE = re.compile(r"(?i)(.*?)[ _-]*(dark|white)[ _-]*(.*)")
 _FEWEST_PEERS = 2
 _MOST_CAUTIONS = 3
 _MOST_SETTINGS_NOTED = 10
+_ROUNDING = 2e-4  # Of a spectrum's range.
 # The layout of a part that is from an instrument's own file.
 INSTRUMENT = "instrument"
 
@@ -153,13 +155,25 @@ def without_references(parts: list[Part], notes: list[str]) -> list[Part]:
     """A folder's files, other than the odd dark or white reference."""
     # A whole batch called 'reference' is no white tile.
     names = [part.label.rpartition("/")[2] * part.is_one_spectrum for part in parts]
-    # A line camera saves its references as cubes of their own, such as DARKREF_leaf beside leaf.
-    for place, part in enumerate(parts):
-        if part.layout == INSTRUMENT and (match := _REFERENCE_CUBE.search(part.label)):
-            names[place] = f"{match[1]} reference"
     choice = without_calibrations(names)
     notes += choice.notes([part.name for part in parts], "list the files to keep them")
+    parts = [parts[place] for place in choice.kept]
+    labels = {part.label for part in parts}
+    kept = [place for place, part in enumerate(parts) if not _is_reference_cube(part, labels)]
+    choice = Choice(kept or list(range(len(parts))), doubtful=True)
+    notes += choice.notes([part.name for part in parts], "list the files to keep them")
     return [parts[place] for place in choice.kept]
+
+
+def _is_reference_cube(part: Part, labels: set[str]) -> bool:
+    """A camera saves these as cubes of their own: DARKREF_leaf, leaf_dark or Dark beside leaf."""
+    folder, slash, name = part.label.rpartition("/")
+    if part.layout != INSTRUMENT or not (match := _DARK_OR_WHITE.fullmatch(name)):
+        return False
+    if _REFERENCE_CUBE.search(name):
+        return True
+    rest = match[1] + match[3]
+    return len(part.data) > 1 and (not rest or folder + slash + rest in labels)
 
 
 def _recover_spectra(parts: Sequence[Part]) -> None:
@@ -196,7 +210,38 @@ def combine(parts: list[Part], skipped: Sequence[str], options: Options, noun: s
         notes.append(f"Each {noun} is one spectrum, with no axis (kind=).")
         parts = [replace(part, data=Dataset(part.data.values.reshape(1, -1))) for part in parts]
     data = join(_labelled(parts, noun), [part.name for part in parts], options)
+    notes += _mixture_cautions(parts, data)
     return Part(data.replace(notes=[*_condensed(data.notes), *notes]))
+
+
+def _mixture_cautions(parts: Sequence[Part], data: Dataset) -> list[str]:
+    """What should not be in one batch with an instrument's files, though it could be joined."""
+    own = [part for part in parts if part.layout == INSTRUMENT]
+    if not own or data.kind != "curves":
+        return []
+    axes = {part.data.axis_name: part.name for part in own if part.data.axis_name}
+    types = {part.data.values.dtype.kind == "f": part.name for part in own if len(part.data) > 1}
+    found = []
+    if len(axes) > 1:
+        examples = listed([f"{axis} in {name}" for axis, name in axes.items()], 3)
+        found.append(f"the axes are of different kinds: {examples}")
+    if len(types) > 1:
+        found.append(f"{types[False]} holds whole counts, and {types[True]} may be calibrated")
+    is_own = np.repeat([p.layout == INSTRUMENT for p in parts], [len(p.data) for p in parts])
+    if not is_own.all() and (pair := _export_of_first(data, is_own)):
+        found.append(f"{pair[0]} seems to be an export of {pair[1]}, and so counts twice")
+    return [f"{CAUTION} {text}. Give a pattern that picks one kind of file." for text in found]
+
+
+@np.errstate(all="ignore")
+def _export_of_first(data: Dataset, is_own: np.ndarray) -> tuple[str, str] | None:
+    """The label of a text's spectrum that is an instrument's first but for rounding, and that."""
+    first = int(is_own.argmax())
+    values = np.nan_to_num(np.asarray(data.values[first], float))
+    for row in np.flatnonzero(~is_own).tolist():
+        if np.abs(np.nan_to_num(data.values[row]) - values).max() < _ROUNDING * np.ptp(values):
+            return data.labels[row], data.labels[first]
+    return None
 
 
 def _shared_settings(parts: Sequence[Part]) -> list[str]:

@@ -14,7 +14,7 @@ from pathlib import Path
 from .._text import listed
 from ._file_names import suffix_of
 from .folders._bids import bids_files, one_modality, participants
-from .folders._choice import Forms, choose_files, describe_others
+from .folders._choice import Forms, are_covers, choose_files, describe_others
 from .folders._descriptions import may_describe
 from .folders._segmentations import mixed_masks_caution, without_masks
 
@@ -124,7 +124,10 @@ def _search(found: list[Path], asked: str, sources: Sources) -> tuple[list[Path]
         skipped += set(found) - set(visible)
         files = sorted((path for path in visible if _is_one_source(path, forms)), key=natural_key)
         folders = sorted(path for path in set(visible) - set(files) if path.is_dir())
-        data, notes = choose_files([p for p in files if not _DOCUMENTS.fullmatch(p.name)], forms)
+        candidates = [path for path in files if not _DOCUMENTS.fullmatch(path.name)]
+        if any(path.name.upper() == "DICOMDIR" for path in files):  # A disc, with its viewer.
+            candidates = [path for path in candidates if forms.family(path) == "scans"]
+        data, notes = choose_files(candidates, forms)
         if data and not _describe_folders(data, folders, forms):
             sources.notes += notes
             if any(map(forms.is_personal, data)):
@@ -149,7 +152,7 @@ def _describe_folders(files: list[Path], folders: list[Path], forms: Forms) -> b
     if len(files) == 1 < len(folders) and all(map(_is_full, folders)):
         return True
     below = list(islice(_files_below(folders), _MOST_FILES_LOOKED_AHEAD))
-    return describe_others(files, below, forms)
+    return are_covers(files, below, forms) or describe_others(files, below, forms)
 
 
 def _is_full(folder: Path) -> bool:

@@ -110,6 +110,15 @@ def describe_others(files: Sequence[Path], below: Sequence[Path], forms: Forms) 
     return 3 * media >= len(below) or hold_functions(below, forms)
 
 
+def are_covers(files: Sequence[Path], below: Sequence[Path], forms: Forms) -> bool:
+    """Whether `files` are only the logos of a hospital's disc, or the previews of a recording."""
+    return all(forms.family(path) == "images" for path in files) and (
+        len(files) < _FEWEST_BELOW
+        and not any("tif" in suffix_of(path) for path in files)
+        and any(forms.is_personal(path) or forms.is_native(path) for path in below)
+    )
+
+
 def _readable(paths: list[Path], forms: Forms) -> list[Path]:
     """Converted files often lie beside their originals. Among many of those, one is a stray."""
     read = [path for path in paths if not forms.is_refused(path)]
@@ -118,17 +127,17 @@ def _readable(paths: list[Path], forms: Forms) -> list[Path]:
 
 
 def _one_copy_each(files: list[Path], forms: Forms) -> list[Path]:
-    """The exported spectrum, rather than the instrument's own file beside it.
+    """The exported spectra if they are complete, or else the instrument's own files beside them.
 
     What lies beside a cube is no copy of it, and neither are notes under a spectrum's name.
     """
     names = _measurements(files, forms)
-    native = {names[path] for path in files if forms.is_native(path)}
     cubes = {path for path in files if (form := forms[path]) and form.files}
+    native = {names[path]: path for path in files if forms.is_native(path) and path not in cubes}
     texts = [path for path in files if suffix_of(path) in PREFERRED_SUFFIXES and path not in cubes]
-    beside = [path for path in texts if names[path] in native]
-    lesser = set() if hold_functions(beside, forms) else set(beside)
-    copied = (native | {names[path] for path in texts}) - {names[path] for path in cubes}
+    exports = {path: native[names[path]] for path in texts if names[path] in native}
+    lesser = set() if _exports_will_do(exports, len(native), forms) else set(exports)
+    copied = {*native, *(names[path] for path in texts)} - {names[path] for path in cubes}
     counts = Counter(map(suffix_of, files))
 
     def preference(path: Path) -> tuple[bool, bool, int, str]:
@@ -144,12 +153,52 @@ def _one_copy_each(files: list[Path], forms: Forms) -> list[Path]:
     return list(copies.values())
 
 
+def _exports_will_do(exports: dict[Path, Path], originals: int, forms: Forms) -> bool:
+    """Whether each original has one export, with all its spectra.
+
+    Exports may be in other units, so they are not mixed with originals that can be read.
+    """
+    is_complete = len(exports) == len({(own, suffix_of(path)) for path, own in exports.items()})
+    is_complete = is_complete and len(set(exports.values())) == originals
+    # Notes, or one spectrum of a map, are small for their original.
+    by_share = sorted(exports, key=lambda p: p.stat().st_size / (1 + exports[p].stat().st_size))
+    for export in by_share[:_FILES_TRIED]:
+        if is_complete and export.stat().st_size > _LARGEST_TRIED:
+            break
+        if (count := _count_of(exports[export], forms)) is None:
+            return hold_functions(list(exports), forms)
+        if not is_complete or not _holds_functions(export, forms[export], alone=False):
+            return False
+        if count > 1 and (_count_of(export, forms) or count) < count:
+            return False
+    return True
+
+
+def _count_of(path: Path, forms: Forms) -> int | None:
+    """How many functions a file holds; None if it cannot be read as it is."""
+    try:
+        return len(try_reading(path, form)) if (form := forms[path]) else None
+    except (ValueError, ImportError, OSError, MemoryError):
+        return None
+
+
 def _measurements(files: list[Path], forms: Forms) -> dict[Path, Path]:
-    """The name that a file shares with its copies. Those of soil.0 are soil.0.dpt and soil.dpt."""
+    """The name that a file shares with its copies.
+
+    Those of soil.0 are soil.dpt, soil.0.dpt and soil_0.dpt, and leaf.asd has leaf.asd.ref.txt.
+    """
+    native = [path for path in files if forms.is_native(path)]
+    repeats = Counter(path.with_suffix("") for path in native if path.suffix[1:].isdecimal())
     names = {path: path.with_suffix("") for path in files}
-    runs = [path for path in files if path.suffix[1:].isdecimal() and forms.is_native(path)]
-    repeats, stems = Counter(names[path] for path in runs), set(names.values())
-    return names | {path: path for path in runs if path in stems or repeats[names[path]] > 1}
+    names |= {p: p for p in native if p.suffix[1:].isdecimal() and repeats[names[p]] > 1}
+    whole = {path: names[path] for path in native}
+    joined = {path.with_name(f"{path.stem}_{path.suffix[1:]}"): names[path] for path in native}
+    spellings = joined | whole | {name: name for name in whole.values()}
+    for path in set(files) - whole.keys():
+        stem = names[path]
+        shorter = stem.with_suffix("")
+        names[path] = spellings.get(stem) or (whole.get(shorter, stem) if shorter.suffix else stem)
+    return names
 
 
 def try_reading(path: Path, form: Format, **given: object) -> Dataset:

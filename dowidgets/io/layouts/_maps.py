@@ -50,10 +50,13 @@ def as_map(data: Dataset, table: Table, coordinates: dict[int, str]) -> Dataset:
         return data
     x, y = (data.metadata[old] for old in sorted(names, key=names.__getitem__))
     metadata = {names.get(name, name): column for name, column in data.metadata.items()}
+    order = row_order(x, y)
+    if order is not None and (np.diff(order) < 0).any():
+        notes.append("The pixels keep the table's order, which is not that of rising Y, then X.")
     data = data.replace(metadata=metadata, notes=notes)
     # A frame's results are matched to it by its index.
     is_numbered = table.index_columns is None and data.labels == tuple(map(str, range(len(data))))
-    if is_numbered and row_order(x, y) is not None:
+    if is_numbered and order is not None:
         return data.replace(labels=pixel_labels(x, y))
     return data
 

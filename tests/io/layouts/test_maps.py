@@ -10,6 +10,7 @@ from tests.io.spectra_files import (
     AXIS,
     SPECTRA,
     assert_spectra,
+    has_note,
     synthetic_spectra,
     text_of,
     write,
@@ -54,6 +55,7 @@ def test_wide_and_long_tables(tmp_path, x, y, unit, order):
     for rows in (wide(x, y, order), [[x, y, "Raman shift", "Intensity"], *long(order)]):
         data = dw.load(write(tmp_path / "a.csv", rows))
         assert_map(data, unit, order=order)
+        assert has_note(data, "keep the table's order") == (order is BY_COLUMNS)
         assert data.axis_name == ("Raman shift" if len(rows[0]) == 4 else "")
 
 

@@ -47,6 +47,8 @@ _RAW = (
     ".rfl",
     ".float",
     ".hsi",
+    ".ref",
+    ".rad",
 )
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
 _COMPLEX = (6, 9)
@@ -62,6 +64,7 @@ _AXES = {
     "cm-1": WAVENUMBER,
     "index": "Band",
     "unknown": "",
+    "<unspecified>": "",
     "": "",
 }
 # The USGS marks a deleted channel with -1.23e34, and GIS programs with the lowest float.
@@ -101,7 +104,11 @@ def is_envi(head: Head) -> bool:
         # Beside a TIFF, the header only describes that.
         is_other = re.search(r"(?im)^file type *= *(tiff?|jpeg|png|hdf)", head.text)
         return bool(_SIGNATURE.match(head.text)) and not is_other
-    return head.suffix in _RAW and envi_files(head.path)[1:] == (head.path,)
+    # What follows a dot may be no suffix, as in flight.v2_img with flight.v2_img.hdr.
+    is_bare = head.suffix in _RAW or (head.is_binary and os.path.isfile(f"{head.path}.hdr"))
+    if not is_bare or (files := envi_files(head.path))[1:] != (head.path,):
+        return False
+    return head.suffix in _RAW or is_envi(Head(files[0]))
 
 
 def envi_files(path: Path) -> tuple[Path, ...]:
@@ -294,6 +301,8 @@ def _notes(
         )
     if scale != 1:
         notes.append(f"The values were divided by the reflectance scale factor, {scale:g}.")
-    if set(_listed(entries, "data gain values")) - {"1", "1.0"}:
-        notes.append("The values are as stored: the header's gains were not applied.")
+    for name, neutral in (("gain", r"1(\.0*)?(e\+?0+)?"), ("offset", r"[0.]+(e\+?0+)?")):
+        listed = _listed(entries, f"data {name} values")
+        if not all(re.fullmatch(neutral, item, re.IGNORECASE) for item in listed):
+            notes.append(f"The values are as stored: the header's {name}s were not applied.")
     return notes

@@ -75,10 +75,21 @@ class _Header(NamedTuple):
 
 
 def is_spc(head: Head) -> bool:
-    """Its signature is a single letter, so the suffix decides."""
+    """Its signature is a single letter, so the suffix decides, or else a length that fits."""
     # Small whole numbers look like UTF-16, but no text has the header's run of zeros.
     is_binary = head.is_binary or bytes(32) in head.start.rstrip(b"\0")[:512]
-    return head.suffix in (".spc", ".cgm") and is_binary
+    return is_binary and (head.suffix in (".spc", ".cgm") or _ends_as_stated(head))
+
+
+def _ends_as_stated(head: Head) -> bool:
+    """Whether spectra on one axis would end where the file does, or where its log starts."""
+    if len(head.start) < 512 or head.start[1] != _NEW:
+        return False
+    flags, points, count, log = fields(head.start, "<B3xI16xI220xI", 0)
+    size = head.path.stat().st_size
+    start, count = 512 + 4 * points * bool(flags & _LISTED_AXIS), count if flags & _SEVERAL else 1
+    ends = {start + count * (32 + width * points) for width in (2, 4)}
+    return points > 1 and log < size and (log or size) in ends
 
 
 def read_spc(path: Path, options: Options) -> Part:
