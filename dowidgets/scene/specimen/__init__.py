@@ -1,0 +1,1 @@
+"""The map of a specimen: where its spectra were taken, and the picture of that."""
