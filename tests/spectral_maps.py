@@ -1,4 +1,4 @@
-"""A synthetic spectral map: two phases, an inclusion and a spike."""
+"""A synthetic spectral map: a gradient, an inclusion and a spike."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ STEP = 2.5
 
 
 def specimen(rows=20, columns=30):
-    """The inclusion is the first of `faults`; its peak is at 1300, and the phases differ at 1100."""
+    """The inclusion has a peak at 1300, and the one at 1100 grows to the right."""
     down, across = (part.ravel() for part in np.mgrid[:rows, :columns])
     peaks = np.exp(-(((AXIS - np.array([[1100], [1200], [1300]])) / 25) ** 2))
     values = np.random.default_rng(0).normal(0, 0.05, (len(down), len(AXIS)))

@@ -1,10 +1,11 @@
 // The report's map of the specimen.
-import { clipped, drawAxes, heatKeys, keepDrawn, key, shape } from "./plot.js";
+import { element } from "../shared/dom.js";
+import { clipped, drawAxes, keepDrawn, key, shape } from "./plot.js";
 
 /** @typedef {import("./plot.js").Axis} Axis */
 /**
  * @typedef {{x: Axis, y: Axis, image: string, points: [index: number, x: number, y: number][],
- *   score: string, darkest: number, missing: boolean}} Specimen
+ *   score: string, ends: string[], missing: boolean}} Specimen
  */
 
 const REACH = 12;
@@ -19,7 +20,8 @@ const REACH = 12;
 export function showSpecimen(section, map, rows, choose) {
   const holder = /** @type {HTMLElement} */ (section.querySelector(".plot"));
   section.querySelector(".legend")?.append(
-    ...heatKeys(map.score, map.darkest, map.missing),
+    element("li", {}, `${map.score} ${map.ends[0]}`, element("i", { class: "glyph ramp" }), map.ends[1]),
+    ...(map.missing ? [key("missing", "missing")] : []),
     key("outlined", "flagged"),
     ...(rows.some((row) => row.suspect) ? [key("outlined doubted", "also suspect")] : []),
     key("ring", "shown in detail"),
@@ -63,7 +65,7 @@ export function showSpecimen(section, map, rows, choose) {
 }
 
 /**
- * Axes that hold these domains at one scale.
+ * Axes with one scale, as large as the holder has room for.
  * @param {HTMLElement} holder
  * @param {Axis} x
  * @param {Axis} y
@@ -71,11 +73,11 @@ export function showSpecimen(section, map, rows, choose) {
 function drawToScale(holder, x, y) {
   const { left, right, top, bottom } = drawAxes(holder, x, y);
   const sides = [right - left, bottom - top];
-  const spans = [x, y].map(({ domain }) => domain[1] - domain[0]);
-  const unit = Math.max(...spans.map((span, axis) => Math.abs(span) / sides[axis]));
-  const [across, down] = [x, y].map((axis, i) => {
-    const [middle, half] = [axis.domain[0] + spans[i] / 2, (Math.sign(spans[i]) * unit * sides[i]) / 2];
-    return { ...axis, domain: [middle - half, middle + half] };
-  });
-  return drawAxes(holder, across, down);
+  const spans = [x, y].map(({ domain }) => Math.abs(domain[1] - domain[0]));
+  const unit = Math.max(spans[0] / sides[0], spans[1] / sides[1]);
+  const [across, down] = sides.map((side, axis) => Math.round((side - spans[axis] / unit) / 2));
+  const frame = element("div");
+  Object.assign(frame.style, { position: "absolute", inset: `${down}px ${across}px` });
+  holder.replaceChildren(frame);
+  return drawAxes(frame, x, y);
 }

@@ -35,7 +35,7 @@ def test_the_map_in_the_explorer(lab):
         return box["x"] + box["width"] / 2 + (column - 14.5) * cell, top + (row - 8) * cell
 
     def colours(column, row, side=1):
-        return set(panel.locator("canvas").evaluate(COLOURS, [*at(column, row), side]))
+        return set(surface.locator("canvas").evaluate(COLOURS, [*at(column, row), side]))
 
     assert colours(5, 15) == {RAMP[-1]}
     assert LIGHT.ink in colours(5, 15, 20)
@@ -62,7 +62,7 @@ def test_the_map_in_the_explorer(lab):
     panel.get_by_role("slider").press("ArrowLeft")
     lab.until("e.state.position == (29,)")
 
-    panel.get_by_text("Outlyingness", exact=True).click()
+    panel.get_by_text("Score", exact=True).click()
     lab.theme("dark")
     lab.settle()
     assert colours(5, 15) == {DARK_RAMPS.ramp[-1]}

@@ -56,6 +56,7 @@ def specimen(
     shape = float(np.clip(np.ptp(down) / np.ptp(across), 0.35, 1.2))
     ax = styled_axes(ax, (5.4, 0.9 + 3.9 * shape))
     ax.imshow(colours[picture.levels(scale, chosen)], extent=(*across, *down[::-1]))
+    ax.spines[:].set_visible(False)
     name_axes(ax, *layout.titles)
 
     def frame(role: str) -> Patch:
@@ -66,7 +67,7 @@ def specimen(
     entries += [(Patch(color=LIGHT.missing), "missing")] * bool(np.isnan(scale.values).any())
     add_legend(ax, entries)
     bar = ScalarMappable(Normalize(scale.low, scale.high), colour_ramp(scale.stops()))
-    add_colour_bar(bar, ax, scale.name, extend="max" if scale.is_score else "both")
+    add_colour_bar(bar, ax, scale.name, extend="both")
     return figure_of(ax)
 
 

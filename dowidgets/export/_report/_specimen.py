@@ -25,6 +25,6 @@ def specimen_chart(result: Analysis, ruling: Ruling, listed: list[int]) -> dict[
         "y": {"name": layout.titles[1], "domain": down[::-1]},
         "points": [(index, *layout.points[:, index].tolist()) for index in placed],
         "score": scale.name,
-        "darkest": scale.high,
+        "ends": scale.ends,
         "missing": bool(np.isnan(scale.values).any()),
     }

@@ -17,10 +17,9 @@ from .._ticks import number
 from .._titles import axis_title, value_name
 from ._layout import Layout, Window
 
-COLOURINGS = ("outlyingness", "value")
 _STEPS = 96
 # The levels after those of the scale. The last has no colour.
-_MISSING, _RIM, _FLAGGED, _SUSPECT, _SELECTED, EMPTY = range(_STEPS, _STEPS + 6)
+_MISSING, _RIM, _FLAGGED, _SUSPECT, _SELECTED, _HALO, EMPTY = range(_STEPS, _STEPS + 7)
 _DARKEST_IN_CUTOFFS = 3
 # Cells of a pixel or two would be overlooked, so the worst get a frame of this reach.
 _FRAMED, _FRAME_REACH = 30, 3
@@ -39,9 +38,11 @@ class Scale(NamedTuple):
     def of_scores(cls, ruling: Ruling) -> Scale:
         """It stays put while the quantile moves."""
         cutoff, scores = ruling.at(DEFAULT_QUANTILE).cutoff, ruling.scores
-        top = float(np.max(scores[np.isfinite(scores)], initial=0))
+        finite = scores[np.isfinite(scores)]
+        bottom, top = np.quantile(finite, [0.01, 1]) if finite.size else (0, 0)
         high = min(max(top, 1.5 * cutoff), _DARKEST_IN_CUTOFFS * cutoff) if cutoff > 1e-9 else top
-        return cls(ruling.score_name, scores, 0.0, float(f"{high:.2g}") or 1.0, True)
+        low, high = float(f"{min(bottom, cutoff):.2g}"), float(f"{high:.2g}")
+        return cls(ruling.score_name, scores, low, high if high > low else low + 1, True)
 
     @classmethod
     def of_values(cls, analysis: Analysis, gridpoint: int) -> Scale:
@@ -61,7 +62,7 @@ class Scale(NamedTuple):
         largest = max(abs(self.low), abs(self.high))
         digits = 3 + max(0, int(np.log10(largest / (self.high - self.low))))
         low, high = (number(end, digits) for end in (self.low, self.high))
-        return low if self.is_score else f"≤ {low}", f"≥ {high}"
+        return f"≤ {low}", f"≥ {high}"
 
     @property
     def flag_role(self) -> str:
@@ -73,7 +74,7 @@ class Scale(NamedTuple):
 
     def colours(self, dark: bool = False) -> np.ndarray:
         """RGB for each level below EMPTY."""
-        roles = ("missing", "reference", self.flag_role, "suspect", "selected")
+        roles = ("missing", "reference", self.flag_role, "suspect", "selected", "paper")
         marks = [list(bytes.fromhex(getattr(DARK if dark else LIGHT, role)[1:])) for role in roles]
         return np.vstack([ramp_table(_STEPS, self.stops(dark)), np.array(marks, np.uint8)])
 
@@ -117,10 +118,14 @@ class Picture:
             if len(chosen):
                 is_chosen = ruling.flags if level == _FLAGGED else ruling.is_suspect
                 region = (is_chosen[self.shown] & there) | self._frames(chosen[:_FRAMED])
+                # A line of the background's colour sets an outline off from any colour.
+                levels[region & _grown(~region, 2 * pen)] = _HALO
                 levels[region & _grown(~region, pen)] = level
         if len(selected):
             region = self._largest(np.bincount(selected, minlength=len(scale.values))) > 0
-            levels[_grown(region, 2 * pen) & ~region] = _SELECTED
+            inner = ~_grown(~region, pen)
+            levels[_grown(inner, 4 * pen) & ~region] = _HALO
+            levels[(_grown(inner, 3 * pen) | _grown(region, pen)) & ~region] = _SELECTED
         return levels
 
     def _largest(self, values: np.ndarray) -> np.ndarray:
@@ -145,7 +150,7 @@ class Picture:
 
 def whole_picture(layout: Layout, ruling: Ruling, longer: int, pen: int) -> tuple[Picture, Window]:
     """For a figure or a report, with room for outlines around the edge. And its window."""
-    size, margin = np.array(layout.size_for(longer)), 2 * pen
+    size, margin = np.array(layout.size_for(longer)), 3 * pen
     room = margin * np.ptp(layout.whole, axis=1) / size
     x, y = (
         (low - by, high + by) for (low, high), by in zip(layout.whole, room.tolist(), strict=True)

@@ -13,15 +13,16 @@ from ...scene._limits import confined
 from ...scene._ticks import linear_ticks, number
 from ...scene._titles import axis_title
 from ...scene.specimen._layout import Layout, Window
-from ...scene.specimen._picture import COLOURINGS, Picture, Scale, usual_gridpoint
+from ...scene.specimen._picture import Picture, Scale, usual_gridpoint
 from ..base._plot import Gesture, Plot, Surface, enclosed
 from ..base._theme import colour
 from ..base._view import View
 
 _MODES = {"box": "Select with a box", "lasso": "Select with a lasso", "pan": "Pan and zoom"}
+_COLOURS = {"outlyingness": "Score", "value": "Value"}
 _GEOMETRY = {"size", "window", "flags"}
 # Room around the whole specimen, for outlines.
-_MARGIN_PIXELS = 3
+_MARGIN_PIXELS = 4
 _FEWEST_CELLS_IN_VIEW = 3
 
 
@@ -56,7 +57,7 @@ class SpecimenMap(View):
         What dragging does: "box", "lasso" or "pan".
     """
 
-    color = t.Enum(COLOURINGS, COLOURINGS[0]).tag(option=True)
+    color = t.Enum(list(_COLOURS), "outlyingness").tag(option=True)
     mode = t.Enum(list(_MODES), "box").tag(option=True)
     _slid_to = t.Int()
     _picture_size = (5.6, 4.4)
@@ -71,7 +72,7 @@ class SpecimenMap(View):
         chrome.hint = "Click a pixel, or drag to select"
         span = (0, self._source.grid[0] - 1, 1)
         chrome.add_slider(self, "_slid_to", "At", span, tip=axis_title(self._source))
-        chrome.add_choice(self, "color", "Colour", {name: name.title() for name in COLOURINGS})
+        chrome.add_choice(self, "color", "Colour", _COLOURS, tip="What the colours show")
         chrome.add_choice(self, "mode", "Dragging", _MODES, icons=list(_MODES))
         chrome.add_button("Reset zoom", lambda: self._zoom(None), icon="reset")
         self._plot = Plot(
@@ -146,6 +147,9 @@ class SpecimenMap(View):
             ticks = linear_ticks(*limits, pixels // (44 if name == "x" else 28))
             own = {at: text for at, text in ticks.items() if whole[0] <= at <= whole[1]}
             plot.set_limits(name, limits if name == "x" else limits[::-1], ticks=own or ticks)
+        left, bottom = max(window[0][0], layout.whole[0][0]), min(window[1][1], layout.whole[1][1])
+        plot.axes["y"].offset = {"scale": plot.scales["x"], "value": left}
+        plot.axes["x"].offset = {"scale": plot.scales["y"], "value": bottom}
 
     def _follow_focus(self) -> set[str]:
         """A zoomed map moves to a focus that is out of sight."""
@@ -178,7 +182,7 @@ class SpecimenMap(View):
             ("frame", colour("suspect"), "suspect", len(self._ruling.suspects)),
             ("frame", colour("selected"), "selected", count > 1),
             ("band", colour("missing"), "missing", self._has_gaps),
-            ("none", "", "worst of several at one place", layout.overlaps),
+            ("none", "", "worst of overlaps", layout.overlaps),
             ("none", "", f"{layout.unplaced:,} without a position", layout.unplaced),
         ]
         chrome.legend = [
@@ -186,7 +190,6 @@ class SpecimenMap(View):
             ("ramp" if scale.is_score else "sequence", "", high),
             ("frame", colour(scale.flag_role), "flagged"),
             *(entry[:3] for entry in more if entry[3]),
-            ("ring", colour("focus"), "focus"),
         ]
         chrome.status = f"{count:,} selected" if count > 1 else ""
         at = f"{positions(self._source)[self._gridpoint]:.6g}"

@@ -107,7 +107,7 @@ def test_outlines_follow_the_flagged_and_the_selected(ruling):
     layout, scale = Layout(ruling.analysis.data), Scale.of_scores(ruling)
     picture = Picture(layout, ruling, layout.fitted(None, (300, 300)), (300, 300))
     levels = picture.levels(scale, np.array([310, 311]))
-    assert (levels[:48] == EMPTY).all()
+    assert (levels[:47] == EMPTY).all()
     assert set(picture.shown[where(levels, scale, "ink")]) == set(ruling.ranked)
     rows, columns = np.nonzero(where(levels, scale, "selected"))
     assert_allclose(
