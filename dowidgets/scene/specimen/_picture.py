@@ -21,7 +21,7 @@ _STEPS = 96
 # The levels after those of the scale. The last has no colour.
 _MISSING, _RIM, _FLAGGED, _SUSPECT, _SELECTED, _HALO, EMPTY = range(_STEPS, _STEPS + 7)
 _DARKEST_IN_CUTOFFS = 3
-# Cells of a pixel or two would be overlooked, so the worst get a frame of this reach.
+# A flagged speck would be overlooked, so the worst get a frame of this reach.
 _FRAMED, _FRAME_REACH = 30, 3
 
 
@@ -114,13 +114,11 @@ class Picture:
         there, pen, ruling = self.shown >= 0, self._pen, self._ruling
         levels[~there] = EMPTY
         levels[_grown(there, pen) & ~there] = _RIM
-        for level, chosen in ((_SUSPECT, ruling.suspects), (_FLAGGED, ruling.ranked)):
-            if len(chosen):
-                is_chosen = ruling.flags if level == _FLAGGED else ruling.is_suspect
-                region = (is_chosen[self.shown] & there) | self._frames(chosen[:_FRAMED])
-                # A line of the background's colour sets an outline off from any colour.
-                levels[region & _grown(~region, 2 * pen)] = _HALO
-                levels[region & _grown(~region, pen)] = level
+        suspect, flagged = (own[self.shown] & there for own in (ruling.is_suspect, ruling.flags))
+        for level, region in ((_SUSPECT, suspect), (_FLAGGED, self._with_frames(flagged))):
+            # A line of the background's colour sets an outline off from any colour.
+            levels[region & _grown(~region, 2 * pen)] = _HALO
+            levels[region & _grown(~region, pen)] = level
         if len(selected):
             region = self._largest(np.bincount(selected, minlength=len(scale.values))) > 0
             inner = ~_grown(~region, pen)
@@ -138,12 +136,13 @@ class Picture:
         shares = np.nan_to_num((points - starts) / (ends - starts), nan=-1)
         return np.floor(np.clip(shares, -1, 2) * np.array(self._size)[:, None]).astype(int)
 
-    def _frames(self, indices: np.ndarray) -> np.ndarray:
-        frames, reach = np.zeros(self.shown.shape, bool), _FRAME_REACH * self._pen
-        for column, row in self._pixels(self._layout.points[:, indices]).T.tolist():
+    def _with_frames(self, flagged: np.ndarray) -> np.ndarray:
+        frames, reach = flagged.copy(), _FRAME_REACH * self._pen
+        worst = self._layout.points[:, self._ruling.ranked[:_FRAMED]]
+        for column, row in self._pixels(worst).T.tolist():
             if 0 <= column < self._size[0] and 0 <= row < self._size[1]:
                 box = tuple(slice(max(at - reach, 0), at + reach + 1) for at in (row, column))
-                if np.count_nonzero(self.shown[box] == self.shown[row, column]) <= reach**2:
+                if np.count_nonzero(flagged[box]) <= reach**2:
                     frames[box] = True
         return frames
 

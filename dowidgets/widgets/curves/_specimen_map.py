@@ -218,6 +218,7 @@ class SpecimenMap(View):
             elif not gesture.shift:
                 state.selected = ()
         elif gesture.kind in ("box", "lasso"):
+            state.hovered = None
             inside = np.flatnonzero(enclosed(gesture, *layout.points))
             state._take(
                 inside, np.nan_to_num(self._ruling.scores, nan=-np.inf), extend=gesture.shift

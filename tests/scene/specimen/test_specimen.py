@@ -103,6 +103,12 @@ def test_shrinking_loses_no_flagged_pixel(ruling):
     assert picture.at(0, 0) is None
 
 
+def test_a_flagged_speck_gets_a_frame(ruling):
+    layout, scale = Layout(ruling.analysis.data), Scale.of_scores(ruling)
+    levels = Picture(layout, ruling, layout.whole, (30, 20)).levels(scale, NONE)
+    assert where(levels, scale, "ink")[12:19, 2:9].sum() == 24
+
+
 def test_outlines_follow_the_flagged_and_the_selected(ruling):
     layout, scale = Layout(ruling.analysis.data), Scale.of_scores(ruling)
     picture = Picture(layout, ruling, layout.fitted(None, (300, 300)), (300, 300))
