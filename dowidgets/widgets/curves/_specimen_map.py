@@ -100,6 +100,8 @@ class SpecimenMap(View):
 
     def _draw(self, changed: set[str]) -> None:
         state, surface, by_value = self.state, self._plot.surface, self.color == "value"
+        if by_value and state.position is None:
+            state.position = (self._usual,)
         if "focus" in changed:
             changed = changed | self._follow_focus()
         recoloured = changed & {"color", "position" if by_value else "flags"}

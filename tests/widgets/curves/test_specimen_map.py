@@ -45,6 +45,8 @@ def test_the_explorer_keeps_its_map_through_a_rerun_and_a_file(tmp_path):
     assert again.analysis.labels[again.state.focus] == str(SPIKE)
     assert "image/png" in again._repr_mimebundle_()
     assert not again.error
+    again.export("specimen", tmp_path / "map.svg")
+    assert "value at Raman shift (cm⁻¹) 1050" in (tmp_path / "map.svg").read_text("utf-8")
     for view in (explorer, again):
         view.close()
 
