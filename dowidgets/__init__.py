@@ -18,6 +18,7 @@ if _typing.TYPE_CHECKING:
     from .widgets._views import CutoffExplorer, HeatmapViewer
     from .widgets.base._state import ViewState
     from .widgets.curves._curve_viewer import CurveViewer
+    from .widgets.curves._specimen_map import SpecimenMap
     from .widgets.explorer._explore import explore
     from .widgets.explorer._explorer import Explorer
     from .widgets.overview._fom import FOMScatter
@@ -33,6 +34,7 @@ __all__ = [
     "Explorer",
     "FOMScatter",
     "HeatmapViewer",
+    "SpecimenMap",
     "ViewState",
     "__version__",
     "analyze",

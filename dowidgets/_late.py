@@ -13,6 +13,7 @@ _HOMES = {
     "Explorer": "widgets.explorer._explorer",
     "FOMScatter": "widgets.overview._fom",
     "HeatmapViewer": "widgets._views",
+    "SpecimenMap": "widgets.curves._specimen_map",
     "ViewState": "widgets.base._state",
     "analyze": "analysis._analyze",
     "cutoff": "compute._cutoff",

@@ -124,7 +124,15 @@ def test_public_names_are_deliberate_and_documented(name):
 
 @pytest.mark.parametrize(
     "name",
-    ["ContourPlot", "CurveViewer", "CutoffExplorer", "Explorer", "FOMScatter", "HeatmapViewer"],
+    [
+        "ContourPlot",
+        "CurveViewer",
+        "CutoffExplorer",
+        "Explorer",
+        "FOMScatter",
+        "HeatmapViewer",
+        "SpecimenMap",
+    ],
 )
 def test_help_names_the_arguments_of_a_view(name):
     view = getattr(dowidgets, name)

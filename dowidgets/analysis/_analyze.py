@@ -19,6 +19,7 @@ from ._inputs import (
     as_dataset,
     checked_mask,
     checked_weights,
+    require_several_volumes,
     with_mask_on_record,
     without_mask_file,
 )
@@ -112,6 +113,7 @@ def analyze(
     if isinstance(mask, str) and mask == "foreground":
         reading["mask"], mask = mask, None
     dataset = as_dataset(data, kind=kind, channel_axis=channel_axis, **reading)
+    require_several_volumes(dataset)
     if method == "auto":
         method = "projection" if len(dataset.grid) <= 1 else "componentwise"
     resources = Resources(budget, n_jobs, progress, choose_client(client, dataset.values))

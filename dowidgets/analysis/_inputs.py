@@ -13,6 +13,7 @@ from ..data._lazy_arrays import is_stored, library_of, read
 from ..data._recall import Recall, lineage
 from ..engine._resources import Resources
 from ..io._arrays import with_shape_cautions
+from ..io._errors import OptionError
 from ..prepare._foreground import foreground
 
 
@@ -125,3 +126,14 @@ def _on_grid(values: Any, grid: tuple[int, ...], name: str) -> np.ndarray:
             "Give one entry per gridpoint."
         )
     return array.reshape(grid)
+
+
+def require_several_volumes(data: Dataset) -> None:
+    """One series is what people try first, and its reader has noted what else it can be."""
+    remedies = [note for note in data.notes if "kind='images'" in note]
+    if data.kind == "volumes" and len(data) == 1 and remedies:
+        raise OptionError(
+            f"Too few functions: outliers cannot be told in a single volume. {remedies[0]} "
+            "To compare subjects, give the folder that holds all their series.",
+            kind=["images"],
+        )

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from .._text import counted, listed
 from ..analysis._result import Analysis
 from ..data._dataset import NOUNS
+from ..scene._levels import positions
+from ..scene.specimen._layout import coordinate_names
 from ._csv import csv
 from ._data import data_suffixes, write_kept
 from ._figures._contours import contours
@@ -18,6 +20,7 @@ from ._figures._curves import curves
 from ._figures._fom import fom
 from ._figures._heatmap import heatmap
 from ._figures._histogram import histogram
+from ._figures._specimen import specimen
 from ._film import film
 from ._nifti import nifti
 from ._report._page import report
@@ -44,6 +47,7 @@ FIGURES = (
     _Figure(fom, "fom", "Outlier map", lambda result: bool(result.grid)),
     _Figure(curves, "curves", "Curves", lambda result: len(result.grid) == 1),
     _Figure(heatmap, "heatmap", "Heatmap", lambda result: bool(result.grid)),
+    _Figure(specimen, "specimen", "Specimen", lambda r: bool(coordinate_names(r.data))),
     _Figure(contours, "contour", "Contours", lambda r: not r.grid and len(r.channels) > 1),
     _Figure(histogram, "cutoff", "Histogram", lambda result: True),
 )
@@ -84,6 +88,8 @@ def _write_figure(figure: _Figure, result: Analysis, path: Path) -> None:
     focus = view.get("focus")
     shown["selected"] = view.get("selected") or (None if focus is None else [focus])
     shown["index"] = focus if len(result.grid) > 1 else None
+    if shown.get("color") == "value" and view.get("position"):
+        shown["at"] = positions(result)[view["position"][0]]
     takes = inspect.signature(figure.draw).parameters
     options = {name: shown[name] for name in takes if shown.get(name) is not None}
     figure.draw(result, **options).savefig(path, format=path.suffix[1:].lower())

@@ -1,6 +1,7 @@
 // The HTML report: a click in a chart or in the table chooses the function shown in detail.
 import { showChart } from "./charts.js";
 import { showDetail } from "./detail.js";
+import { showSpecimen } from "./specimen.js";
 
 /**
  * @typedef {object} Row
@@ -21,6 +22,7 @@ import { showDetail } from "./detail.js";
  * @typedef {object} Report
  * @property {import("./charts.js").Scatter} chart
  * @property {import("./charts.js").Scatter | import("./charts.js").Heatmap | null} overview
+ * @property {import("./specimen.js").Specimen | null} specimen
  * @property {Row[]} rows
  * @property {Record<number, any>} details By index; their form follows `shared.type`.
  * @property {import("./curve.js").Curves | {type: "images", median: string} | {type: "sample"}} shared
@@ -60,12 +62,13 @@ function revealInTable(line) {
   box.scrollTop = Math.min(highest, Math.max(lowest, box.scrollTop));
 }
 
-if (report.overview) {
-  const chooseAndShow = (/** @type {number} */ index) => {
-    if (choose(index)) part("detail").scrollIntoView({ block: "nearest", behavior: "smooth" });
-  };
-  markers.push(showChart(part("overview"), report.overview, report, chooseAndShow));
+/** @param {number} index */
+function chooseAndShow(index) {
+  if (choose(index)) part("detail").scrollIntoView({ block: "nearest", behavior: "smooth" });
 }
+
+if (report.specimen) markers.push(showSpecimen(part("specimen"), report.specimen, report.rows, chooseAndShow));
+if (report.overview) markers.push(showChart(part("overview"), report.overview, report, chooseAndShow));
 for (const line of lines) line.addEventListener("click", () => choose(Number(line.dataset.index)));
 part("ranking").addEventListener("keydown", (event) => {
   const wanted = { ArrowUp: current - 1, ArrowDown: current + 1, Home: 0, End: lines.length - 1 };

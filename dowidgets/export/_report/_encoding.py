@@ -45,6 +45,13 @@ def _palette(dark: bool) -> bytes:
     return ramp_table(2 * _HEAT_LEVELS - 1, ramps(dark).diverging).tobytes() + missing
 
 
+def levels_url(levels: np.ndarray, colours: np.ndarray) -> str:
+    """A PNG with RGB for each level. The level after those is transparent."""
+    image = Image.fromarray(levels)
+    image.putpalette(colours.tobytes() + bytes(3))
+    return _url(image, "png", transparency=len(colours))
+
+
 def picture_url(rgba: np.ndarray) -> str:
     """Small pictures are shown enlarged, so they are kept exact."""
     image = Image.fromarray(np.ascontiguousarray(rgba))

@@ -28,6 +28,7 @@ from .._arguments import chosen_cap, chosen_quantile
 from ._charts import outlier_chart, overview_chart
 from ._details import details_of
 from ._encoding import heat_palettes
+from ._specimen import specimen_chart
 
 _MOST_FLAGGED_ROWS = 1000
 _RUNNERS_UP = 5
@@ -88,6 +89,7 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
     data = {
         "chart": chart,
         "overview": overview_chart(result, ruling, listed, cap),
+        "specimen": specimen_chart(result, ruling, listed),
         "rows": rows,
         "details": details,
         "shared": shared,
@@ -114,6 +116,7 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
         + stylesheet("report/report.css"),
         chart_title=chart["title"],
         overview=data["overview"],
+        specimen=data["specimen"],
         records=_records(result),
         files_in_sight=_FILES_IN_SIGHT,
         **_summary(result, ruling),

@@ -18,6 +18,7 @@ from ..._text import CAUTION, counted, listed
 from ...analysis._result import Analysis
 from ...analysis._ruling import checked_rule
 from ...analysis._summary import label_runs
+from ...scene.specimen._layout import coordinate_names
 from ..base._batching import batch, request
 from ..base._front_end import close_parts
 from ..base._quantile_slider import QuantileSlider, follow_quantile
@@ -74,6 +75,8 @@ class Explorer(Reanalysable):
     show_contours
         For functions with two or more channels, show the `ContourPlot` of the gridpoint
         `state.position` in place of the outlier map.
+    show_heatmap
+        For a spectral map, show the heatmap in place of the specimen.
     drawer
         The drawer that is open: "settings", "export", "help" or None.
     """
@@ -86,6 +89,7 @@ class Explorer(Reanalysable):
     show_notes = t.Bool(False).tag(option=True)
     _picture_size = (10.0, 5.2)
     show_contours = t.Bool(False).tag(option=True)
+    show_heatmap = t.Bool(False).tag(option=True)
 
     drawer = t.Enum(["settings", "export", "help"], None, allow_none=True).tag(option=True)
 
@@ -93,6 +97,7 @@ class Explorer(Reanalysable):
     cutoff = _named_view("cutoff", "The `CutoffExplorer`.")
     heatmap = _named_view("heatmap", "The `HeatmapViewer` of functions.")
     curves = _named_view("curves", "The `CurveViewer` of curves.")
+    specimen = _named_view("specimen", "The `SpecimenMap` of a spectral map.")
     contour = _named_view("contour", "The `ContourPlot` of a table, or that of `show_contours`.")
 
     @property
@@ -197,6 +202,9 @@ class Explorer(Reanalysable):
         chrome.add_button("Save", self._save_here, tip="Save the analysis and verdicts", **below)
         tip = "Contours at the gridpoint"
         chrome.add_toggle(self, "show_contours", "Contours", tip=tip, **below)
+        if coordinate_names(self._source.data):
+            tip = "The heatmap in place of the specimen"
+            chrome.add_toggle(self, "show_heatmap", "Heatmap", tip=tip, **below)
         chrome.add_toggle(self, "show_notes", "Notes", tip="What was guessed or adjusted", **below)
         chrome.add_button("Restore", self.restore, tip="Add it to what is here", answers=True)
         chrome.add_button("Discard", self._discard, tip="Delete it for good", answers=True)
@@ -284,6 +292,9 @@ class Explorer(Reanalysable):
             self._drawers.content("settings").show(self._rounds.recipe, self.state, self.code())
         if "offers" in changed:
             self._offers.refresh()
+        if "show_heatmap" in changed and "specimen" in self._views:
+            above = self.heatmap if self.show_heatmap else self.specimen
+            self._body.children[-1].children = (self._card, above, self.curves)
         if "show_contours" in changed and self._has_contours():
             self._arrange_contours()
         if "verdicts" in changed:
@@ -339,7 +350,9 @@ class Explorer(Reanalysable):
     def _draw_picture(self, holder: Any) -> None:
         flagged = [self._source.labels[index] for index in self.flagged]
         named = f"{len(flagged):,} flagged: {label_runs(flagged)}".rstrip(": ")
-        draw_views(self.views, holder, self._chrome.title, self._source.method_description, named)
+        placed = [view for column in self._body.children[1:] for view in column.children]
+        views = {name: view for name, view in self.views.items() if view in placed}
+        draw_views(views, holder, self._chrome.title, self._source.method_description, named)
 
     def _work(self) -> Work:
         return Work(self._rounds.as_opened(self.state.verdicts), self.state.ranges)
@@ -372,6 +385,7 @@ class Explorer(Reanalysable):
             body, self.children = self._body, (self._chrome, *self._frame)
             body.close()
             close_parts(body)
+            self._close_views()
             state = self._state
             state._detach(self._redraw)
             if not linked:
@@ -400,8 +414,14 @@ class Explorer(Reanalysable):
         else:
             self.save(self._path)
 
+    def _close_views(self) -> None:
+        """Also one that is not on show."""
+        for view in getattr(self, "_views", {}).values():
+            view.close()
+        self._views = {}
+
     def _release(self) -> None:
         if hasattr(self, "_checking"):
             self._checking.stop()
-        self._views = {}
+        self._close_views()
         super()._release()

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...analysis._result import Analysis
+from ...scene.specimen._layout import coordinate_names
 from .._views import CutoffExplorer, HeatmapViewer
 from ..base._state import ViewState
 from ..base._view import View
 from ..curves._curve_viewer import CurveViewer
+from ..curves._specimen_map import SpecimenMap
 from ..overview._fom import FOMScatter
 from ..samples._contour_plot import ContourPlot
 
@@ -30,6 +32,9 @@ def panels_for(analysis: Analysis, state: ViewState) -> Panels:
         alone = len(analysis.channels) == 1
         return Panels({}, made(cutoff=CutoffExplorer) if alone else made(contour=ContourPlot))
     overview = made(fom=FOMScatter, cutoff=CutoffExplorer)
+    if coordinate_names(analysis.data):
+        detail = made(specimen=SpecimenMap, heatmap=HeatmapViewer, curves=CurveViewer)
+        return Panels(overview, detail)
     if len(analysis.grid) == 1:
         return Panels(overview, made(curves=CurveViewer, heatmap=HeatmapViewer))
     return Panels(overview, made(heatmap=HeatmapViewer))

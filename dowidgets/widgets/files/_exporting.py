@@ -48,6 +48,7 @@ def suggested_name(explorer: Exported, analysis: Analysis, what: str, output: Ou
         with suppress(ValueError):  # on different drives
             shared = Path(os.path.commonpath(files))
             subject = shared.name[: len(shared.name) - len(suffix_of(shared)) * (shared in files)]
+            subject = "" if shared.name in origin.private_names else subject
     ending = {"csv": "table", "analysis": "review", "nifti": "maps"}.get(what, what)
     return "-".join([*re.findall(r"[^\W_]+", subject[:48]), ending]) + output.suffixes[0]
 

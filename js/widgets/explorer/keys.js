@@ -12,7 +12,7 @@ const SHORTCUTS = {
 const CONTROLS = "select, input[type=range]";
 const FIELDS = "textarea, input:not([type=range])";
 // Pictures in which the arrows move a crosshair or a point.
-const STEERED = '.dow-stage .dow-surface, .dow-surface[data-drag="move"]';
+const STEERED = ':is(.dow-stage, .dow-specimen) .dow-surface, .dow-surface[data-drag="move"]';
 
 /**
  * Take the keys pressed anywhere in the explorer. Returns the hint, which names those that work.

@@ -133,7 +133,8 @@ def test_single_slices_are_images_and_monochrome1_is_inverted(tmp_path):
 
 def test_the_slices_of_one_series_as_images(tmp_path):
     write_series(tmp_path, SLICES)
-    assert "kind='images'" in dw.load(tmp_path).notes[0]
+    with pytest.raises(ValueError, match="kind='images' compares its slices"):
+        dw.analyze(tmp_path)
     assert_array_equal(dw.analyze(tmp_path, kind="images").data.values, SLICES)
 
 
@@ -233,6 +234,14 @@ def test_no_output_names_the_patient(tmp_path, folders, name):
         assert "Greta" not in page
     assert not [word for word in SECRETS for text in texts if word in text.lower()]
     assert data.labels == (folders if is_plain else ("series 1", "series 2", "series 3"))
+
+
+def test_no_export_is_named_after_the_patient(tmp_path, monkeypatch):
+    write_subjects(tmp_path / "Greta")
+    monkeypatch.chdir(tmp_path)
+    (explorer := dw.explore("Greta")).export("csv")
+    explorer.close()
+    assert [path.name for path in tmp_path.glob("*.csv")] == ["table.csv"]
 
 
 def test_what_is_asked_for_is_given(tmp_path):
