@@ -86,3 +86,13 @@ def test_a_dose_report_among_radiographs_is_left_out(tmp_path):
     data = dw.load(tmp_path)
     assert_array_equal(data.values, SLICES[:, 0])
     assert "Left out 1 screenshot (Secondary Capture) beside the images." in data.notes
+
+
+def test_mixed_units_and_scales_are_pointed_out(tmp_path):
+    for number, slices in enumerate(SLICES):
+        own = {"Units": "BQML" if number else "CNTS", "PixelSpacing": [1 + number] * 2}
+        write_image(tmp_path / f"{number}.dcm", slices[0], Modality="PT", **own)
+    data = dw.load(tmp_path)
+    assert "mix units: BQML, CNTS" in cautions(data)
+    assert "The images are 7 to 21 mm wide, so scales differ." in data.notes
+    assert not dw.load(tmp_path / "1.dcm").notes

@@ -37,6 +37,7 @@ from ._selection import named_series, rival_series, without_scouts, without_scre
 from ._series import DicomScan, Stack, find_series, levels, without_copies
 
 _CONSULTED = ("FrameTime", "BurnedInAnnotation", "RescaleType", "Units", "DoseUnits")
+_SAME_WIDTH = 1.01
 _UNITS = {"HU": "HU", "BQML": "Bq/ml", "GY": "Gy"}
 
 
@@ -171,8 +172,9 @@ def _images(files: list[DicomFile], naming: Naming, options: Options) -> Dataset
     places = file_places([file.path for file in files])
     names, rows = naming.labels(files, places, "image"), {f: k for k, f in enumerate(files)}
     labels: list[object] = []
+    numbers = {plane: k for file in files for k, plane in enumerate(file.planes)}
     for plane in planes:
-        name, number = names[rows[plane.file]], plane.file.planes.index(plane)
+        name, number = names[rows[plane.file]], numbers[plane]
         is_single = len(plane.file.planes) == 1
         labels.append(name if is_single else f"{name}:{number}" if files[1:] else number)
     metadata = {
@@ -182,6 +184,7 @@ def _images(files: list[DicomFile], naming: Naming, options: Options) -> Dataset
     pace = files[0].values["FrameTime"]
     if len(files) == 1 < len(files[0].planes) and isinstance(pace, float) and pace > 0:
         metadata["time"] = [plane.frame * pace / 1000 for plane in planes]
+    notes += _scale_notes(planes)
     first = planes[0]
     shrunk = np.divide(first.file.shape[:2], values.shape[1:3])
     return Dataset(
@@ -194,6 +197,13 @@ def _images(files: list[DicomFile], naming: Naming, options: Options) -> Dataset
         times=metadata.get("time"),
         notes=notes,
     )
+
+
+def _scale_notes(planes: list[Plane]) -> list[str]:
+    widths = [p.spacing[1] * p.file.shape[1] for p in planes if p.spacing is not None]
+    if not widths or max(widths) < _SAME_WIDTH * min(widths):
+        return []
+    return [f"The images are {min(widths):.4g} to {max(widths):.4g} mm wide, so scales differ."]
 
 
 def _image_values(planes: list[Plane], options: Options) -> tuple[np.ndarray, list[str]]:
@@ -235,6 +245,8 @@ def _remarks(files: list[DicomFile]) -> list[str]:
         notes.append("MONOCHROME1 images were inverted, so that higher is brighter in all.")
     if len(kinds := sorted({str(file.values["Modality"]) for file in files})) > 1:
         notes.append(f"{CAUTION} the files mix modalities: {listed(kinds)}. Load one of them.")
+    elif len(units := sorted({_stated_unit(file) for file in files} - {"", "US"})) > 1:
+        notes.append(f"{CAUTION} the files mix units: {listed(units)}. Load those in one of them.")
     if any(file.values["BurnedInAnnotation"] == "YES" for file in files):
         notes.append(
             f"{CAUTION} the files say that text which identifies the patient is burned into the "
@@ -244,8 +256,12 @@ def _remarks(files: list[DicomFile]) -> list[str]:
 
 
 def _unit(files: list[DicomFile]) -> str:
-    units = set()
-    for values in (file.values for file in files):
-        implied = "HU" if values["Modality"] == "CT" else None
-        units.add(str(values["Units"] or values["DoseUnits"] or values["RescaleType"] or implied))
+    units = set(map(_stated_unit, files))
     return _UNITS.get(units.pop(), "") if len(units) == 1 else ""
+
+
+def _stated_unit(file: DicomFile) -> str:
+    """As DICOM writes it, in which US is unspecified."""
+    values = file.values
+    implied = "HU" if values["Modality"] == "CT" else ""
+    return str(values["Units"] or values["DoseUnits"] or values["RescaleType"] or implied)
