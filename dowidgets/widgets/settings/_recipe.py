@@ -81,7 +81,7 @@ class Recipe:
             for name, words in _WORDS.items()
             if now[name] is not None and now[name] is not False
         ]
-        subset = () if self.subset is None else (f"a subset of {len(self.raw.given):,}",)
+        subset = () if self.subset is None else (f"chosen from {len(self.raw.given):,}",)
         ruled = ("flags by the checks",) if rule == "checks" else ()
         return " · ".join(
             filter(None, (", ".join(steps), shown.method_description, *ruled, *subset))
