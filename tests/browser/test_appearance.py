@@ -48,7 +48,9 @@ def test_it_fits_a_laptop_and_reflows_when_narrow(lab):
     for width, beside in ((1366, True), (1920, True), (1000, False), (800, False)):
         lab.viewport(width, 768 if beside else 1700)
         assert faults(lab, output) == []
-        assert (fom.panel.bounding_box()["y"] == curves.panel.bounding_box()["y"]) == beside
+        left, right = fom.panel.bounding_box(), curves.panel.bounding_box()
+        assert (right["x"] >= left["x"] + left["width"]) == beside
+        assert (right["y"] < left["y"] + left["height"]) == beside
 
 
 def test_colours_follow_the_theme(lab):
