@@ -8,6 +8,7 @@ from tests.browser.test_appearance import faults
 # Each kind of data, and the picture of the focused one.
 KINDS = {
     "awkward.planted()": ".dow-detail .dow-surface",
+    "spectral_maps.specimen()": '[aria-label^="Curves over"]',
     "dw.datasets.synthetic_scans(12, shape=(26, 32))": ".dow-stage",
     "dw.datasets.synthetic_scans(12, shape=(13, 16, 12))": ".dow-stage",
     "dw.datasets.synthetic_video(30, shape=(24, 32))": ".dow-stage",
@@ -17,7 +18,7 @@ KINDS = {
 
 
 def test_list_map_and_detail_are_in_view_on_a_small_laptop(lab):
-    lab.run("from tests.widgets import awkward")
+    lab.run("from tests import spectral_maps; from tests.widgets import awkward")
     for data, picture in KINDS.items():
         lab.clear()
         lab.viewport(1280, 720)
