@@ -19,7 +19,8 @@ def checksum(part: np.ndarray, box: Box, shape: Sequence[int]) -> int:
         part = part.astype(np.float64)
     bits = part.view(np.dtype(f"u{part.dtype.itemsize}").newbyteorder(part.dtype.byteorder))
     # `sum` is several times slower on short rows.
-    sums = np.einsum(bits, list(range(bits.ndim)), [0], dtype=np.uint64)
+    narrow = bits.itemsize == 1 and bits[:1].size < 1 << 24  # quicker, and cannot overflow
+    sums = np.einsum(bits, list(range(bits.ndim)), [0], dtype=np.uint32 if narrow else np.uint64)
     total = _weighted(sums, np.arange(rows.start, rows.stop))
     if rows.start == 0:  # sums alone would not notice a grid that was turned round
         total += _weighted(bits[0].ravel(), flat_indices(tuple(sides), shape[1:]))
