@@ -64,7 +64,8 @@ def test_everything_comes_back(case, tmp_path):
         saved.review,
         repr(saved),
     )
-    np.testing.assert_equal(vars(opened.data), vars(saved.data))
+    unsaved = {"_recall": None}  # the call that made each, which for one is the opening
+    np.testing.assert_equal(vars(opened.data) | unsaved, vars(saved.data) | unsaved)
     assert_array_equal(opened.weights, saved.weights)
     assert_array_equal(opened.local(1), saved.local(1))
     assert_array_equal(opened.scales(), saved.scales())
