@@ -15,7 +15,7 @@ _YARDSTICK = 4000
 _SIZES = (200, 633, LONGEST_NETWORK, LONGEST_NETWORK + 1, _YARDSTICK, 9000, 20_000, 10**5, 10**6)
 # For each method: whether it adds the derivative, values to aim for, and the fewest gridpoints.
 _METHODS = {
-    "Values alone": (False, 1 << 24, 64),
+    "Values alone": (False, 1 << 24, 128),
     "With derivative, by projection": (True, 1 << 19, 4),
 }
 # On a larger grid the floor is measured on a part only, which would flatter small n.
@@ -28,7 +28,7 @@ def _nanoseconds(n: int, derivatives: bool, values: int, fewest: int) -> np.ndar
     gridpoints = int(np.clip(values // n, fewest, _MOST_GRIDPOINTS))
     x = np.random.default_rng(0).standard_normal((n, gridpoints), np.float32)
     times = []
-    for _ in range(2 if n > 10**5 else 4):
+    for _ in range(2 if n >= 10**5 else 4):
         start = time.perf_counter(), time.process_time()
         dw.analyze(x, derivatives=derivatives, n_jobs=2, progress=False)
         times.append(np.subtract((time.perf_counter(), time.process_time()), start))
