@@ -36,28 +36,42 @@ def _sum_rows(
 ) -> None:
     """As integers, numbers of 0 or more keep their order, and a search for the peak vectorises."""
     size = local.shape[1]
+    all_weight, all_pairs, all_count = 0.0, 0.0, True
+    for j in range(size):
+        all_weight += weights[j]
+        all_count &= weights[j] > 0
+    for j in range(size):
+        all_pairs += weights[j] * (all_weight - weights[j])
     for i in range(local.shape[0]):
-        total = weighted = 0.0
-        highest = -1
-        for j in range(size):
-            value, weight, rank = local[i, j], weights[j], bits[i, j]
-            weight = weight if value == value else 0.0
-            value = value if weight > 0 else 0.0
-            total += weight
-            weighted += weight * value
-            highest = max(highest, rank if weight > 0 else -1)
-        if total == 0:
-            continue
-        mean, squares, pairs = weighted / total, 0.0, 0.0
-        for j in range(size):
-            value, weight = local[i, j], weights[j]
-            weight = weight if value == value else 0.0
-            deviation = value - mean if weight > 0 else 0.0
-            squares += weight * deviation * deviation
-            pairs += weight * (total - weight)
-        first = size - 1
-        for j in range(size):
-            first = min(first, j if (bits[i, j] == highest) & (weights[j] > 0) else size)
+        total, pairs, weighted, squares, highest = all_weight, all_pairs, 0.0, 0.0, -1
+        for j in range(size if all_count else 0):
+            weighted += weights[j] * local[i, j]
+            highest = max(highest, bits[i, j])
+        if all_count and weighted == weighted:  # nothing is missing, as is usual
+            mean = weighted / total
+            for j in range(size):
+                squares += weights[j] * (local[i, j] - mean) * (local[i, j] - mean)
+        else:
+            total, pairs, weighted, highest = 0.0, 0.0, 0.0, -1
+            for j in range(size):
+                value, weight, rank = local[i, j], weights[j], bits[i, j]
+                weight = weight if value == value else 0.0
+                value = value if weight > 0 else 0.0
+                total += weight
+                weighted += weight * value
+                highest = max(highest, rank if weight > 0 else -1)
+            if total == 0:
+                continue
+            mean = weighted / total
+            for j in range(size):
+                value, weight = local[i, j], weights[j]
+                weight = weight if value == value else 0.0
+                deviation = value - mean if weight > 0 else 0.0
+                squares += weight * deviation * deviation
+                pairs += weight * (total - weight)
+        first = 0
+        while first < size - 1 and not (bits[i, first] == highest and weights[first] > 0):
+            first += 1
         moments[WEIGHT, i], moments[PAIRS, i] = total, pairs
         moments[MEAN, i], moments[SQUARES, i] = mean, squares
         moments[PEAK, i], moments[PEAK_AT, i] = local[i, first], gridpoints[first]

@@ -33,21 +33,23 @@ from ._channels import Source
 # A step's float64 copy should stay in the processor's cache, and its run last milliseconds.
 _VALUES_PER_STEP = 1 << 19
 # But each function's share of it should fill some cache lines, since each costs a wait for memory.
-_FEWEST_POINTS, _COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS = 8, 64, 1 << 22
+FEWEST_POINTS, _FEWEST_COLUMNS, _COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS = 8, 16, 64, 1 << 22
 _PROJECTED_VALUES_PER_STEP, _PROJECTED_VALUES_WORTH_A_STEP = 1 << 25, 1 << 23
 _STEPS_FOR_BALANCE = 16
 
 
-def _points_to_read(n: int, channels: int) -> int:
-    columns = max(_VALUES_PER_STEP // n, min(_COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS // n))
-    return max(_FEWEST_POINTS, columns // channels)
+def _points_to_read(n: int, source: Source) -> int:
+    # Bytes are so quick that the calls from Python would count.
+    values = _VALUES_PER_STEP * (3 if source.is_bytes else 1)
+    columns = max(values // n, min(_COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS // n))
+    return max(FEWEST_POINTS, max(columns, _FEWEST_COLUMNS) // source.channels)
 
 
 def step_points(source: Source, options: Options) -> int:
     """How many gridpoints go into the kernels at once."""
     n, channels = len(source), source.channels
     if not options.projects(channels):
-        return _points_to_read(n, channels)
+        return _points_to_read(n, source)
     projected = n * options.direction_count(channels)
     balanced = -(-math.prod(source.grid) // _STEPS_FOR_BALANCE)
     points = max(balanced, -(-_PROJECTED_VALUES_WORTH_A_STEP // projected))
@@ -94,7 +96,7 @@ class Block:
         rows = slice(*self.rows) if self.rows else slice(None)
         count, shape = len(range(len(subjects))[rows]), extent(self.box)
 
-        moments, guards = no_moments(count), np.full(shape, MASKED, np.uint8)
+        moments, guards = None, np.full(shape, MASKED, np.uint8)
         scales = np.full((3, *shape, subjects.channels), np.nan) if self.return_scales else None
         local = self._room_for_local(count)
         for step in self._steps(sample, subjects, count):
@@ -104,7 +106,11 @@ class Block:
             if len(gridpoints):
                 values, found, touched = self._judge(sample, subjects, rows, step, gridpoints)
                 weights = np.ones(size) if self.weights is None else self.weights[part].ravel()
-                merge(moments, moments_of(values, weights[inside], gridpoints))
+                added = moments_of(values, weights[inside], gridpoints)
+                if moments is None:
+                    moments = added
+                else:
+                    merge(moments, added)
                 guards[part] = _spread(touched, inside, step, 0, MASKED)
                 if scales is not None:
                     scales[:, *part] = _spread(found, inside, step, 1, np.nan)
@@ -113,6 +119,7 @@ class Block:
             checkpoint(size)
         if local is not None and not isinstance(self.out, np.ndarray):
             self.out[:, *self.out_box] = local
+        moments = no_moments(count) if moments is None else moments
         return Outcome(moments, guards, scales, self._checksum(subjects))
 
     def _checksum(self, subjects: Source) -> int:
@@ -123,7 +130,7 @@ class Block:
         return checksum(part, (slice(0, len(part)), *self.box), shape)
 
     def _steps(self, sample: Source | None, subjects: Source, count: int) -> Iterator[Box]:
-        points = _points_to_read(count, subjects.channels)
+        points = _points_to_read(count, subjects)
         if sample is not None:
             points = min(points, step_points(sample, self.options))
         return tiles(self.box, tile_shape(extent(self.box), points))
@@ -188,6 +195,15 @@ class Survey:
     def run(self) -> np.ndarray:
         sample = self.sample.in_memory(self.box)
         found = [np.empty((1 if self.gaps_only else 4, 0, sample.channels))]
+        for batch in self._batches(sample):
+            columns = batch.reshape(len(sample), -1)
+            evidence = smallest_gaps(columns) if self.gaps_only else floor_evidence(columns)
+            found.append(evidence.reshape(-1, *batch.shape[1:]))
+        return np.concatenate(found, axis=1)
+
+    def _batches(self, sample: Source) -> Iterator[np.ndarray]:
+        """Small boxes are joined, since each call of the kernels has its price."""
+        waiting: list[np.ndarray] = []
         for box in self.boxes:
             checkpoint(1 / len(self.boxes))
             chosen = np.arange(point_count(box))[sample.inside(box)]
@@ -195,10 +211,10 @@ class Survey:
                 chosen = chosen[~sample.spared[within(box, sample.held)].ravel()[chosen]]
             if len(chosen):
                 everything = len(chosen) == point_count(box)
-                batch = sample.batch(
-                    box, chosen=slice(None) if everything else chosen, as_bytes=True
+                waiting.append(
+                    sample.batch(box, chosen=slice(None) if everything else chosen, as_bytes=True)
                 )
-                columns = batch.reshape(len(sample), -1)
-                evidence = smallest_gaps(columns) if self.gaps_only else floor_evidence(columns)
-                found.append(evidence.reshape(-1, len(chosen), sample.channels))
-        return np.concatenate(found, axis=1)
+            enough = sum(batch.size for batch in waiting) >= _VALUES_PER_STEP // 2
+            if waiting and (enough or box is self.boxes[-1]):
+                yield waiting[0] if len(waiting) == 1 else np.concatenate(waiting, axis=1)
+                waiting = []

@@ -67,6 +67,10 @@ class Source:
         return self.stored_channels * (1 + len(self.differenced_axes))
 
     @property
+    def is_bytes(self) -> bool:
+        return bool(self.values.dtype == np.uint8) and not self.differenced_axes
+
+    @property
     def bytes_per_gridpoint(self) -> int:
         return len(self) * self.stored_channels * self.values.dtype.itemsize
 
@@ -115,7 +119,7 @@ class Source:
     ) -> np.ndarray:
         """Contiguous float64 (rows, chosen gridpoints of the box, channels).
 
-        With `as_bytes`, 8-bit values that need no derivative stay as they are.
+        With `as_bytes`, a source that `is_bytes` stays uint8.
         """
         start, stop, _ = rows.indices(len(self))
         halo = HALO if 0 in self.differenced_axes else 0
@@ -129,7 +133,7 @@ class Source:
         shape = (stop - start, -1, self.channels)
         if not self.differenced_axes:
             picked = raw if isinstance(chosen, slice) else raw.reshape(shape).take(chosen, axis=1)
-            dtype = np.uint8 if as_bytes and raw.dtype == np.uint8 else np.float64
+            dtype = np.uint8 if as_bytes and self.is_bytes else np.float64
             batch = np.array(picked, dtype, order="C").reshape(shape)
         else:
             batch = self._with_derivatives(raw, outer, (slice(start, stop), *box)).reshape(shape)

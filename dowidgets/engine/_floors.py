@@ -9,7 +9,7 @@ import numpy as np
 from ..compute._options import Options
 from ..compute.scales._guards import automatic_floors
 from ..data._boxes import Box, extent, tile_at, tile_shape, tiles, whole
-from ..data._lazy_arrays import chunk_shape
+from ..data._lazy_arrays import chunk_shape, is_stored
 from ._blocks import Survey, step_points
 from ._channels import Source
 from ._resources import Resources
@@ -17,7 +17,7 @@ from ._resources import Resources
 # Up to these sizes every gridpoint is consulted; beyond both, a fixed scatter of short runs.
 _ALL_UP_TO_GRIDPOINTS = 4096
 _ALL_UP_TO_VALUES = 1 << 22
-_RUNS, _RUN_LENGTH = 64, 32
+_RUNS, _RUN_LENGTH, _RUNS_TOGETHER = 64, 32, 8
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _COMPONENTWISE = Options(method="componentwise")
 
@@ -71,4 +71,8 @@ def _scattered(source: Source, resources: Resources) -> list[Survey]:
         group = groups[tuple(side.start // size for side, size in zip(box, cell, strict=True))]
         if box not in group:
             group.append(box)
-    return [Survey(boxes, source) for boxes in groups.values()]
+    together = list(groups.values())
+    if not (is_stored(source.values) or resources.on_cluster):  # nothing between them is read
+        runs = [box for boxes in together for box in boxes]
+        together = [runs[at : at + _RUNS_TOGETHER] for at in range(0, len(runs), _RUNS_TOGETHER)]
+    return [Survey(boxes, source) for boxes in together]

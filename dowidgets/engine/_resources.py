@@ -15,12 +15,14 @@ from .._workers import in_order, thread_count, watched
 from ..compute._options import Options
 from ..data._boxes import Box, extent, tile_shape
 from ..data._lazy_arrays import chunk_shape, is_stored
-from ._blocks import step_points
+from ._blocks import FEWEST_POINTS, step_points
 from ._channels import Source
 
 _LARGEST_BLOCK_BYTES = 64 << 20
 # A thread holds its block, the halo, a decoder's buffers and the block's local DO.
 _COPIES_PER_THREAD = 4
+# A step holds its values and their local DO as float64.
+_STEP_BYTES_PER_VALUE = 16
 
 
 class Task(Protocol):
@@ -57,7 +59,9 @@ class Resources:
     ) -> tuple[int, ...]:
         """Data in memory goes a step at a time. Stored data is read in larger, aligned blocks."""
         if not (streamed or self.on_cluster or is_stored(source.values)):
-            return tile_shape(extent(box), step_points(source, options))
+            affordable = self.budget // 8 // (_STEP_BYTES_PER_VALUE * len(source) * source.channels)
+            points = min(step_points(source, options), max(FEWEST_POINTS, affordable))
+            return tile_shape(extent(box), points)
         per_point = max(source.bytes_per_gridpoint, 4 * len(source))
         if per_point * _COPIES_PER_THREAD > self.budget:
             raise ValueError(

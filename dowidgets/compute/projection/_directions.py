@@ -166,6 +166,32 @@ def _next_subset(order: np.ndarray, size: int, n: int) -> None:
         order[k] = order[k - 1] + 1
 
 
+@part
+def _draw_lines(
+    z: np.ndarray,
+    n: int,
+    wanted: int,
+    streams: np.ndarray,
+    at: int,
+    order: np.ndarray,
+    out: np.ndarray,
+) -> int:
+    """The draws of `_draw_each` in a plane, without its short loops."""
+    found = 0
+    for _ in range(DRAWS_PER_DIRECTION * wanted):
+        other = draw_below(streams, at, n)
+        order[0], order[other] = order[other], order[0]
+        other = 1 + draw_below(streams, at, n - 1)
+        order[1], order[other] = order[other], order[1]
+        across, up = z[0, order[1]] - z[0, order[0]], z[1, order[1]] - z[1, order[0]]
+        if across != 0 or up != 0:
+            out[found, 0], out[found, 1] = -up, across
+            found += 1
+            if found == wanted:
+                break
+    return found
+
+
 @or_meanwhile(plain.draw_each)
 @lean_kernel
 def _draw_each(
@@ -191,6 +217,8 @@ def _draw_each(
         for i in range(n):
             order[i] = i
         found = 0
+        if channels == rank == 2 and not take_all:  # as for curves with their derivative
+            found, attempts = _draw_lines(z[at], n, wanted, streams, at, order, out), 0
         for attempt in range(attempts if rank > 1 else 0):
             if not take_all:
                 for k in range(rank):
@@ -215,7 +243,11 @@ def _draw_each(
                 found += 1
 
         for row in range(flat + found):
-            factor = 1 / np.sqrt(_dot(out, row, row, channels))
-            for k in range(channels):
-                out[row, k] *= factor
+            if channels == 2:
+                factor = 1 / np.sqrt(out[row, 0] * out[row, 0] + out[row, 1] * out[row, 1])
+                out[row, 0], out[row, 1] = out[row, 0] * factor, out[row, 1] * factor
+            else:
+                factor = 1 / np.sqrt(_dot(out, row, row, channels))
+                for k in range(channels):
+                    out[row, k] *= factor
         counts[at] = flat + found

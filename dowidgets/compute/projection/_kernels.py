@@ -83,9 +83,14 @@ def sort_along(
         z, fit, n = points[at], fits[at], observed[at]
         for first in range(0, counts[at], LANES):
             a, b = load(fit, 0, first), load(fit, 1, first)
-            for i in range(n):
-                store(rows, i, 0, a * z[0, i] + b * z[1, i])
-            for k in range(2, channels):
+            if channels == 2:
+                for i in range(n):
+                    store(rows, i, 0, a * z[0, i] + b * z[1, i])
+            else:
+                c = load(fit, 2, first)
+                for i in range(n):
+                    store(rows, i, 0, a * z[0, i] + b * z[1, i] + c * z[2, i])
+            for k in range(3, channels):
                 a = load(fit, k, first)
                 for i in range(n):
                     store(rows, i, 0, load(rows, i, 0) + a * z[k, i])
@@ -140,9 +145,12 @@ def largest_over_directions(
         for first in range(start, stop, TILE):
             x, y = load_wide(z, 0, first), load_wide(z, 1, first)
             best = filled_like(x, 0)
+            third = load_wide(z, min(2, channels - 1), first)
             for j in range(counts[at]):
                 deviation = x * fit[0, j] - fit[channels, j] + y * fit[1, j]
-                for k in range(2, channels):
+                if channels > 2:
+                    deviation = deviation + third * fit[2, j]
+                for k in range(3, channels):
                     deviation = deviation + load_wide(z, k, first) * fit[k, j]
                 along = larger(deviation * fit[channels + 1, j], deviation * fit[channels + 2, j])
                 best = larger(along, best)

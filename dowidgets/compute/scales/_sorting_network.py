@@ -126,13 +126,14 @@ def sort_lanes(rows: np.ndarray, n: int) -> None:
         for base in range(0, n - half, 2 * half):
             for j in range(span):
                 _merge16(rows, base + j, base + half + span - 1 - j, span)
+        merged = min(n, (n + half - 1) & -(2 * half))  # a last run without a partner stays as it is
         while span >= 16:
             step = span >> 4
-            for start in range(0, n, span):
+            for start in range(0, merged, span):
                 for j in range(start, start + step):
                     _clean16(rows, j, j + 8 * step, step)
             span = step
-        for start in range(0, n if span > 1 else 0, 16):
+        for start in range(0, merged if span > 1 else 0, 16):
             if span == 2:
                 _clean2(rows, start, start + 8, 1)
             elif span == 4:
