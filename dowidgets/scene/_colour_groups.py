@@ -42,7 +42,7 @@ EVERYONE = (Group("", LIGHT.regular, slice(None)),)
 
 
 def divided(column: np.ndarray) -> list[Group]:
-    """The groups of `groups_of`. Varied numbers make quarters, coloured as in their gradient."""
+    """The groups of `groups_of`. Varied numbers make quarters, coloured along their gradient."""
     if groups := groups_of(column, LIGHT.regular):
         return [
             Group(name, shade, np.flatnonzero(groups.colours == shade))
@@ -54,9 +54,8 @@ def divided(column: np.ndarray) -> list[Group]:
     found = []
     for quarter in np.unique(quarters[known]):
         own = values[members := np.flatnonzero(quarters == quarter)]
-        shade = ramp_table(256, SEQUENCE)[
-            round(255 * (np.median(own) - bounds[0]) / np.ptp(bounds))
-        ]
+        # By their values, the quarters of a skewed column would all get one colour.
+        shade = ramp_table(4, SEQUENCE)[quarter]
         name = " to ".join(dict.fromkeys(number(end) for end in (own.min(), own.max())))
         found.append(Group(name, f"#{bytes(shade).hex()}", members))
     return found + [Group("missing", LIGHT.regular, np.flatnonzero(~known))] * (not known.all())

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
+from .._workers import checkpoint
 from ..analysis._result import Analysis
 from ._colour_groups import Group
 from ._levels import positions
@@ -30,7 +32,7 @@ class _Tally(NamedTuple):
     def of(cls, sample: np.ndarray) -> _Tally:
         """Both sides of every wide gap are kept, so that no curve is drawn where none runs."""
         values = np.sort(sample)
-        count = int(np.searchsorted(values, np.inf))
+        count = int(np.searchsorted(values, values.dtype.type(np.inf)))
         if count <= _MOST_KEPT_WHOLE:
             return cls(values[:count], np.arange(1, count + 1))
         tail = (count / 2) ** np.linspace(0, 1, 64)
@@ -72,14 +74,21 @@ class Density:
             [(_Tally.of(low[group.members]), _Tally.of(high[group.members])) for group in groups]
             for low, high in _column_extremes(analysis, channel, offset, window, columns)
         ]
-        pairs = [pair for column in self._columns for pair in column if len(pair[0].values)]
-        ends = np.array([(low.values[0], high.values[-1]) for low, high in pairs])
-        self._ends = padded(ends, 0) if pairs else (np.nan, np.nan)
+
+    def enlarged(self, window: Limits) -> Density:
+        """A part of this one's window, with the columns widened and nothing counted again."""
+        count, (left, right) = len(self._columns), self.window
+        middles = np.linspace(*window, 2 * count + 1)[1::2]
+        places = ((middles - left) / (right - left) * count).astype(int).clip(0, count - 1)
+        part = copy(self)
+        part.window, part._columns = window, [self._columns[place] for place in places]
+        return part
 
     def reach(self, drawn: np.ndarray) -> np.ndarray:
         """What the axis should hold besides `drawn`: all curves, unless they would squash that."""
-        low, high = padded(drawn, 1)
-        return np.clip(self._ends, low, high)
+        pairs = [pair for column in self._columns for pair in column if len(pair[0].values)]
+        ends = np.array([(low.values[0], high.values[-1]) for low, high in pairs])
+        return np.clip(padded(ends, 0) if pairs else (np.nan, np.nan), *padded(drawn, 1))
 
     def counts(self, limits: Limits, height: int) -> np.ndarray:
         """How many curves of each group pass through each pixel: (groups, rows, columns).
@@ -151,11 +160,14 @@ def _column_extremes(
         step = max(min(_CELLS_PER_STEP, room // 64) // wide, 1)
         found = held[: len(edges) - 1]
         for row in range(0, count, step):
+            checkpoint()
             rows = slice(row, row + step)
             values = analysis.values(rows, (slice(least, most),))[..., channel].T[points - least]
             values = np.ascontiguousarray(values - offset[points, None], kind)
             found[:, 0, rows], found[:, 1, rows] = _extremes(values, at[points], edges)
-        yield from found
+        for column in found:
+            checkpoint()
+            yield column
 
 
 def _extremes(values: np.ndarray, at: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, ...]:

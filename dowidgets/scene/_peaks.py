@@ -18,8 +18,9 @@ def peak_of(ruling: Ruling, index: int) -> tuple[tuple[int, ...], bool]:
     checks = ruling.checks
     if (
         checks is not None
-        and checks._lies_in_residual(index)
-        and checks.score[index] > checks.cutoff(ruling.quantile)
+        and checks._has_a_place(index)
+        # The reason of a flagged function names that place, even if only CFO flags it.
+        and (ruling.flags[index] or checks.score[index] > checks.cutoff(ruling.quantile))
     ):
         return checks.where(index), True
     return ruling.place(index), ruling.rests_on_checks(index)

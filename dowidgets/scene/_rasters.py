@@ -54,12 +54,15 @@ def curve_raster(
 ) -> np.ndarray:
     """A (lines, width) picture over a window of the ascending axis. `rows` orders all functions.
 
-    The map is read a block at a time, since it may be far larger than memory.
+    Only the window is read, a block at a time, since the map may be far larger than memory.
     `unexplained` takes the signed DO of the checks.
     """
     at = positions(analysis)
     ascending = np.argsort(at, kind="stable")
     columns = cover(at[ascending], window, width)
+    points = ascending[columns.first[0] : columns.stop[-1]]
+    region = (slice(int(points.min()), int(points.max()) + 1),)
+    columns = Cover(*(bound - columns.first[0] for bound in columns))
     local = analysis.checks().local if unexplained else analysis.local
     rasters = np.full((1 + unexplained, len(lines.first), width), np.nan, dtype=np.float32)
     step = max(1, _CELLS_PER_READ // len(at))
@@ -69,11 +72,13 @@ def curve_raster(
         ranked = np.argsort(own)
         first, stop = (np.searchsorted(own[ranked], bound) for bound in lines)
         if (touched := first < stop).any():
-            values = local(slice(start, start + step))[ranked]
+            values = local(slice(start, start + step), region)[ranked]
             for raster, signed in zip(
                 rasters, (values, -values) if unexplained else (values,), strict=True
             ):
-                block = Cover(first[touched], stop[touched]).largest(signed)[:, ascending]
+                block = Cover(first[touched], stop[touched]).largest(signed)[
+                    :, points - points.min()
+                ]
                 raster[touched] = np.fmax(raster[touched], columns.largest(block, axis=1))
     return furthest(rasters[0], -rasters[1]) if unexplained else rasters[0]
 

@@ -61,7 +61,8 @@ class HeatmapViewer(View):
         Keep `state.position` where the focused function is most outlying. Choosing a position
         turns this off.
     gallery, timeline
-        Show thumbnails of the flagged or selected, and CFO in data order with a player.
+        Show thumbnails of the flagged or selected, and CFO in data order with a player. By
+        default the thumbnails show where there is room.
     fps
         Frames a second; None plays as recorded. The trait `playing` starts and stops the film.
     """

@@ -108,6 +108,10 @@ def test_a_busy_kernel_is_shown_and_then_judges_and_saves_what_was_meant(lab):
             keys.press(key)
         output.get_by_role("button", name="Save").click()
         expect(notice).to_have_text("Kernel busy · 7 actions waiting")
+        badge, count = notice.bounding_box(), output.locator(".dow-status > *").first
+        text = """(node) => { const range = new Range(); range.selectNodeContents(node);
+            return range.getBoundingClientRect().x; }"""
+        assert badge["x"] + badge["width"] < count.evaluate(text)
     expect(notice).to_have_count(0)
     saved = lab.value("[entry[0] for entry in dw.open_analysis(e._path).review.verdicts]")
     lab.run("e._path.unlink()")

@@ -145,3 +145,19 @@ def test_the_gallery_holds_the_flagged_or_the_selected(lab):
     expect(tiles).to_have_text(["5", "9", "2"])
     tiles.nth(2).press("Enter")
     lab.until("e.state.focus == 2 and e.state.selected == (5, 9, 2)")
+
+
+def test_a_low_window_reaches_the_gallery_and_help_names_the_drags(lab):
+    lab.viewport(1280, 720)
+    out = lab.show("e = dw.explore(dw.datasets.synthetic_video(40, shape=(32, 40))); e")
+    gallery, histogram = out.locator(".dow-gallery"), out.locator(".dow-pixel-sample")
+    expect(gallery).to_be_hidden()
+    with more_options(out.locator(".dow-image-heatmap")) as options:
+        options.get_by_role("button", name="Gallery", pressed=False).click()
+    expect(histogram).to_be_hidden()
+    tile = gallery.locator(".dow-tile").nth(1)
+    tile.click()
+    lab.until(f"e.state.focus == {tile.get_attribute('data-index')}")
+    lab.page.keyboard.press("?")
+    expect(out.locator(".dow-help")).to_contain_text("right button")
+    expect(out.locator(".dow-help")).to_contain_text("select a stretch")

@@ -72,3 +72,9 @@ def test_medians_skip_missing_values_and_numbers_are_cut_into_quarters():
     medians = group_medians(dw.analyze(values), groups, 0)
     assert medians[0, 7] == pytest.approx(np.median(values[4:10, 7]))
     assert np.isnan(medians[0, 9])
+
+
+def test_the_quarters_of_a_skewed_column_differ_in_colour():
+    groups = divided(np.r_[np.arange(40.0), 1e6])
+    shades = np.array([list(bytes.fromhex(group.colour[1:])) for group in groups])
+    assert np.abs(np.diff(shades, axis=0)).sum(axis=1).min() > 80

@@ -49,3 +49,12 @@ def test_no_cell_is_lost_on_an_uneven_axis():
         centres = np.cumsum(rng.exponential(size=40) ** 2)
         shown = cover(centres, (centres[0] - 1, centres[-1] + 1), pixels).largest(np.eye(40))
         assert shown.any(axis=0).all()
+
+
+def test_a_zoomed_raster_of_a_descending_axis_shows_its_window():
+    values = np.random.default_rng(0).normal(size=(20, 40))
+    result = dw.analyze(dw.Dataset(values, axis=np.arange(40.0)[::-1]))
+    lines = cover(np.arange(20), (-0.5, 19.5), 20)
+    raster = curve_raster(result, np.arange(20), lines, (9.5, 21.5), 6)
+    wanted = result.local(slice(None))[:, ::-1][:, 10:22].reshape(20, 6, 2).max(axis=2)
+    np.testing.assert_allclose(raster, wanted, rtol=1e-6)

@@ -218,6 +218,10 @@ class Checks:
         """A level, say, does not: the prediction follows it."""
         return self._telling[index] in (PATTERN, SPOT, SPIKE, _NOISE)
 
+    def _has_a_place(self, index: int) -> bool:
+        """Whether `where` is a check's own finding. An odd shape is named by its worst place."""
+        return self._lies_in_residual(index) or self._telling[index] == SHAPE
+
     def _reasons_of(self, indices: Iterable[int]) -> list[str]:
         indices, data = list(indices), self._findings.data
         unsaid = [index for index in dict.fromkeys(indices) if index not in self._said]

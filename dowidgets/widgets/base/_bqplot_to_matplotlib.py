@@ -68,7 +68,7 @@ def _copy_legend(legend: list[Any], ax: Axes, columns: int) -> None:
     for glyph, colour, text in legend:
         if glyph in _KEYS:
             entries.append((Line2D([], [], color=_colour(colour), **_KEYS[glyph]), text))
-        elif glyph == "density":
+        elif glyph == "density" and not text.endswith("…"):  # or it is still being counted
             entries.append((Patch(color=_colour(colour), alpha=0.5, linewidth=0), f"all {text}"))
         elif glyph == "band":
             entries.append((Patch(color=_colour(colour)), text))

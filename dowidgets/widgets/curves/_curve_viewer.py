@@ -26,7 +26,7 @@ from ._crowd import Crowd, DensitySurface
 _MOST_CURVES = 40
 _MOST_UNASKED = 5
 _BACKDROP = {"channel", "subtract_median", "size", "x_range", "analysis"}
-_BACKDROP |= {"density", "color_by", "reverse"}
+_BACKDROP |= {"density", "counted", "color_by", "reverse"}
 
 
 class CurveViewer(View):
@@ -113,7 +113,7 @@ class CurveViewer(View):
             description="Curves over the regular range",
         )
         plot.add_class("dow-curves-plot")
-        self._crowd = Crowd(self._source, plot)
+        self._crowd = Crowd(self._source, plot, self)
         self._band = plot.add(
             bqplot.Lines,
             colors=[colour("muted")],
@@ -141,7 +141,7 @@ class CurveViewer(View):
             self._draw_backdrop()
         unasked = state.focus is None and not state.selected
         if changed & {*_BACKDROP, "selected", "focus"} or (unasked and "flags" in changed):
-            self._draw_chosen(unasked, refit=bool(changed & _BACKDROP))
+            self._draw_chosen(unasked, refit=bool(changed & _BACKDROP - {"counted"}))
             self._crowd.paint()
         if changed & {*_BACKDROP, "hovered", "focus"}:
             x, y = self._curves([] if state.hovered in (None, state.focus) else [state.hovered])
@@ -182,9 +182,10 @@ class CurveViewer(View):
         """The density, and the median (x, y) of all or else those of the groups."""
         crowd = self._crowd
         crowd.choose(None if self._shows_rest else self.color_by, self.channel)
-        crowd.density = None
         if self.density and not self._shows_rest:
             crowd.count(self._offset, self._axis.window, zoomed=self.state.x_range is not None)
+        else:
+            crowd.hide()
         if len(crowd.medians):
             x, y = self._thinned((crowd.medians - self._offset)[:, self._visible])
             _show_coloured(self._median, x, y, crowd.colours, stroke_width=2)
@@ -199,6 +200,11 @@ class CurveViewer(View):
         if self._crowd.picture is not None:
             extent = (*self._plot.limits["x"], *self._plot.limits["y"])
             holder.axes[-1].imshow(self._crowd.picture, extent=extent, aspect="auto", zorder=0.9)
+
+    def _release(self) -> None:
+        if hasattr(self, "_crowd"):
+            self._crowd.stop()
+        super()._release()
 
     @property
     def _shows_rest(self) -> bool:

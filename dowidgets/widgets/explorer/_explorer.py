@@ -191,7 +191,7 @@ class Explorer(Reanalysable):
         tip = "Preprocessing, measure and rule, and the Python for them"
         self._drawers.add("settings", lambda: Form(reanalyze, self._guard), tip=tip)
         self._drawers.add("export", lambda: ExportMenu(self), tip="Report, table, data, figures")
-        self._drawers.add("help", lambda: help_page(functions=functions), text="?", tip="Help (?)")
+        self._drawers.add("help", lambda: help_page(self.views), text="?", tip="Help (?)")
         below = {"foot": True, "quiet": True}
         tip = "Go back to the analysis before it"
         chrome.add_button("Undo re-run", self.undo_rerun, tip=tip, replaces=True, foot=True)

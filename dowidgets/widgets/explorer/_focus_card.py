@@ -66,6 +66,10 @@ class FocusCard(View):
             playing = self.state._playing
             reason = "" if playing else ruling.reasons([index])[0]
             card.reason = f"{odd}: {reason}" if reason else odd or "not flagged"
+            empty = bool(np.isnan(ruling.scores[index]))
+            card.zooms = bool(self._source.grid) and not empty
+            if empty:
+                card.reason = "no observed value"
             peak = [] if playing else self._peak(index)
             card.facts = [*self._scores(index), *peak, *self._record(index)]
 

@@ -1,6 +1,7 @@
 """What the Help drawer says."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import ipywidgets
 
@@ -13,6 +14,22 @@ _KEYS = {
     "U": "Undo the last verdict or note",
     "+ − 0": "Zoom a plot in, out and back",
     "? Esc": "Open this help; close a drawer",
+}
+_IN_THE_LIST = {"List": "Shift-click selects a range; Ctrl-click adds one."}
+_IN_A_PLOT = {"Any plot": "Ctrl + wheel zooms; a double click zooms back."}
+_IN_THE_MAP = {"Outlier map": "Drag to select; Shift adds."}
+_LEVELS = {
+    "Levels": "Drag on a picture with the right button, or with ◐ on: across for the window, "
+    "up for the level."
+}
+_ON_THE_DATA = (
+    {"Plot": "Drag to select; Shift adds."},
+    {"Curves": "Drag across a range to ignore it, use only it, or zoom."},
+    _LEVELS,
+    _LEVELS | {"Slices": "Click to move the crosshair. Page Up and Page Down go through them."},
+)
+_ON_THE_TIMELINE = {
+    "Timeline": "Drag the marker to scrub, and elsewhere to select a stretch. Space plays."
 }
 _MEASURES = {
     "DO": "How far a value lies from the median, in units of the spread on its own side.",
@@ -37,11 +54,19 @@ CHECKS = {
 }
 
 
-def help_page(*, functions: bool) -> ipywidgets.HTML:
+def help_page(views: Mapping[str, Any]) -> ipywidgets.HTML:
+    dimensions = len(next(iter(views.values())).analysis.grid)
+    functions, timeline = dimensions > 0, getattr(views.get("heatmap"), "timeline", False)
+    mouse = _IN_THE_LIST | (_IN_THE_MAP if functions else {}) | _ON_THE_DATA[dimensions]
+    mouse |= (_ON_THE_TIMELINE if timeline else {}) | _IN_A_PLOT
     keys = {
         "".join(f"<kbd>{key}</kbd>" for key in names.split()): does for names, does in _KEYS.items()
     }
-    sections = {"Keys": keys, "Scores": (_SCORES if functions else _MEASURES) | _QUANTILE}
+    sections = {
+        "Keys": keys,
+        "Mouse": mouse,
+        "Scores": (_SCORES if functions else _MEASURES) | _QUANTILE,
+    }
     if functions:
         sections["Checks: what only they find is “also suspect”"] = CHECKS
     markup = "".join(f"<h4>{title}</h4>{_terms(terms)}" for title, terms in sections.items())

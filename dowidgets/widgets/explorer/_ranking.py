@@ -166,10 +166,11 @@ class Ranking(View):
         entries = {verdicts.get(index, ("", "")) for index in targets}
         kinds, notes = ({entry[field] for entry in entries} for field in (0, 1))
         one = targets[0] if len(targets) == 1 else None
+        hidden = np.count_nonzero(~self._passing[list(targets)])
         return {
             "count": len(targets),
             "index": one,
-            "text": f"{len(targets):,} selected"
+            "text": f"{len(targets):,} selected" + f", {hidden:,} unlisted" * bool(hidden)
             if one is None
             else self._names.fitted(one, self._letters + 6),
             "verdict": kinds.pop() if len(kinds) == 1 else "",
@@ -203,8 +204,10 @@ class Ranking(View):
                     )
                 case "search" | "show":
                     setattr(self, event["type"], event["value"])
-                case "first":
+                case "first" if self._passing.any():
                     self._step(self._as_seen(event), None, 1, extend=False)
+                case "first":  # a verdict typed next must not land on the function from before
+                    state.update(selected=(), focus=None)
                 case "verdict":
                     given = {i for i, verdict, _ in state.verdicts if verdict == event["verdict"]}
                     again = given.issuperset(self._targets())

@@ -45,6 +45,8 @@ class Toolbar(t.HasTraits):
         tip = "Two hues, either side of 0"
         chrome.add_toggle(view, "diverging", "Diverging scale", tip=tip, rare=True)
         chrome.add_toggle(view, "median", "Median", tip="Show the median image as well", rare=True)
+        tip = "Thumbnails of the flagged, or of the selection"
+        chrome.add_toggle(view, "gallery", "Gallery", tip=tip, rare=True)
         chrome.add_slider(view, "opacity", "Opacity", (0, 1, 0.05), rare=True)
 
 

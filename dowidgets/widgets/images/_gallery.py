@@ -14,7 +14,7 @@ from ...scene._labels import ShortLabels
 from ...scene._ticks import number
 from ...scene._titles import image_title
 from ...scene.images._planes import planes_of, spacing_of
-from ...scene.images._shading import Shading, shading_for
+from ...scene.images._shading import Levels, Shading, shading_for
 from ...scene.images._slices import OPACITY, overlay_colours, read_cut
 from ..base._front_end import Event, FrontEnd
 from ..base._plot import Owner, show
@@ -47,6 +47,8 @@ class Gallery(FrontEnd):
         self._aspect = float(width / height)
         self._names = ShortLabels(data.labels)
         self._room = (48, 420)
+        # A low panel leaves it out, unless it was asked for.
+        self.has_room = True
         self._first, self._count, self._caption = 0, 1, ""
         self._members: tuple[int, ...] = ()
         self._style: Any = None
@@ -55,13 +57,13 @@ class Gallery(FrontEnd):
     def draw(
         self,
         scene: Scene,
-        shading: Shading,
+        shading: tuple[Shading, Levels, bool | None],
         ruling: Ruling,
         changed: set[str],
         pixel_ratio: float,
         playing: bool,
     ) -> None:
-        """`shading` is the shared one: thumbnails do not follow the levels."""
+        """`shading` is the shared one, the levels and `diverging`, as `shading_for` takes them."""
         state, members, self._pixel_ratio = self._state, self._members, pixel_ratio
         self._ruling, self._shading = ruling, shading
         if changed & {"analysis", "flags", "selected", "gallery"}:
@@ -106,7 +108,7 @@ class Gallery(FrontEnd):
     def _tile(self, scene: Scene, index: int, size: tuple[int, int], width: int) -> dict[str, Any]:
         analysis, ratio = scene.analysis, self._pixel_ratio
         most = (max(int(size[0] * ratio), 1), max(int(size[1] * ratio), 1))
-        shading = shading_for(analysis, index, self._shading)
+        shading = shading_for(analysis, index, *self._shading)
         cut = read_cut(
             analysis,
             index,
@@ -137,7 +139,8 @@ class Gallery(FrontEnd):
                 self._first += event["by"] * self._count
                 owner._refresh("page")
             elif kind == "size":
-                self._room = (event["height"], event["width"])
+                self.has_room = event["height"] > 0
+                self._room = (event["height"], event["width"]) if self.has_room else self._room
                 owner._refresh("page")
 
 

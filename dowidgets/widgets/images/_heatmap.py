@@ -60,7 +60,7 @@ class ImageHeatmap(HeatmapViewer):
     zoom = t.Float(1.0, min=1).tag(option=True)
     center = t.Any(None).tag(option=True)
     follow_peak = t.Bool(True).tag(option=True)
-    gallery = t.Bool(True).tag(option=True)
+    gallery = t.Bool(None, allow_none=True).tag(option=True)
     timeline = t.Bool().tag(option=True)
     fps = t.Float(None, allow_none=True, min=0.01).tag(option=True)
     playing = t.Bool(False)
@@ -134,7 +134,7 @@ class ImageHeatmap(HeatmapViewer):
 
     def _parts(self) -> list[ipywidgets.Widget]:
         parts = [self._stage, self.timeline and self._timeline, self._sample]
-        return [part for part in (*parts, self.gallery and self._gallery) if part]
+        return [part for part in (*parts, self.gallery is not False and self._gallery) if part]
 
     def _add_controls(self) -> None:
         chrome, analysis = self._chrome, self.analysis
@@ -221,10 +221,10 @@ class ImageHeatmap(HeatmapViewer):
         self.set_trait("children", (self._chrome, *self._parts()))
         if self.timeline or "playing" in changed:
             self._timeline.draw(changed, scene.function)
-        if self.gallery:
-            shared = shared._replace(signed=scene.shading.signed)
-            ratio = self._stage.pixel_ratio
-            self._gallery.draw(scene, shared, self._ruling, changed, ratio, self.playing)
+        (self.add_class if self.gallery else self.remove_class)("dow-keeps-gallery")
+        if self.gallery is not False:
+            shading, ratio = (shared, self.levels, self.diverging), self._stage.pixel_ratio
+            self._gallery.draw(scene, shading, self._ruling, changed, ratio, self.playing)
         self._show_controls(scene)
         self._describe(scene)
 
@@ -253,6 +253,9 @@ class ImageHeatmap(HeatmapViewer):
         for name in ("mode", "median"):
             chrome.change(name, disabled=bool(self.mosaic))
         chrome.change("mosaic", value=bool(self.mosaic))
+        chrome.change(
+            "gallery", value=self._gallery.has_room if self.gallery is None else self.gallery
+        )
         chrome.change(
             "diverging", value=scene.shading.signed, disabled=len(scene.shading.channels) > 1
         )

@@ -4,6 +4,7 @@ import { icon } from "../base/icons.js";
 
 /** @type {Record<string, string>} */
 const GLYPHS = { flagged: "triangle", suspect: "diamond", regular: "dot", "": "none" };
+const TAIL = 12;
 
 /**
  * Two lines of fixed height, which open over the pictures to show all.
@@ -32,11 +33,14 @@ function render(context) {
   const onPointer = (/** @type {Event} */ { target }) => sheet.contains(/** @type {Node} */ (target)) || unfold(false);
   document.addEventListener("pointerdown", onPointer, { capture: true, signal });
 
-  watch(model, ["label", "standing", "reason", "facts"], () => {
+  watch(model, ["label", "standing", "reason", "facts", "zooms"], () => {
     const standing = model.get("standing");
     sheet.dataset.standing = standing;
     glyph.className = `dow-glyph dow-glyph-${GLYPHS[standing]}`;
-    label.textContent = label.title = model.get("label");
+    // Long labels mostly differ at their end, so that is not what gives way.
+    const letters = [...new Intl.Segmenter().segment((label.title = model.get("label")))].map(({ segment }) => segment);
+    const parts = letters.length > 2 * TAIL ? [letters.slice(0, -TAIL), letters.slice(-TAIL)] : [letters];
+    label.replaceChildren(...parts.map((part) => element("span", {}, part.join(""))));
     reason.textContent = standing ? model.get("reason") : "Click a row or a point to look at it";
     zoom.hidden = !model.get("zooms");
     zoom.ariaDisabled = String(!standing);

@@ -69,6 +69,7 @@ function render(context) {
   const resizing = new ResizeObserver(() => {
     const [width, height] = [row.clientWidth, row.clientHeight - LABEL_HEIGHT];
     if (width && height > 0) send({ type: "size", width, height }, latest);
+    else if (getComputedStyle(el).display === "none") send({ type: "size", width: 0, height: 0 }, latest);
   });
   resizing.observe(row);
   signal.addEventListener("abort", () => resizing.disconnect());

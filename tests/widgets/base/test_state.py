@@ -173,3 +173,20 @@ def test_zooming_to_the_peak_of_a_volume_and_back():
     view.state.focus = 2
     assert view.state.position == scans.peak(2)
     view.close()
+
+
+def test_zooming_goes_to_the_place_that_the_reason_names_though_only_cfo_flags():
+    values = np.random.default_rng(0).normal(size=(200, 120))
+    view = dw.explore(values)
+    view.state.quantile = 0.8
+    checks = view.analysis.checks()
+    named = [i for i in view.flagged if "near point" in checks.reason(i)]
+    assert any(
+        checks.score[i] < checks.cutoff(0.8) and checks.where(i) != view.analysis.peak(i)
+        for i in named
+    )
+    for index in named:
+        view.state.focus = index
+        view.state.zoom_to_peak()
+        assert checks.reason(index).endswith(f"near point {view.state.position[0]}")
+    view.close()

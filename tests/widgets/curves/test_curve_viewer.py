@@ -1,8 +1,13 @@
+import threading
+import time
+
 import numpy as np
 import pytest
 
 import dowidgets as dw
 from dowidgets.scene._density import Density
+from dowidgets.widgets.base._batching import batch
+from dowidgets.widgets.curves import _crowd
 from tests.widgets import awkward
 
 
@@ -55,4 +60,61 @@ def test_a_group_that_is_missing_in_the_window_leaves_the_others_their_colours()
     colours = view._median.colors
     view.state.x_range = (1010, 1030)
     assert (len(view._median.y), view._median.colors, view.error) == (2, colours[1:], "")
+    view.close()
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """All counting is in the background, and waits while this is not set."""
+    gate, count = threading.Event(), Density.__init__
+    gate.set()
+    monkeypatch.setattr(_crowd, "_MOST_AT_ONCE", 0)
+    monkeypatch.setattr(Density, "__init__", lambda *given: gate.wait() and count(*given))
+    yield gate
+    gate.set()
+
+
+def counted(view):
+    deadline = time.monotonic() + 60
+    while True:
+        with batch():
+            if not view._crowd.counting:
+                return view._crowd.density
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_a_zoom_into_many_curves_shows_at_once_with_its_lone_curve_and_is_then_counted(gate):
+    values = awkward.curves(200)
+    values[5, 40] = 9
+    view = dw.CurveViewer(values)
+    counted(view)
+    gate.clear()
+    view.state.x_range = (0, 20)
+    view.state.x_range = (36, 46)
+    rough = view._crowd.density.counts((8.5, 9.5), 1)[0, 0]
+    assert "counting…" in [text for *_, text in view._chrome.legend]
+    assert np.flatnonzero(rough).mean() / len(rough) == pytest.approx(0.4, abs=0.02)
+    gate.set()
+    exact = Density(view.analysis, _crowd.EVERYONE, 0, np.zeros(80), (36, 46), len(rough))
+    assert np.array_equal(counted(view).counts((-2, 10), 50), exact.counts((-2, 10), 50))
+    assert "200 curves" in [text for *_, text in view._chrome.legend]
+
+    gate.clear()
+    view.subtract_median = True
+    assert view._plot.surface.bitmap == {}, "the counts of other values must not stand in"
+    view.close()
+
+
+def test_a_count_that_fails_in_the_background_is_shown(gate, monkeypatch):
+    view = dw.CurveViewer(awkward.curves(30))
+    counted(view)
+
+    def unreadable(*_):
+        raise OSError("The file is gone.")
+
+    monkeypatch.setattr(Density, "__init__", unreadable)
+    view.state.x_range = (3, 9)
+    counted(view)
+    assert view.error == "The file is gone."
     view.close()

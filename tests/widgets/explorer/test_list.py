@@ -4,6 +4,8 @@ import traitlets
 
 import dowidgets as dw
 from dowidgets.scene._labels import ShortLabels, columns
+from dowidgets.widgets.explorer._focus_card import FocusCard
+from dowidgets.widgets.explorer._layouts import views_in
 from tests.widgets import awkward
 
 
@@ -108,4 +110,29 @@ def test_the_card_of_a_plain_sample_gives_its_values():
     view = dw.explore(np.r_[np.linspace(1, 2, 30), 1234.5])
     assert dict(view._card._card.facts)["value"] == "1234.5"
     assert view._card._card.standing == "flagged"
+    view.close()
+
+
+def test_a_verdict_after_a_search_that_found_nothing_lands_on_nothing(view):
+    view.search = "mistyped"
+    view._ranking._receive({"type": "first"})
+    view._ranking._receive({"type": "verdict", "verdict": "reject"})
+    assert (view.state.focus, view.state.verdicts) == (None, ())
+
+
+def test_the_subject_of_a_verdict_counts_the_selected_that_are_not_listed(view):
+    view.state.update(selected=(3, 7, 45), focus=45)
+    view.search = "s45"
+    assert view._ranking._list.subject["text"] == "3 selected, 2 unlisted"
+
+
+def test_the_card_of_a_function_without_values_says_so_and_offers_no_peak():
+    values = awkward.curves(30)
+    values[4] = np.nan
+    view = dw.explore(values)
+    (card,) = (part._card for part in views_in(view) if isinstance(part, FocusCard))
+    view.state.focus = 4
+    assert (card.reason, card.zooms) == ("no observed value", False)
+    view.state.focus = 5
+    assert card.zooms
     view.close()

@@ -294,3 +294,16 @@ def test_the_exported_mosaic_has_the_slices_of_the_view(scans, opened):
     titles = [ax.get_title() for ax in dw.export.heatmap(scans, 4, mosaic=4).axes[:4]]
     names = [shape["text"] for shape in view._stage.shapes if shape["kind"] == "level"]
     assert titles == [f"{name} mm" for name in names]
+
+
+def test_thumbnails_follow_the_levels(opened, scans):
+    view = opened(scans)
+
+    def brightness():
+        return np.frombuffer(view._gallery.tiles[0]["rgba"], np.uint8).mean()
+
+    shared, (low, high) = brightness(), view._scene.shading.ends
+    view.levels = (low, 5 * high)
+    assert brightness() < shared - 5
+    view.levels = None
+    assert brightness() == shared
