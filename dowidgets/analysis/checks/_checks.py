@@ -219,8 +219,8 @@ class Checks:
         return self._telling[index] in (PATTERN, SPOT, SPIKE, _NOISE)
 
     def _has_a_place(self, index: int) -> bool:
-        """Whether `where` is a check's own finding. An odd shape is named by its worst place."""
-        return self._lies_in_residual(index) or self._telling[index] == SHAPE
+        """Whether the reason names a place that a check found. Noise, say, has none."""
+        return self._telling[index] in (SHAPE, PATTERN, SPOT, SPIKE)
 
     def _reasons_of(self, indices: Iterable[int]) -> list[str]:
         indices, data = list(indices), self._findings.data

@@ -120,7 +120,7 @@ class Gallery(FrontEnd):
         )
         return {
             "index": index,
-            "label": self._names.fitted(index, max(width // 6, 4)),
+            "label": self._names.fitted(index, max(width // 7, 4)),
             "tip": f"{image_title(analysis.data, index)}, CFO {number(analysis.cfo[index])}",
             "size": size,
             **packed(self._plane, overlay_colours(cut, shading, scene.cap, OPACITY, scene.dark)),

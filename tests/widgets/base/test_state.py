@@ -190,3 +190,15 @@ def test_zooming_goes_to_the_place_that_the_reason_names_though_only_cfo_flags()
         view.state.zoom_to_peak()
         assert checks.reason(index).endswith(f"near point {view.state.position[0]}")
     view.close()
+
+
+def test_a_noisy_curve_whose_reason_names_no_place_is_zoomed_to_its_largest_do():
+    rng = np.random.default_rng(0)
+    noise = np.exp(0.35 * rng.normal(size=(80, 1)))
+    noise[5] = 3
+    view = dw.explore(noise * rng.normal(size=(80, 300)))
+    assert view.analysis.checks().reason(5) == "noisier than the rest"
+    view.state.focus = 5
+    view.state.zoom_to_peak()
+    assert view.state.position == view.analysis.peak(5) != view.analysis.checks().where(5)
+    view.close()
