@@ -69,15 +69,20 @@ def remaining(analysis: Any, rest: np.ndarray) -> Dataset:
     earlier = data.origin.removed
     number = 1 + max((entry.round for entry in earlier), default=0)
     settings, count = (all_options(analysis), analysis.ranges), len(analysis)
-    rows = [
-        {name: json_cell(cell) for name, cell in row.items()}
-        for row in analysis.to_frame().iloc[gone].to_dict("records")
-    ]
+    table = analysis.to_frame().iloc[gone]
+    names, columns = list(table), (_json_cells(column) for _, column in table.items())
+    rows = [dict(zip(names, cells, strict=True)) for cells in zip(*columns, strict=True)]
     now = [
         Removed(row["label"], row["verdict"], row["note"], number, row, *settings, place, count)
         for place, row in zip(gone.tolist(), rows, strict=True)
     ]
     return data.replace(origin=replace(data.origin, removed=(*earlier, *now)))
+
+
+def _json_cells(column: pd.Series) -> list[Any]:
+    is_numeric = isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf"
+    cells: list[Any] = column.tolist()
+    return cells if is_numeric else [c if type(c) is str else json_cell(c) for c in cells]
 
 
 def removed_text(removed: tuple[Removed, ...]) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._text import CAUTION, counted, listed, printable
-from ..compute._moments import MEAN, WEIGHT
+from ..compute._moments import MEAN, PEAK_AT, WEIGHT
 from ..compute.scales import _guards
 from ..engine._findings import Findings
 from ._ruling import Ruling
@@ -117,7 +117,10 @@ def table(analysis: Any, ruling: Ruling) -> pd.DataFrame:
 def _places(analysis: Any) -> list[Any]:
     """Curves give a position on their axis, other grids a tuple of indices."""
     axis, unseen = analysis.data.axis, np.isnan(analysis.fdo)
-    peaks = (None if unseen[i] else analysis.peak(i) for i in range(len(analysis)))
+    flat = np.where(unseen, 0, analysis._findings.moments[PEAK_AT]).clip(0).astype(int)
     if len(analysis.grid) > 1:
-        return list(peaks)
-    return [np.nan if at is None else at[0] if axis is None else axis[at[0]] for at in peaks]
+        indices = (own.tolist() for own in np.unravel_index(flat, analysis.grid))
+        places, nowhere = list[Any](zip(*indices, strict=True)), None
+    else:
+        places, nowhere = list(flat.tolist() if axis is None else axis[flat]), np.nan
+    return [nowhere if gone else at for at, gone in zip(places, unseen.tolist(), strict=True)]

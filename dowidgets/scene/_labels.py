@@ -35,13 +35,18 @@ class ShortLabels:
 
     def __init__(self, labels: Sequence[str]) -> None:
         self._labels = labels
-        self._start = _shared_start(labels)
-        self._end = _shared_start([label[::-1] for label in labels])
+
+    @cached_property
+    def _start(self) -> int:
+        return _shared_start(self._labels)
+
+    @cached_property
+    def _end(self) -> int:
+        return _shared_start([label[::-1] for label in self._labels])
 
     def fitted(self, index: int, width: int) -> str:
         label = printable(self._labels[index])
-        own = label[self._start : len(label) - self._end]
-        if columns(label) > width and own:
+        if columns(label) > width and (own := label[self._start : len(label) - self._end]):
             label = ("…" if self._start else "") + own
         if columns(label) > width:
             label = _EXTENSION.sub("", label)

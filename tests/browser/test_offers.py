@@ -7,7 +7,7 @@ OPEN = "from tests.prepare import scenes\ne = dw.explore(scenes.{})\ne"
 
 def test_one_click_aligns_and_keeps_the_review(lab):
     output = lab.show(OPEN.format("shifted_parts()"))
-    offer = output.locator(".dow-offers .dow-banner")
+    offer = output.locator(".dow-offers .dow-banner:not(.dow-caution)")
     expect(offer).to_contain_text("Position accounts for about")
     current_row(output).click()
     lab.page.keyboard.press("r")
@@ -33,5 +33,12 @@ def test_one_click_aligns_and_keeps_the_review(lab):
     assert lab.value("(len(e.state.verdicts), e.state.selected)") == (2, (7,))
 
     offer.get_by_role("button", name="Dismiss").focus()
+    body, room = output.locator(".dow-body"), "(n) => [n.offsetTop, n.offsetHeight]"
+    place = body.evaluate(room)
     lab.page.keyboard.press("Enter")
     expect(offer).to_have_count(0)
+    assert body.evaluate(room) == place
+
+    lab.run("e._offers.cautions = ['Caution: ' + 'a late and long one. ' * 20]")
+    expect(output.locator(".dow-caution")).to_contain_text("a late and long one")
+    assert body.evaluate(room) == place

@@ -30,7 +30,7 @@ from ._details import details_of
 from ._encoding import heat_palettes
 from ._specimen import specimen_chart
 
-_MOST_FLAGGED_ROWS = 1000
+_MOST_ROWS = 1000
 _RUNNERS_UP = 5
 _MOST_METADATA = 12
 _FILES_IN_SIGHT = 4
@@ -107,6 +107,7 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
         title=title,
         rows=rows,
         pictured=len(details),
+        unlisted=len(result.review.verdicts) - sum(bool(r["verdict"] or r["note"]) for r in rows),
         # Without a "<", nothing in a label can end the script element that holds the data.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         code=code,
@@ -124,12 +125,14 @@ def _page(result: Analysis, quantile: float, title: str, cap: float, room: float
 
 
 def _rows(result: Analysis, ruling: Ruling) -> list[dict[str, Any]]:
-    """The flagged, the suspect, the closest of the others, and whatever has a verdict or a note."""
+    """The flagged, the suspect, the closest of the others, and those with a verdict or a note."""
     order, flags, scores = ruling.order, ruling.flags, ruling.scores
     verdicts = {index: said for index, *said in result.review.verdicts}
     flagged, odd = len(ruling.ranked), len(ruling.ranked) + len(ruling.suspects)
-    wanted = np.isin(order, list(verdicts))
-    wanted[:flagged][:_MOST_FLAGGED_ROWS] = wanted[flagged:odd][:_MOST_FLAGGED_ROWS] = True
+    judged = np.flatnonzero(np.isin(order, list(verdicts)))
+    wanted = np.zeros(len(order), bool)
+    wanted[judged[_listed([tuple(verdicts[index]) for index in order[judged].tolist()])]] = True
+    wanted[:flagged][:_MOST_ROWS] = wanted[flagged:odd][:_MOST_ROWS] = True
     wanted[odd : odd + _RUNNERS_UP] |= np.isfinite(scores[order[odd:][:_RUNNERS_UP]])
 
     def row(rank: int, index: int, reason: str) -> dict[str, Any]:
@@ -162,6 +165,16 @@ def _rows(result: Analysis, ruling: Ruling) -> list[dict[str, Any]]:
     top = float(np.max(scores[np.isfinite(scores)], initial=ruling.cutoff)) or 1.0
     ranks, indices = np.flatnonzero(wanted).tolist(), order[wanted].tolist()
     return list(map(row, ranks, indices, ruling.reasons(indices)))
+
+
+def _listed(said: list[tuple[str, ...]]) -> np.ndarray:
+    """Which of these verdicts and notes get a row. A region's many leave room for each lone one."""
+    seen: Counter[tuple[str, ...]] = Counter()
+    repeats = []
+    for entry in said:
+        repeats.append(seen[entry])
+        seen[entry] += 1
+    return np.sort(np.argsort(repeats, kind="stable")[: max(_MOST_ROWS, len(seen))])
 
 
 def _summary(result: Analysis, ruling: Ruling) -> dict[str, Any]:
@@ -215,6 +228,7 @@ def _records(result: Analysis) -> list[dict[str, Any]]:
     return [
         {
             "files": part.data.origin.files,
+            "count": len(part.removed),
             "removed": [
                 entry._asdict()
                 | {
@@ -222,7 +236,8 @@ def _records(result: Analysis) -> list[dict[str, Any]]:
                     "flagged": entry.row["flag"],
                     "ranges": ranges_text(entry.ranges),
                 }
-                for entry in part.removed
+                for at in _listed([(entry.verdict, entry.note) for entry in part.removed])
+                for entry in [part.removed[at]]
             ],
         }
         for part in (result, result.reference)

@@ -82,7 +82,7 @@ class Layout:
         self.points[:, self._placed] = self.columns.centres[column], self.rows.centres[row]
         self.whole: Window = (self.columns.ends, self.rows.ends)
         self.unplaced = len(data) - len(self._placed)
-        self.overlaps = len(np.unique(self._cells)) < len(self._cells)
+        self.overlaps = _different(self._cells) < len(self._cells)
 
     def largest(self, values: np.ndarray) -> np.ndarray:
         """Of whole numbers from 0, one for each function, the largest in each cell; else -1."""
@@ -120,7 +120,8 @@ class Layout:
 
 def _grid(x: np.ndarray, y: np.ndarray) -> tuple[_Lines, _Lines] | None:
     """The coarsest grid that keeps the positions apart, unless it would be mostly empty."""
-    places = len(np.unique(x + 1j * y))
+    across_at, down_at = (np.searchsorted(np.unique(own), own) for own in (x, y))
+    places = _different(down_at * len(x) + across_at)
     pairs = sorted(product(_fitting(x), _fitting(y)), key=lambda pair: pair[0].size * pair[1].size)
     for columns, rows in pairs:
         if not _LEAST_APART * places <= columns.size * rows.size <= places / _LEAST_FILLED:
@@ -131,9 +132,14 @@ def _grid(x: np.ndarray, y: np.ndarray) -> tuple[_Lines, _Lines] | None:
                 continue
             across = across._replace(step=line.step * max(1, line.size / _STRIP))
             columns, rows = (across, line) if columns.size == 1 else (line, across)
-        if len(np.unique(columns.holding(x) + 1j * rows.holding(y))) >= _LEAST_APART * places:
+        if _different(rows.holding(y) * columns.size + columns.holding(x)) >= _LEAST_APART * places:
             return columns, rows
     return None
+
+
+def _different(numbers: np.ndarray) -> int:
+    """How many there are. Sorting is several times as quick as the hashing in `np.unique`."""
+    return 1 + int(np.count_nonzero(np.diff(np.sort(numbers))))
 
 
 def _fitting(values: np.ndarray) -> list[_Lines]:

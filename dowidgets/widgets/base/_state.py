@@ -108,8 +108,11 @@ def _ranges(_state: ViewState, value: Any) -> Ranges:
 
 
 def _verdicts(state: ViewState, value: Any) -> Verdicts:
+    entries = [(operator.index(i), *said) for i, *said in value]
     # `_index` sets the limit, once there is data to set it by.
-    return checked_verdicts(((_index(state, i), *said) for i, *said in value), sys.maxsize)
+    for extreme in (min, max) if entries else ():
+        _index(state, extreme(entry[0] for entry in entries))
+    return checked_verdicts(entries, sys.maxsize)
 
 
 class ViewState(t.HasTraits):

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -25,7 +23,6 @@ from ..base._quantile_slider import QuantileSlider, follow_quantile
 from ..base._state import ViewState
 from ..base._view import View
 from ..files._export_menu import ExportMenu
-from ..files._exporting import export, outputs
 from ..samples._contour_plot import ContourPlot
 from ..settings._form import Form
 from ..settings._runner import Runner
@@ -37,9 +34,8 @@ from ._layouts import METHOD, chosen_method, draw_views, panels_for, views_in
 from ._listing import SHOWN
 from ._offers import Offers
 from ._ranking import Ranking
-from ._reanalysis import Reanalysable
-from ._recovery import Cutoff, Recovery, Work
 from ._rounds import Rounds, rejected
+from ._saving import Saveable
 
 
 def _named_view(name: str, description: str) -> Any:
@@ -51,7 +47,7 @@ def _named_view(name: str, description: str) -> Any:
     return property(get, doc=description)
 
 
-class Explorer(Reanalysable):
+class Explorer(Saveable):
     """Linked views of an analysis, with a ranked list to step through and judge.
 
     `explore` makes one. Inside it the arrow keys step through the list, K keeps, R rejects,
@@ -81,8 +77,6 @@ class Explorer(Reanalysable):
         The drawer that is open: "settings", "export", "help" or None.
     """
 
-    _path: Path | None = None
-
     rule = t.Unicode().tag(option=True)
     search = t.Unicode().tag(option=True)
     show = t.Enum(SHOWN, "all").tag(option=True)
@@ -106,7 +100,7 @@ class Explorer(Reanalysable):
         with batch():
             self._require_open()
             options = {name: view.trait_values(option=True) for name, view in self.views.items()}
-            return self.state._record(self._source, options=options)
+            return self._rounds.on_record(self.state._record(self._source, options=options))
 
     @property
     def flagged(self) -> np.ndarray:
@@ -125,52 +119,6 @@ class Explorer(Reanalysable):
     def views(self) -> Mapping[str, View]:
         """The views by name. Which there are depends on the kind of data."""
         return MappingProxyType(self._views)
-
-    @property
-    def unsaved(self) -> bool:
-        """Whether the verdicts, notes or ranges differ from those last saved or opened."""
-        self._require_open()
-        return self._recovery.unsaved
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the analysis with its verdicts and settings. `explore(path)` reopens it."""
-        with batch():
-            analysis, work = self.analysis, self._work()
-        analysis.save(path)
-        with batch():
-            self._path = Path(path).expanduser().absolute()
-            self._recovery.mark_saved(work)
-            self._refresh("saved")
-
-    @property
-    def exports(self) -> tuple[str, ...]:
-        """What `export` can write of this data, such as "report", "csv", "kept" and "fom"."""
-        return tuple(outputs(self.analysis))
-
-    def export(
-        self, what: str, path: str | os.PathLike[str] | None = None, *, replace: bool = False
-    ) -> Path:
-        """Write one of `exports` as it is on screen, and return the file's path.
-
-        The suffix picks the format, and by default the file is named after the data. One that
-        exists is only written over with `replace=True`, and an input never is.
-        """
-        return export(self, what, path, replace=replace)
-
-    def restore(self) -> None:
-        """Take up the unsaved work that an earlier explorer of this data left behind."""
-        with batch():
-            self._require_open()
-            state, recovery = self.state, self._recovery
-            recovery.read_again()
-            if (copy := recovery.offer()) is None:
-                raise ValueError("No unsaved work on this data was found, so none is restored.")
-            work = recovery.restored(copy)
-            state.update(ranges=work.ranges, **copy.cutoff._asdict())
-            state._revise(self._rounds.as_shown(work.verdicts))
-            self._follow_work()
-            recovery.take_over(copy)
-            self._refresh("copies")
 
     @t.default("rule")
     def _shared_rule(self) -> str:
@@ -209,11 +157,9 @@ class Explorer(Reanalysable):
         chrome.add_button("Restore", self.restore, tip="Add it to what is here", answers=True)
         chrome.add_button("Discard", self._discard, tip="Delete it for good", answers=True)
         self._rounds = Rounds(self._source)
-        # Verdicts that came with a given state, and not with the analysis, are in no file.
-        resumed = self.state.verdicts == self._source.review.verdicts
-        self._recovery = Recovery(self._source, self._work() if resumed else Work())
+        self._start_recovery()
         self._views: dict[str, View] = {}
-        self._offers = Offers(lambda: self._source, reanalyze, self._guard)
+        self._offers = Offers(lambda: self._source, self._take_offer, self._guard)
         self._runner = Runner(self._guard)
         self._slider = QuantileSlider(self.state, previewed=functions)
         self._frame = (self._slider, self._drawers, self._runner, self._offers)
@@ -268,7 +214,9 @@ class Explorer(Reanalysable):
             chrome.legend = [("none", "", self._rounds.recipe.description(source, self.rule))]
             checks = self._ruling.checks
             notes = (*source._quick_notes, *(checks.notes if checks else ()))
-            chrome.notes = [n for n in notes if self.show_notes or n.startswith(CAUTION)]
+            late = [n for n in notes[len(source._quick_notes) :] if n.startswith(CAUTION)]
+            shown = (n for n in notes if self.show_notes or n.startswith(CAUTION))
+            chrome.notes, self._offers.cautions = [n for n in shown if n not in late], late
             chrome.change("show_notes", text=counted(len(notes), "note"), hidden=not notes)
             earlier = self._rounds.earlier
             undo = f"Undo {earlier[-1].name}" if earlier else ""
@@ -300,12 +248,7 @@ class Explorer(Reanalysable):
         if "verdicts" in changed:
             count = len(rejected(self.state.verdicts))
             chrome.change("Re-run", text=f"Re-run without {count:,} rejected", hidden=not count)
-        if changed & {"verdicts", "quantile", "rule", "analysis"}:
-            chrome.hint = ""  # "Saved" no longer holds
-        if changed & {"verdicts", "ranges", "quantile", "rule", "saved", "copies"}:
-            self._draw_recovery()
-        if "saved" in changed and not self._recovery.unsaved:
-            chrome.hint = f"Saved to {self._path}"
+        self._draw_saving(changed)
 
     def _count_words(self, quantile: float) -> str:
         count = self._ruling.count(quantile)
@@ -353,28 +296,6 @@ class Explorer(Reanalysable):
         placed = [view for column in self._body.children[1:] for view in column.children]
         views = {name: view for name, view in self.views.items() if view in placed}
         draw_views(views, holder, self._chrome.title, self._source.method_description, named)
-
-    def _work(self) -> Work:
-        return Work(self._rounds.as_opened(self.state.verdicts), self.state.ranges)
-
-    def _follow_work(self) -> None:
-        cutoff = Cutoff(self.state.quantile, self.state.rule)
-        self._recovery.follow(self._work(), cutoff, rejected(self._rounds.as_opened(())))
-
-    def _draw_recovery(self) -> None:
-        chrome, recovery = self._chrome, self._recovery
-        self._follow_work()
-        text, tip = "Unsaved", "Until you save, a recovery copy is kept for this data"
-        if recovery.failure:
-            text, tip = "Unsaved, no recovery copy", recovery.failure
-        chrome.change("Unsaved", text=text, tip=tip, hidden=not recovery.unsaved)
-        copy = recovery.offer()
-        chrome.question = "" if copy is None else recovery.describe(copy)
-
-    def _discard(self) -> None:
-        if (copy := self._recovery.offer()) is not None:
-            self._recovery.discard(copy)
-        self._refresh("copies")
 
     def _replace(self, source: Analysis, traits: dict[str, Any], *, linked: bool) -> None:
         with batch():

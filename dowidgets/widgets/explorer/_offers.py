@@ -1,4 +1,4 @@
-"""Options of preprocessing that the data calls for, each offered as one click."""
+"""What is found once the explorer is on screen: options to offer, and the checks' cautions."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ class Offers(FrontEnd):
     _css = stylesheet("widgets/explorer/offers.css")
 
     offers: Any = t.List().tag(sync=True)
+    cautions: Any = t.List().tag(sync=True)
 
     def __init__(
         self,

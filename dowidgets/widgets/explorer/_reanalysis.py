@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,11 @@ class Reanalysable(View):
     def _replace(self, source: Analysis, traits: dict[str, Any], *, linked: bool) -> None:
         """Show other views. Unless `linked`, those outside cannot go on sharing the state."""
         raise NotImplementedError
+
+    def _take_offer(self, **step: Any) -> None:
+        shown, earlier = self.analysis, self._rounds.recipe
+        make = partial(earlier.adding(step, shown).made, earlier, shown)
+        self._change(earlier, make, _name_of(step), shown.rule, wait=False)
 
     def _chosen(self, name: str, value: Any) -> np.ndarray | None:
         if isinstance(value, str):

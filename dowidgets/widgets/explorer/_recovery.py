@@ -113,8 +113,11 @@ class Recovery:
         if changed:
             self._write()
 
-    def mark_saved(self, work: Work) -> None:
-        self._saved = work
+    def mark_saved(self, work: Work, aside: set[int]) -> None:
+        """Verdicts on those set `aside` do not come back from the file, so are not saved."""
+        earlier = (entry for entry in self._saved.verdicts if entry[0] in aside)
+        written = (entry for entry in work.verdicts if entry[0] not in aside)
+        self._saved = work = work._replace(verdicts=tuple(sorted([*earlier, *written])))
         self._write()
         self.read_again()
         for copy in self._copies[:]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,3 +52,29 @@ class Rounds:
         shown = places(self.recipe.rows, (entry[0] for entry in verdicts))
         self._aside = tuple(entry for entry in verdicts if entry[0] not in shown)
         return tuple((shown[i], verdict, note) for i, verdict, note in verdicts if i in shown)
+
+    def set_aside(self) -> set[int]:
+        """Those with a verdict or note that are outside the subset, or in the reference."""
+        judged = np.array([entry[0] for entry in self._aside], int)
+        return set(judged[~np.isin(judged, np.concatenate([[], *self.recipe.removed]))].tolist())
+
+    def on_record(self, shown: Analysis) -> Analysis:
+        """With the latest word on those not on show, which undo or restore may have changed."""
+        given, origin = self.recipe.raw.given, shown.data.origin
+        said = {entry[0]: entry[1:] for entry in self._aside}
+        rows, start = np.arange(len(given)), len(given.origin.removed)
+        entries = list(origin.removed[:start])
+        for _, group in groupby(origin.removed[start:], lambda entry: entry.round):
+            gone = list(group)
+            at = [entry.place for entry in gone]
+            for index, entry in zip(rows[at].tolist(), gone, strict=True):
+                verdict, note = said.get(index, ("", ""))
+                if (verdict, note) != (entry.verdict, entry.note):
+                    row = entry.row | {"verdict": verdict, "note": note}
+                    entry = entry._replace(verdict=verdict, note=note, row=row)
+                entries.append(entry)
+            rows = np.delete(rows, at)
+        if tuple(entries) == origin.removed:
+            return shown
+        data = shown.data.replace(origin=replace(origin, removed=tuple(entries)))
+        return Analysis(replace(shown._findings, data=data), shown.reference, shown.review)

@@ -58,6 +58,8 @@ def _analysis(name: str, data: str, recipe: Recipe) -> Iterator[str]:
     source, weights = sample._model.sample, sample._findings.weights
     usual = _DEFAULTS | {"method": "projection" if len(sample.grid) <= 1 else "componentwise"}
     options = step_of({**recipe.options, "mask": None})
+    if recipe.narrowed:
+        data, options = _call("dw.load", [data], options | {"mask": "foreground"}), {}
     options |= {option: value for option, value in sample.options.items() if value != usual[option]}
     if (mask := recipe.options["mask"]) is not None:
         options["mask"] = mask if isinstance(mask, str | Path) else source.mask

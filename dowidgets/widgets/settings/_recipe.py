@@ -46,6 +46,8 @@ class Recipe:
     subset: np.ndarray | None = None
     reference: np.ndarray | None = None
     record: Mapping[int, Removed] = field(default_factory=dict)
+    # Whether the mask in `options` is narrowed to the foreground.
+    narrowed: bool = False
 
     @classmethod
     def of(cls, opened: Analysis) -> Recipe:
@@ -81,6 +83,7 @@ class Recipe:
             for name, words in _WORDS.items()
             if now[name] is not None and now[name] is not False
         ]
+        steps += ["foreground"] * self.narrowed
         subset = () if self.subset is None else (f"chosen from {len(self.raw.given):,}",)
         ruled = ("flags by the checks",) if rule == "checks" else ()
         return " · ".join(
@@ -115,10 +118,17 @@ class Recipe:
                 options[name] = value
         if "savgol" in changes and changes["savgol"] is None:
             options |= {"savgol_order": None, "savgol_derivative": None}
-        recipe = replace(self, options=options, **who)  # type: ignore[arg-type]
+        narrowed = self.narrowed and "mask" not in changes
+        recipe = replace(self, options=options, narrowed=narrowed, **who)  # type: ignore[arg-type]
         if not len(recipe.rows):
             raise ValueError("That leaves no function to judge. Select fewer as the reference.")
         return recipe
+
+    def adding(self, step: Mapping[str, Any], shown: Analysis) -> Recipe:
+        """Like `changed`, but the foreground narrows a mask that is there."""
+        if "mask" in step and self.options["mask"] is not None:
+            return replace(self, narrowed=True)
+        return self.changed(step, shown)
 
     def made(self, earlier: Recipe, shown: Analysis) -> tuple[Analysis, Recipe]:
         """Analyse from the raw data. Those that leave go on record as `shown` has them."""
@@ -148,6 +158,7 @@ class Recipe:
         step = {name: rest.pop(name) for name in PREPROCESSING if name in rest}
         if not (isinstance(step["mask"], str) and step["mask"] == "foreground"):
             rest["mask"] = step.pop("mask")
+            step |= {"mask": "foreground"} if self.narrowed else {}
         data = load(sample, **step, **resources)
         rest = {k: v.on(data, k) if isinstance(v, OnGrid) else v for k, v in rest.items()}
         result = analyze(data, **rest, **resources, **more)

@@ -7,7 +7,7 @@ import { replacing } from "../base/kernel.js";
 
 /** @param {RenderContext} context */
 function render(context) {
-  const { model, el } = context;
+  const { model, el, signal } = context;
   const send = sender(context);
 
   /** @param {Offer} offer */
@@ -24,11 +24,24 @@ function render(context) {
 
   function draw() {
     passFocus(el);
-    el.replaceChildren(...model.get("offers").map(banner));
+    /** @type {string[]} */
+    const cautions = model.get("cautions");
+    const lines = cautions.map((text) => element("div", { class: "dow-banner dow-caution", role: "status" }, text));
+    el.replaceChildren(...lines, ...model.get("offers").map(banner));
+    makeRoom();
   }
 
+  /** The explorer grows by as much, so that the pictures stay where they are. */
+  function makeRoom() {
+    if (!el.offsetParent) return; // a change of theme hides the page for a moment
+    el.parentElement?.style.setProperty("--dow-offers-height", `${el.getBoundingClientRect().height}px`);
+  }
+
+  const resized = new ResizeObserver(() => requestAnimationFrame(makeRoom));
+  resized.observe(el);
+  signal.addEventListener("abort", () => resized.disconnect());
   ownKeys(el);
-  watch(model, ["offers"], draw);
+  watch(model, ["offers", "cautions"], draw);
   // Asking from here keeps the search out of the cell that opens the explorer.
   send({ type: "look" });
 }

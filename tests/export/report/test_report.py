@@ -71,3 +71,18 @@ def test_a_failure_leaves_the_old_report(tmp_path):
     with pytest.raises(ValueError, match="quantile"):
         written(tmp_path, samples.curves(), quantile=2)
     assert [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()] == [page]
+
+
+def test_a_rejected_region_is_counted_and_each_lone_note_is_listed(tmp_path):
+    result = dw.analyze(np.random.default_rng(0).normal(size=(3000, 8)))
+    lone = int(result.cfo[:2500].argmin())
+    verdicts = [*((i, "reject", "glue") for i in range(2500)), (lone, "reject", "a hair")]
+    result = result.with_review(verdicts=verdicts)
+    page, data = written(tmp_path, result, max_megabytes=0.01)
+    notes = [row["note"] for row in data["rows"] if row["verdict"]]
+    assert "a hair" in notes and 1000 <= len(notes) < 1100
+    assert f"{2500 - len(notes):,} more have a verdict" in page
+
+    page, _ = written(tmp_path, result.without(range(2500)), max_megabytes=0.01)
+    assert (page.count("<bdi>glue"), page.count("<bdi>a hair")) == (999, 1)
+    assert "1,500 more have a verdict" in page and "removed</a></dt><dd>2,500" in page

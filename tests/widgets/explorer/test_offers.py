@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 
 import dowidgets as dw
 from tests.prepare import scenes
-from tests.widgets.explorer.test_settings import finished
+from tests.widgets.explorer.test_settings import finished, repeated
 
 
 def act(explorer, **event):
@@ -42,4 +42,18 @@ def test_an_offer_keeps_options_ranges_and_verdicts_among_reruns(tmp_path):
     assert not explorer.analysis.data.preprocessing and len(explorer.analysis) == 39
     explorer.undo_rerun()
     assert state.verdicts == ((0, "reject", ""), (5, "reject", "cloudy"))
+    explorer.close()
+
+
+def test_the_foreground_narrows_a_mask_that_was_given():
+    scans = scenes.scalp_and_air()
+    object_ = dw.analyze(scans, mask="foreground").weights > 0
+    given = np.ones_like(object_)
+    given[len(given) // 2] = False
+    explorer = dw.explore(scans, mask=given)
+    assert act(explorer, type="apply", option='mask="foreground"') == []
+    explorer.reanalyze(measure="sdo")
+    assert ((repeated(explorer, data=scans).weights > 0) == (given & object_)).all()
+    explorer.reanalyze(mask=None)
+    assert explorer.analysis.weights.all()
     explorer.close()
