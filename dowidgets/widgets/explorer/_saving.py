@@ -76,8 +76,8 @@ class Saveable(Reanalysable):
         if changed & {"verdicts", "ranges", "quantile", "rule", "saved", "copies"}:
             self._draw_recovery()
         if "saved" in changed and (aside := self._rounds.set_aside()):
-            others = counted(len(aside), "judged other")
-            chrome.hint = f"Saved without {others}: for those, choose Analyse: All in Settings"
+            others = counted(len(aside), "other verdict")
+            chrome.hint = f"Saved only these. For {others}, set Analyse: All and save"
         elif "saved" in changed and not self._recovery.unsaved:
             chrome.hint = f"Saved to {self._path}"
 
