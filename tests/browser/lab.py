@@ -215,6 +215,7 @@ class Lab:
         self.page.mouse.move(0, 0)
         self.run("_close_widgets()")
         shutil.rmtree(self.folder.parent / "recovery", ignore_errors=True)
+        (self.folder / "review.dow").unlink(missing_ok=True)  # or Save would ask to replace it
         self.page.evaluate(
             f"""() => {{
                 const cells = {_PANEL}.content.model.sharedModel;

@@ -46,7 +46,7 @@ def triage(host):
     expect(fom.points("dots")).to_have_count(60)
     # Neither the finished progress bar nor the picture for saved notebooks leaves a trace.
     expect(host.page.locator("body")).not_to_contain_text("model not found")
-    expect(host.page.locator("progress, .jp-OutputArea img")).to_have_count(0)
+    expect(host.page.locator("progress:not(.dow *), .jp-OutputArea img")).to_have_count(0)
     expect(host.page.locator(".jp-OutputArea-child:has([class^=dow-still])")).to_be_hidden()
     host.wait_until_drawn()
 

@@ -95,6 +95,7 @@ def test_overlay_cap_median_and_channel_controls(lab):
     assert lab.value("view.cap") == 15
 
     out.get_by_label("Overlay").click()
+    expect(out.get_by_label("Opacity").first).to_be_enabled()
     for key, opacity, expected in (("Home", 0, image), ("End", 1, heat)):
         with more_options(out):
             out.get_by_role("slider", name="Opacity").press(key)
