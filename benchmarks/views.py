@@ -75,7 +75,7 @@ def _glass(lab: Lab) -> Iterator[Row]:
     work = "glass: click until all views are repainted, median"
     yield Row(work, f"{latency:.0f} ms", "100 ms", latency <= 100)
     rate, lag = _slider(lab, output)
-    yield Row("glass: slider updates a second", f"{rate:.0f}", "30", rate >= 30)
+    yield Row("glass: slider updates a second", f"{rate:.0f}", "45", rate >= 45)
     yield Row(
         "glass: last repaint after the slider's release", f"{lag:.0f} ms", "100 ms", lag <= 100
     )
@@ -93,7 +93,8 @@ def _many_curves(lab: Lab) -> Iterator[Row]:
     yield Row(f"{work}: from the analysis to the explorer on screen", f"{seconds:.1f} s")
     output.evaluate(_WATCH)
     yield Row(f"{work}: click until repainted", f"{_click_latency(lab, output, clicks=5):.0f} ms")
-    yield Row(f"{work}: slider updates a second", f"{_slider(lab, output)[0]:.0f}")
+    rate = _slider(lab, output)[0]
+    yield Row(f"{work}: slider updates a second", f"{rate:.0f}", "30", rate >= 30)
 
 
 def _click_latency(lab: Lab, output: Locator, *, clicks: int) -> float:
