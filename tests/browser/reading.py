@@ -4,7 +4,7 @@ import numpy as np
 
 PLANTED = "from tests.widgets import awkward; result = dw.analyze(awkward.planted())"
 # The outlier map's marks and the curve viewer's, in the order they are drawn.
-MARKS = {"reference": 0, "selected": 1, "dots": 2}
+MARKS = {"reference": 0, "selected": 1}
 CURVES = {"band": 0, "median": 1, "others": 2, "preview": 3, "focused": 4, "stretches": 5}
 
 _TICKS = """(plot) => [...plot.querySelectorAll(".axis")].map((axis) =>
@@ -34,7 +34,7 @@ class Picture:
         return self.panel.get_by_role("button", name=name, exact=True)
 
     def points(self, role):
-        if role not in MARKS:  # flagged, suspect, keep and reject
+        if role not in MARKS:  # dots, flagged, suspect, keep and reject
             return self.panel.locator(f'.dow-signs [data-role="{role}"]')
         return self.panel.locator("g[clip-path]").nth(MARKS[role]).locator(".object_grp")
 

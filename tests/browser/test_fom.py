@@ -96,7 +96,7 @@ def test_log_axes_and_colours(lab):
     lab.until("view.color_by == 'batch'")
     expect(fom.legend).to_contain_text("batch:abc")
     lab.settle()
-    fills = fom.points("dots").locator("path").evaluate_all("all => all.map(n => n.style.fill)")
+    fills = fom.points("dots").evaluate_all("all => all.map(n => n.style.fill)")
     assert [len(list(run)) for _, run in itertools.groupby(fills)] == [20, 20, 20]
 
 

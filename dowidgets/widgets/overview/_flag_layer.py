@@ -1,4 +1,4 @@
-"""The outlier map's flags, cutoff curve and verdicts, which the page draws by itself."""
+"""The outlier map's points, flags, cutoff curve and verdicts, which the page draws by itself."""
 
 from __future__ import annotations
 
@@ -27,7 +27,9 @@ class FlagLayer(Surface):
     _esm = script("widgets/overview/fom.js")
     _css = stylesheet("widgets/overview/overview.css")
 
-    # Lists for the points that some quantile flags: across, down, rank, check_rank and colours.
+    # Lists of across, down and colours.
+    dots = t.Dict().tag(sync=True)
+    # The same for the points that some quantile flags, with their rank and check_rank.
     candidates = t.Dict().tag(sync=True)
     # How many are `flagged`, how many the checks have `found`, and the `radii` of the curve.
     cut = t.Dict().tag(sync=True)
@@ -37,6 +39,9 @@ class FlagLayer(Surface):
 
     _ranked: tuple[Any, ...] = ()
     _reach = (0, 0)
+
+    def draw_dots(self, pixels: Pixels, drawn: np.ndarray, colours: np.ndarray | None) -> None:
+        self.dots = self._points(pixels, drawn, colours)
 
     def draw_cut(self, analysis: Analysis, ruling: Ruling, state: ViewState) -> bool:
         """Returns whether the ranks have changed, so that `draw_candidates` is due."""
@@ -69,13 +74,9 @@ class FlagLayer(Surface):
             # Of points that overlap the highest stays, which is flagged whenever any of them is.
             kept += [among[:half], thinned(*pixels, among[half:], half)]
         drawn = np.unique(np.concatenate(kept))
-        across, down = self._shares(pixels, drawn)
-        self.candidates = {
-            "across": across,
-            "down": down,
+        self.candidates = self._points(pixels, drawn, colours) | {
             "rank": ranks[0][drawn].tolist(),
             "check_rank": ranks[1][drawn].tolist(),
-            "colours": None if colours is None else colours[drawn].tolist(),
         }
 
     def draw_verdicts(self, state: ViewState, pixels: Pixels, in_view: np.ndarray) -> None:
@@ -85,6 +86,13 @@ class FlagLayer(Surface):
             drawn = thinned(*pixels, judged[in_view[judged]], MOST_POINTS // 2)
             signs += [(x, y, kind) for x, y in zip(*self._shares(pixels, drawn), strict=True)]
         self.verdicts = signs
+
+    def _points(
+        self, pixels: Pixels, drawn: np.ndarray, colours: np.ndarray | None
+    ) -> dict[str, Any]:
+        across, down = self._shares(pixels, drawn)
+        own = None if colours is None else colours[drawn].tolist()
+        return {"across": across, "down": down, "colours": own}
 
     def _shares(self, pixels: Pixels, indices: np.ndarray) -> list[list[float]]:
         return [

@@ -87,9 +87,6 @@ class FOMScatter(View):
         )
         self._behind = plot.add(bqplot.Scatter, colors=[colour("reference")], default_size=22)
         self._halos = plot.add(bqplot.Scatter, colors=[colour("selected")], default_size=130)
-        self._dots = plot.add(
-            bqplot.Scatter, default_size=22, stroke=colour("paper"), stroke_width=0.4
-        )
         self._flags = cast(FlagLayer, plot.surface)
         return [plot]
 
@@ -107,7 +104,7 @@ class FOMScatter(View):
         if changed & {*_GEOMETRY, "verdicts"}:
             self._flags.draw_verdicts(self.state, self._pixels, self._in_view)
         if changed & {*_GEOMETRY, "selected"}:
-            self._draw_some(self._halos, np.array(self.state.selected, dtype=int))
+            self._draw_selected()
         if changed & {*_GEOMETRY, "flags", "focus"}:
             self._name_points()
         if changed & {*_GEOMETRY, "flags", "focus", "hovered"}:
@@ -159,7 +156,8 @@ class FOMScatter(View):
             self._plot.set_limits(name, limits, log=bool(self.log), zero=zero)
         self._pixels = self._plot.pixels(*self._points)
         self._in_view = self._plot.holds(*self._points)
-        self._drawn = self._draw_some(self._dots, np.arange(len(self._in_view)), "regular")
+        self._drawn = thinned(*self._pixels, np.flatnonzero(self._in_view))
+        self._flags.draw_dots(self._pixels, self._drawn, self._colours)
         if len(self._scene.behind):
             x, y = self._placed(self._scene.behind)
             drawn = thinned(*self._plot.pixels(x, y), np.flatnonzero(self._plot.holds(x, y)))
@@ -173,13 +171,10 @@ class FOMScatter(View):
                 flags.draw_candidates(ruling, self._pixels, self._in_view, self._colours)
             flags.frame = {"limits": [self._plot.limits[name] for name in "xy"], "log": self.log}
 
-    def _draw_some(self, mark: bqplot.Scatter, indices: np.ndarray, role: str = "") -> np.ndarray:
-        drawn = thinned(*self._pixels, indices[self._in_view[indices]])
-        style = {"colors": [colour(role)]} if role else {}
-        if role and self._colours is not None and len(drawn):
-            style = {"colors": self._colours[drawn].tolist()}
-        show(mark, x=self._points[0, drawn], y=self._points[1, drawn], **style)
-        return drawn
+    def _draw_selected(self) -> None:
+        selected = np.array(self.state.selected, dtype=int)
+        drawn = thinned(*self._pixels, selected[self._in_view[selected]])
+        show(self._halos, x=self._points[0, drawn], y=self._points[1, drawn])
 
     def _name_points(self) -> None:
         across, down = self._pixels

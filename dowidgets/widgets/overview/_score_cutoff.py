@@ -57,6 +57,8 @@ class ScoreCutoffExplorer(CutoffExplorer):
         if self.log is None:
             self.log = self._needs_log()
         self.add_class("dow-cutoff")
+        if self._source.reference is not None:  # its legend may need a second line
+            self.add_class("dow-scored")
         self._rule = self.state.rule
         self._chrome.title = "Cutoff"
         if self._source.grid:

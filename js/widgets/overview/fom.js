@@ -5,6 +5,7 @@ import { previewed } from "../base/preview.js";
 
 // Relative to the point. A transform for each sign would make the browser three times slower.
 const SIGNS = {
+  dots: "m-2.65 0a2.65 2.65 0 1 0 5.3 0a2.65 2.65 0 1 0-5.3 0",
   flagged: "m0-5.8l5 8.7h-10z",
   suspect: "m0-7.2l4.2 7.2l-4.2 7.2l-4.2-7.2z",
   keep: "m2.5-6l2.5 3l4.5-6",
@@ -51,16 +52,24 @@ function layer(name) {
 }
 
 /**
- * The flags, the cutoff curve and the verdicts, over the dots that bqplot draws.
+ * The points, their flags and verdicts, and the cutoff curve, over the axes that bqplot draws.
  * @param {RenderContext} context
  */
 function render(context) {
   const area = plotSurface(context);
   const model = previewed(context);
-  const [flags, verdicts] = [layer("flags"), layer("verdicts")];
+  const [dots, flags, verdicts] = ["dots", "flags", "verdicts"].map(layer);
   const curve = drawing("", "dow-signs dow-cutoff-curve");
-  area.prepend(flags.svg, curve, verdicts.svg);
+  area.prepend(dots.svg, flags.svg, curve, verdicts.svg);
   let [width, height] = [0, 0];
+
+  function drawDots() {
+    dots.clear();
+    const { across, down, colours } = model.get("dots");
+    for (let key = 0; key < (width && across?.length); key++) {
+      dots.put(key, "dots", across[key] * width, down[key] * height, colours?.[key]);
+    }
+  }
 
   function drawFlags() {
     const { flagged, found } = model.get("cut");
@@ -101,13 +110,14 @@ function render(context) {
     drawFlags();
   }
 
+  watch(model, ["dots"], drawDots);
   watch(model, ["candidates"], placeFlags);
   watch(model, ["cut"], drawFlags);
   watch(model, ["cut", "frame"], drawCurve);
   watch(model, ["verdicts"], drawVerdicts);
   const resizing = new ResizeObserver(() => {
     [width, height] = [area.clientWidth, area.clientHeight];
-    for (const draw of [placeFlags, drawCurve, drawVerdicts]) draw();
+    for (const draw of [drawDots, placeFlags, drawCurve, drawVerdicts]) draw();
   });
   resizing.observe(area);
   context.signal.addEventListener("abort", () => resizing.disconnect());

@@ -10,7 +10,7 @@ from ipywidgets.widgets.widget import _instances
 import dowidgets as dw
 from dowidgets.widgets.base._panel import Panel
 from tests.widgets import awkward
-from tests.widgets.overview.drawn import assert_triangles_at
+from tests.widgets.overview.drawn import assert_across, assert_triangles_at
 
 
 @pytest.fixture(scope="module")
@@ -172,7 +172,7 @@ def test_a_scored_batch_is_drawn_over_its_reference():
     behind = explorer.fom._behind.x
     np.testing.assert_array_equal(behind, scored._behind("fdo"))
     assert behind.mean() > scored.reference.fdo.mean()  # where its held-out scores lie
-    np.testing.assert_array_equal(explorer.fom._dots.x, scored.fdo)
+    assert_across(explorer.fom, explorer.fom._flags.dots["across"], scored.fdo)
     np.testing.assert_allclose(
         explorer.curves._median.y, np.median(scored.reference.data.values, 0)
     )
@@ -196,7 +196,7 @@ def test_every_setting_draws_on_awkward_data(case):
 def test_thinning_leaves_selection_and_lone_outliers_whole():
     fom = dw.FOMScatter(awkward.many())
     result = fom.analysis
-    assert len(fom._dots.x) <= 2000
+    assert len(fom._flags.dots["across"]) <= 2000
     assert_triangles_at(fom, result.fdo[result.flags()])
     fom._plot._receive({"type": "box", "points": [[0, 0], [1, 1]]})
     assert len(fom.state.selected) == 50_000
