@@ -25,7 +25,7 @@ def _has_avx512() -> bool:
     return "+avx512f" in (features or "")
 
 
-# Vectors wider than the registers would spill from them. No result depends on the width.
+# Vectors wider than the registers would spill from them. The width changes only rounding.
 VECTOR_BYTES = 64 if _has_avx512() else 32
 
 

@@ -61,8 +61,9 @@ class HeatmapViewer(View):
         Keep `state.position` where the focused function is most outlying. Choosing a position
         turns this off.
     gallery, timeline
-        Show thumbnails of the flagged or selected, and CFO in data order with a player. By
-        default the thumbnails show where there is room.
+        Show thumbnails of the flagged or selected, and CFO in data order with a player.
+    prefer_gallery
+        Where an explorer has no room for both, show the thumbnails and not the pixel's histogram.
     fps
         Frames a second; None plays as recorded. The trait `playing` starts and stops the film.
     """

@@ -154,7 +154,7 @@ def test_a_low_window_reaches_the_gallery_and_help_names_the_drags(lab):
     gallery, histogram = out.locator(".dow-gallery"), out.locator(".dow-pixel-sample")
     expect(gallery).to_be_hidden()
     with more_options(out.locator(".dow-image-heatmap")) as options:
-        options.get_by_role("button", name="Gallery", pressed=False).click()
+        options.get_by_role("button", name="Prefer gallery", pressed=False).click()
     expect(histogram).to_be_hidden()
     tile = gallery.locator(".dow-tile").nth(1)
     tile.click()

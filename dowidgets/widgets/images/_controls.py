@@ -45,8 +45,8 @@ class Toolbar(t.HasTraits):
         tip = "Two hues, either side of 0"
         chrome.add_toggle(view, "diverging", "Diverging scale", tip=tip, rare=True)
         chrome.add_toggle(view, "median", "Median", tip="Show the median image as well", rare=True)
-        tip = "Thumbnails of the flagged, or of the selection"
-        chrome.add_toggle(view, "gallery", "Gallery", tip=tip, rare=True)
+        tip = "In a low panel, thumbnails in place of the histogram"
+        chrome.add_toggle(view, "prefer_gallery", "Prefer gallery", tip=tip, rare=True)
         chrome.add_slider(view, "opacity", "Opacity", (0, 1, 0.05), rare=True)
 
 

@@ -60,7 +60,8 @@ class ImageHeatmap(HeatmapViewer):
     zoom = t.Float(1.0, min=1).tag(option=True)
     center = t.Any(None).tag(option=True)
     follow_peak = t.Bool(True).tag(option=True)
-    gallery = t.Bool(None, allow_none=True).tag(option=True)
+    gallery = t.Bool(True).tag(option=True)
+    prefer_gallery = t.Bool(False).tag(option=True)
     timeline = t.Bool().tag(option=True)
     fps = t.Float(None, allow_none=True, min=0.01).tag(option=True)
     playing = t.Bool(False)
@@ -134,7 +135,7 @@ class ImageHeatmap(HeatmapViewer):
 
     def _parts(self) -> list[ipywidgets.Widget]:
         parts = [self._stage, self.timeline and self._timeline, self._sample]
-        return [part for part in (*parts, self.gallery is not False and self._gallery) if part]
+        return [part for part in (*parts, self.gallery and self._gallery) if part]
 
     def _add_controls(self) -> None:
         chrome, analysis = self._chrome, self.analysis
@@ -221,8 +222,9 @@ class ImageHeatmap(HeatmapViewer):
         self.set_trait("children", (self._chrome, *self._parts()))
         if self.timeline or "playing" in changed:
             self._timeline.draw(changed, scene.function)
-        (self.add_class if self.gallery else self.remove_class)("dow-keeps-gallery")
-        if self.gallery is not False:
+        keeps = self.gallery and self.prefer_gallery
+        (self.add_class if keeps else self.remove_class)("dow-keeps-gallery")
+        if self.gallery:
             shading, ratio = (shared, self.levels, self.diverging), self._stage.pixel_ratio
             self._gallery.draw(scene, shading, self._ruling, changed, ratio, self.playing)
         self._show_controls(scene)
@@ -253,9 +255,8 @@ class ImageHeatmap(HeatmapViewer):
         for name in ("mode", "median"):
             chrome.change(name, disabled=bool(self.mosaic))
         chrome.change("mosaic", value=bool(self.mosaic))
-        chrome.change(
-            "gallery", value=self._gallery.has_room if self.gallery is None else self.gallery
-        )
+        needless = self._gallery.has_room and not self.prefer_gallery
+        chrome.change("prefer_gallery", disabled=needless or not self.gallery)
         chrome.change(
             "diverging", value=scene.shading.signed, disabled=len(scene.shading.channels) > 1
         )
