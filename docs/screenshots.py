@@ -31,6 +31,15 @@ from tests import hidden_faults
 view = dw.explore(hidden_faults.spectra(), state=dw.ViewState(focus=hidden_faults.PEAK))
 view.curves.subtract_median = view.heatmap.unexplained = True
 view""",
+    "specimen": """
+y, x = np.indices((48, 64)).reshape(2, -1)
+nm = np.linspace(900, 1700, 120)
+def band(at, width):
+    return np.exp(-(((nm - at) / width) ** 2))
+spectra = np.outer(1 + 0.15 * np.sin(x / 9) * np.cos(y / 7), band(1200, 90) + band(1450, 60))
+spectra += np.outer(np.exp(-((x - 44) ** 2 + (y - 15) ** 2) / 14), 0.6 * band(1600, 20))
+spectra += np.random.default_rng(0).normal(0, 0.02, spectra.shape)
+dw.explore(dw.Dataset(spectra, axis=nm, axis_name="nm", metadata={"X": x, "Y": y}))""",
     "fences": """
 income = dw.datasets.engel().values[:, 0]
 dw.CutoffExplorer(dw.Dataset(income, value_name="income (francs)"))""",
