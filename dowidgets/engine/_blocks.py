@@ -38,10 +38,14 @@ _PROJECTED_VALUES_PER_STEP, _PROJECTED_VALUES_WORTH_A_STEP = 1 << 25, 1 << 23
 _STEPS_FOR_BALANCE = 16
 
 
-def _points_to_read(n: int, source: Source) -> int:
+def usual_values(source: Source) -> int:
+    """The size of a step, unless very many functions call for a larger one."""
     # Bytes are so quick that the calls from Python would count.
-    values = _VALUES_PER_STEP * (3 if source.is_bytes else 1)
-    columns = max(values // n, min(_COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS // n))
+    return _VALUES_PER_STEP * (3 if source.is_bytes else 1)
+
+
+def _points_to_read(n: int, source: Source) -> int:
+    columns = max(usual_values(source) // n, min(_COLUMNS_WANTED, _MOST_VALUES_FOR_COLUMNS // n))
     return max(FEWEST_POINTS, max(columns, _FEWEST_COLUMNS) // source.channels)
 
 

@@ -15,7 +15,7 @@ from .._workers import in_order, thread_count, watched
 from ..compute._options import Options
 from ..data._boxes import Box, extent, tile_shape
 from ..data._lazy_arrays import chunk_shape, is_stored
-from ._blocks import FEWEST_POINTS, step_points
+from ._blocks import FEWEST_POINTS, step_points, usual_values
 from ._channels import Source
 
 _LARGEST_BLOCK_BYTES = 64 << 20
@@ -39,7 +39,7 @@ class Task(Protocol):
 
 @dataclass(frozen=True)
 class Resources:
-    """What a computation may use. None of it changes the results."""
+    """What a computation may use. None of it changes the results by more than rounding."""
 
     budget: int
     n_jobs: int | None = None
@@ -59,7 +59,9 @@ class Resources:
     ) -> tuple[int, ...]:
         """Data in memory goes a step at a time. Stored data is read in larger, aligned blocks."""
         if not (streamed or self.on_cluster or is_stored(source.values)):
-            affordable = self.budget // 8 // (_STEP_BYTES_PER_VALUE * len(source) * source.channels)
+            # The budget only limits an enlarged step, since other steps round sums differently.
+            values = max(self.budget // 8 // _STEP_BYTES_PER_VALUE, usual_values(source))
+            affordable = values // (len(source) * source.channels)
             points = min(step_points(source, options), max(FEWEST_POINTS, affordable))
             return tile_shape(extent(box), points)
         per_point = max(source.bytes_per_gridpoint, 4 * len(source))

@@ -102,7 +102,8 @@ def test_curves_and_heatmap_share_their_x_range(lab):
     lab.settle()
     assert curves.ticks("x") == heatmap.ticks("x")
     assert abs(curves.across(1044) - heatmap.across(1044)) < 0.5
-    assert "s3" in heatmap.ticks("y") or "s4" in heatmap.ticks("y")
+    rows = [int(tick.removeprefix("s")) for tick in heatmap.ticks("y")]
+    assert len(rows) >= 2 and max(rows) <= 12  # the upper fifth of 60
 
     brush(lab, curves, 1039, 1049)
     curves.button("Zoom").click()
