@@ -21,7 +21,7 @@ _DRAG_SECONDS = 3
 
 # Notes when the button was last released, and the end of each frame that changed the picture.
 _WATCH = """(root) => {
-    const log = (window.viewLog = { released: 0, frames: [], curve: [] });
+    const log = (window.viewLog = { released: 0, frames: [] });
     window.addEventListener("pointerup", (event) => (log.released = event.timeStamp), true);
     const watch = (node, times) => {
         let due = false;
@@ -36,20 +36,22 @@ _WATCH = """(root) => {
         }).observe(node, { subtree: true, childList: true, attributes: true, characterData: true });
     };
     watch(root, log.frames);
-    watch(root.querySelector(".dow-cutoff-curve"), log.curve);
 }"""
 # A hand moves the thumb in every frame. Playwright's mouse waits for each move to be drawn, and
-# would so set the very rate that is being measured.
+# would so set the very rate that is being measured. Frames with a new cutoff curve are counted.
 _DRAG = """async (slider, seconds) => {
+    const curve = slider.closest(".dow-explorer").querySelector(".dow-cutoff-curve path");
     const start = performance.now();
+    let [shown, updates] = [curve.getAttribute("d"), 0];
     for (let now = start; now < start + 1000 * seconds; now = performance.now()) {
         const there = Math.abs((((now - start) / 700) % 2) - 1);
         slider.value = slider.max * (0.2 + 0.6 * there);
         slider.dispatchEvent(new Event("input"));
         viewLog.released = now;
         await new Promise(requestAnimationFrame);
+        updates += shown !== (shown = curve.getAttribute("d"));
     }
-    return start;
+    return (1000 * updates) / (performance.now() - start);
 }"""
 _COUNT_BYTES = """(kernel) => {
     window.bytesReceived = 0;
@@ -91,6 +93,8 @@ def _many_curves(lab: Lab) -> Iterator[Row]:
     work = "100,000 curves × 200 points"
     yield Row(f"{work}: sent on opening", f"{megabytes:.2f} MB", "5 MB", megabytes < 5)
     yield Row(f"{work}: from the analysis to the explorer on screen", f"{seconds:.1f} s")
+    lab.run("explorer.suspects")  # or the checks would share the cores with what is timed
+    lab.settle()
     output.evaluate(_WATCH)
     yield Row(f"{work}: click until repainted", f"{_click_latency(lab, output, clicks=5):.0f} ms")
     rate = _slider(lab, output)[0]
@@ -114,11 +118,8 @@ def _click_latency(lab: Lab, output: Locator, *, clicks: int) -> float:
 
 def _slider(lab: Lab, output: Locator) -> tuple[float, float]:
     """Repaints of the cutoff curve a second, and the milliseconds that they outlast the drag."""
-    start = output.get_by_label("Quantile of the cutoff").first.evaluate(_DRAG, _DRAG_SECONDS)
-    lag = max(0.0, _after_release(lab))
-    log = lab.page.evaluate("viewLog")
-    repaints = sum(start < moment <= log["released"] for moment in log["curve"])
-    return 1000 * repaints / (log["released"] - start), lag
+    rate = output.get_by_label("Quantile of the cutoff").first.evaluate(_DRAG, _DRAG_SECONDS)
+    return rate, max(0.0, _after_release(lab))
 
 
 def _after_release(lab: Lab) -> float:
