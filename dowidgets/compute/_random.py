@@ -22,14 +22,23 @@ def start_streams(seed: int, gridpoints: np.ndarray) -> np.ndarray:
     return _scramble(_scramble(np.array([seed], np.uint64)) + np.array(gridpoints, np.uint64))
 
 
-def next_shares(stream: np.ndarray, count: int) -> np.ndarray:
-    """What `draw_below` would multiply its limits by, in so many calls on a stream of one entry."""
-    states = stream + np.arange(1, count + 1, dtype=np.uint64) * _STEP
-    stream[:] = states[-1]
+def first_shares(state: np.ndarray, count: int) -> np.ndarray:
+    """What `draw_below` would multiply its limits by, in so many calls from this state on."""
+    states = state + np.arange(1, count + 1, dtype=np.uint64) * _STEP
     return (_scramble(states) >> np.uint64(12)) * 2.0**-52
 
 
 @part
-def draw_below(streams: np.ndarray, at: int, limit: int) -> Any:
-    streams[at] += _STEP
-    return np.int64(np.int64(_scramble_one(streams[at]) >> np.uint64(12)) * 2.0**-52 * limit)
+def draw_below(state: Any, limit: int) -> tuple[Any, Any]:
+    """The next state, and a whole number."""
+    state += _STEP
+    return state, np.int64(np.int64(_scramble_one(state) >> np.uint64(12)) * 2.0**-52 * limit)
+
+
+@part
+def shuffle_into(order: np.ndarray, place: int, n: int, state: Any) -> Any:
+    """Swap a random one of the entries from `place` to n into `place`. Returns the next state."""
+    state, offset = draw_below(state, n - place)
+    other = np.uint64(place + offset)
+    order[place], order[other] = order[other], order[place]
+    return state

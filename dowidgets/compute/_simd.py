@@ -7,12 +7,14 @@ import contextlib
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LINE_BYTES = 64
@@ -27,6 +29,8 @@ def _has_avx512() -> bool:
 
 # Vectors wider than the registers would spill from them. The width changes only rounding.
 VECTOR_BYTES = 64 if _has_avx512() else 32
+# A tile has as many lanes, of any type, as a vector has bytes. Four vectors of floats hide latency.
+TILE = VECTOR_BYTES
 
 
 class Lanes(types.Type):
@@ -70,10 +74,10 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: 
     return builder.bitcast(pointer, context.get_value_type(lanes).as_pointer())
 
 
-def _loader(size: int) -> Any:
+def _loader(shape: Callable[[Any], Lanes]) -> Any:
     @intrinsic
     def load(_: Any, array: Any, row: Any, column: Any) -> Any:
-        lanes = lanes_of(array, size)
+        lanes = shape(array)
 
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return builder.load(_address(context, builder, signature, arguments, lanes), align=1)
@@ -83,11 +87,10 @@ def _loader(size: int) -> Any:
     return load
 
 
-# load(array, row, column) reads a vector from there on. The wide one hides latency.
-WIDE = 4
-load = _loader(VECTOR_BYTES)
-load_wide = _loader(WIDE * VECTOR_BYTES)
-load_line = _loader(LINE_BYTES)
+# load(array, row, column) reads a vector from there on.
+load = _loader(lanes_of)
+load_line = _loader(lambda array: lanes_of(array, LINE_BYTES))
+load_tile = _loader(lambda array: Lanes(array.dtype, TILE))
 
 
 @intrinsic
@@ -106,20 +109,67 @@ def _lane_of(_: Any, lanes: Any, index: Any) -> Any:
     return lanes.dtype(lanes, types.intp), emit
 
 
+@intrinsic
+def _converted(_: Any, lanes: Any, kind: Any) -> Any:
+    """To floats of another width."""
+    result = Lanes(kind.instance_type, lanes.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convert = builder.fpext if result.dtype.bitwidth > lanes.dtype.bitwidth else builder.fptrunc
+        return convert(arguments[0], context.get_value_type(result))
+
+    return result(lanes, kind), emit
+
+
+@intrinsic
+def _viewed(_: Any, lanes: Any, kind: Any) -> Any:
+    """The same bits, as another type of the same width."""
+    result = Lanes(kind.instance_type, lanes.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(result))
+
+    return result(lanes, kind), emit
+
+
+@intrinsic
+def _root(_: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        name, vector = f"llvm.sqrt.v{lanes.count}f{lanes.dtype.bitwidth}", arguments[0].type
+        sqrt = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(vector, [vector]), name
+        )
+        return builder.call(sqrt, arguments)
+
+    return lanes(lanes), emit
+
+
+@intrinsic
+def _where(_: Any, holds: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(*arguments)
+
+    return then(holds, then, then), emit
+
+
+@intrinsic
+def _bits(_: Any, holds: Any) -> Any:
+    """A bit for each lane of a comparison, the lowest for the first."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(holds.count)), ir.IntType(64))
+
+    return types.uint64(holds), emit
+
+
 store: Any = _store
 lane_of: Any = _lane_of
-
-
-def emit_min(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
-
-
-def emit_max(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-
-def _emit_positive_or(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, ir.Constant(a.type, None)), a, b)
+converted: Any = _converted
+viewed: Any = _viewed
+root: Any = _root
+where: Any = _where
+bits: Any = _bits
+lowest_bit: Any = trailing_zeros
 
 
 def splat(builder: Any, scalar: Any, count: int) -> Any:
@@ -129,23 +179,30 @@ def splat(builder: Any, scalar: Any, count: int) -> Any:
     return builder.shuffle_vector(first, empty, everywhere)
 
 
-def _as_vector(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) -> Any:
-    if isinstance(given, Lanes):
-        return value
-    return splat(builder, context.cast(builder, value, given, lanes.dtype), lanes.count)
+def as_vector(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) -> Any:
+    if not isinstance(given, Lanes):
+        return splat(builder, context.cast(builder, value, given, lanes.dtype), lanes.count)
+    if given.dtype == types.boolean:  # a comparison counts as 0 or 1
+        return builder.zext(value, context.get_value_type(lanes))
+    return value
 
 
-def _define(function: Any, emit: Callable[[Any, Any, Any], Any]) -> Any:
+def _define(function: Any, emit: Callable[[Any, Any, Any], Any], compares: bool = False) -> Any:
     """Teach numba `function(lanes, lanes or number)`."""
 
     @type_callable(function)
     def result_type(_: Any) -> Any:
-        return lambda a, b: a if isinstance(a, Lanes) else None
+        def typer(a: Any, b: Any) -> Any:
+            if not isinstance(a, Lanes):
+                return None
+            return Lanes(types.boolean, a.count) if compares else a
+
+        return typer
 
     @lower_builtin(function, Lanes, Lanes)
     @lower_builtin(function, Lanes, types.Number)
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        b = _as_vector(context, builder, arguments[1], signature.args[1], signature.args[0])
+        b = as_vector(context, builder, arguments[1], signature.args[1], signature.args[0])
         return emit(builder, arguments[0], b)
 
     return function
@@ -158,10 +215,38 @@ def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
     return _define(only_in_kernels, emit)
 
 
-_define(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
-_define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
-_define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+def _emit_arithmetic(name: str, builder: Any, a: Any, b: Any) -> Any:
+    if isinstance(a.type.element, ir.IntType):
+        return getattr(builder, name)(a, b)
+    return getattr(builder, "f" + name)(a, b, flags=["contract"])
+
+
+def _emit_comparison(sign: str, builder: Any, a: Any, b: Any) -> Any:
+    """Integers are taken as signed, and nothing holds of NaN."""
+    is_whole = isinstance(a.type.element, ir.IntType)
+    return (builder.icmp_signed if is_whole else builder.fcmp_ordered)(sign, a, b)
+
+
+def emit_min(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(_emit_comparison("<", builder, a, b), a, b)
+
+
+def emit_max(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(_emit_comparison(">", builder, a, b), a, b)
+
+
+def _emit_positive_or(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, ir.Constant(a.type, None)), a, b)
+
+
+for _name in ("add", "sub", "mul"):
+    _define(getattr(operator, _name), partial(_emit_arithmetic, _name))
+_define(operator.isub, partial(_emit_arithmetic, "sub"))
+for _name, _sign in {"lt": "<", "le": "<=", "gt": ">"}.items():
+    _define(getattr(operator, _name), partial(_emit_comparison, _sign), compares=True)
 _define(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+_define(operator.or_, lambda builder, a, b: builder.or_(a, b))
+_define(operator.and_, lambda builder, a, b: builder.and_(a, b))
 # Where the first argument is NaN, these three give the second.
 smaller = _lanewise(emit_min)
 larger = _lanewise(emit_max)

@@ -72,6 +72,16 @@ def test_an_analysis(case, method):
     assert_array_equal(ours[PEAK_AT, clear], theirs[PEAK_AT, clear])
 
 
+@pytest.mark.parametrize("measure", ["do", "sdo"])
+def test_as_many_functions_as_the_kernels_would_count(measure):
+    x = skewed(1, 200, 5, 2)
+    expected = dw.analyze(x, channel_axis=-1, measure=measure)
+    with first_look():
+        found = dw.analyze(x, channel_axis=-1, measure=measure)
+    assert_allclose(found.local(slice(None)), expected.local(slice(None)), rtol=1e-3, atol=1e-5)
+    assert_array_equal(found._findings.guards, expected._findings.guards)
+
+
 def test_work_that_is_large_or_has_many_channels_waits_for_the_kernels():
     with first_look():
         dw.analyze(skewed(0, 30, 4, 4), channel_axis=-1)

@@ -10,7 +10,7 @@ import numpy as np
 from .._constants import DRAWS_PER_DIRECTION, SINGULAR
 from .._jit import lean_kernel, part, summing_part
 from .._options import Options
-from .._random import draw_below, start_streams
+from .._random import shuffle_into, start_streams
 from ..stand_ins import _projection as plain
 from ..stand_ins._switch import or_meanwhile
 
@@ -69,7 +69,7 @@ def draw(
 
     wanted = np.array([options.direction_count(rank) for rank in range(channels + 1)], np.int64)
     streams, counts = start_streams(options.seed % 2**63, gridpoints), np.empty(size, np.int64)
-    room = np.empty(n, np.int64), np.empty((channels, channels))
+    room = np.empty(n, np.uint64), np.empty((channels, channels)) if channels > 3 else None
     _draw_each(z, observed, kept, ranks, wanted, streams, *room, directions, counts)
     return Drawn(origins, z, noise, observed, directions, counts, ranks)
 
@@ -122,16 +122,6 @@ def _independent_channels(
 def _normal(edges: np.ndarray, rank: int) -> bool:
     """Put a normal to the first rank - 1 rows in the next row; false if they are dependent."""
     last = rank - 1
-    if rank == 2:
-        edges[1, 0], edges[1, 1] = -edges[0, 1], edges[0, 0]
-        return edges[0, 0] != 0 or edges[0, 1] != 0
-    if rank == 3:
-        a, b, c = edges[0, 0], edges[0, 1], edges[0, 2]
-        d, e, f = edges[1, 0], edges[1, 1], edges[1, 2]
-        u, v, w = b * f - c * e, c * d - a * f, a * e - b * d
-        edges[2, 0], edges[2, 1], edges[2, 2] = u, v, w
-        lengths = (a * a + b * b + c * c) * (d * d + e * e + f * f)
-        return u * u + v * v + w * w > SINGULAR**2 * lengths
     for row in range(rank):
         if row == last:  # start from the axis that the edges cover least
             axis, least = 0, np.inf
@@ -159,33 +149,68 @@ def _normal(edges: np.ndarray, rank: int) -> bool:
 def _next_subset(order: np.ndarray, size: int, n: int) -> None:
     """Step the first `size` entries to the next combination of range(n)."""
     moving = size - 1
-    while moving > 0 and order[moving] == n - size + moving:
+    while moving > 0 and np.int64(order[moving]) == n - size + moving:
         moving -= 1
-    order[moving] += 1
+    order[moving] += np.uint64(1)
     for k in range(moving + 1, size):
-        order[k] = order[k - 1] + 1
+        order[k] = order[k - 1] + np.uint64(1)
 
 
 @part
-def _draw_lines(
+def _draw_in_few(
+    z: np.ndarray, kept: np.ndarray, plan: tuple, order: np.ndarray, out: np.ndarray
+) -> int:
+    """Unit normals of lines or planes. It is `_draw_in_many` without its short loops."""
+    n, rank, wanted, attempts, take_all, state = plan
+    x, y, w = z[kept[0]], z[kept[1]], z[kept[rank - 1]]
+    first, second, third = out[:, kept[0]], out[:, kept[1]], out[:, kept[rank - 1]]
+    found = np.uint64(0)
+    for attempt in range(attempts):
+        if not take_all:
+            state = shuffle_into(order, 1, n, shuffle_into(order, 0, n, state))
+            state = shuffle_into(order, 2, n, state) if rank == 3 else state
+        elif attempt > 0:
+            _next_subset(order, rank, n)
+        i, j, k = order[0], order[1], order[rank - 1]
+        a, b = x[j] - x[i], y[j] - y[i]
+        t, u, v, is_regular = -b, a, 0.0, a != 0 or b != 0
+        if rank == 3:
+            c, d, e, f = w[j] - w[i], x[k] - x[i], y[k] - y[i], w[k] - w[i]
+            t, u, v = b * f - c * e, c * d - a * f, a * e - b * d
+            lengths = (a * a + b * b + c * c) * (d * d + e * e + f * f)
+            is_regular = t * t + u * u + v * v > SINGULAR**2 * lengths
+        if is_regular:
+            factor = 1 / np.sqrt(t * t + u * u + v * v)
+            third[found], second[found], first[found] = v * factor, u * factor, t * factor
+            found += np.uint64(1)
+            if found == np.uint64(wanted):
+                break
+    return np.int64(found)  # type: ignore[return-value]
+
+
+@part
+def _draw_in_many(
     z: np.ndarray,
-    n: int,
-    wanted: int,
-    streams: np.ndarray,
-    at: int,
+    kept: np.ndarray,
+    plan: tuple,
     order: np.ndarray,
+    edges: np.ndarray,
     out: np.ndarray,
 ) -> int:
-    """The draws of `_draw_each` in a plane, without its short loops."""
-    found = 0
-    for _ in range(DRAWS_PER_DIRECTION * wanted):
-        other = draw_below(streams, at, n)
-        order[0], order[other] = order[other], order[0]
-        other = 1 + draw_below(streams, at, n - 1)
-        order[1], order[other] = order[other], order[1]
-        across, up = z[0, order[1]] - z[0, order[0]], z[1, order[1]] - z[1, order[0]]
-        if across != 0 or up != 0:
-            out[found, 0], out[found, 1] = -up, across
+    """Unit normals of hyperplanes through subsets of the points. Returns how many it found."""
+    (n, rank, wanted, attempts, take_all, state), found = plan, 0
+    for attempt in range(attempts):
+        if not take_all:
+            for k in range(rank):
+                state = shuffle_into(order, k, n, state)
+        elif attempt > 0:
+            _next_subset(order, rank, n)
+        for k in range(rank):
+            for edge in range(rank - 1):
+                edges[edge, k] = z[kept[k], order[edge + 1]] - z[kept[k], order[0]]
+        if _normal(edges, rank):
+            for k in range(rank):
+                out[found, kept[k]] = edges[rank - 1, k]
             found += 1
             if found == wanted:
                 break
@@ -202,7 +227,7 @@ def _draw_each(
     wanted_by_rank: np.ndarray,
     streams: np.ndarray,
     order: np.ndarray,
-    edges: np.ndarray,
+    edges: np.ndarray | None,
     directions: np.ndarray,
     counts: np.ndarray,
 ) -> None:
@@ -216,38 +241,19 @@ def _draw_each(
         attempts = np.int64(subsets + 0.5) if take_all else DRAWS_PER_DIRECTION * wanted
         for i in range(n):
             order[i] = i
-        found = 0
-        if channels == rank == 2 and not take_all:  # as for curves with their derivative
-            found, attempts = _draw_lines(z[at], n, wanted, streams, at, order, out), 0
-        for attempt in range(attempts if rank > 1 else 0):
-            if not take_all:
-                for k in range(rank):
-                    other = k + draw_below(streams, at, n - k)
-                    order[k], order[other] = order[other], order[k]
-            elif attempt > 0:
-                _next_subset(order, rank, n)
-            for k in range(rank):
-                channel = kept[at, k]
-                for edge in range(rank - 1):
-                    edges[edge, k] = z[at, channel, order[edge + 1]] - z[at, channel, order[0]]
-            if _normal(edges, rank):
-                for k in range(rank):
-                    out[flat + found, kept[at, k]] = edges[rank - 1, k]
-                found += 1
-                if found == wanted:
-                    break
+        plan, found = (n, rank, wanted, attempts, take_all, streams[at]), 0
+        if 1 < rank <= 3:
+            found = _draw_in_few(z[at], kept[at], plan, order, out[flat:])
+        if edges is not None and rank > 3:  # without edges this is not even compiled
+            found = _draw_in_many(z[at], kept[at], plan, order, edges, out[flat:])
         # Where nearly all subsets are singular, those that are not can all miss the bulk's spread.
         if found == 0 or (found < wanted and not take_all):
             for k in range(rank):
                 out[flat + found, kept[at, k]] = 1.0
                 found += 1
 
-        for row in range(flat + found):
-            if channels == 2:
-                factor = 1 / np.sqrt(out[row, 0] * out[row, 0] + out[row, 1] * out[row, 1])
-                out[row, 0], out[row, 1] = out[row, 0] * factor, out[row, 1] * factor
-            else:
-                factor = 1 / np.sqrt(_dot(out, row, row, channels))
-                for k in range(channels):
-                    out[row, k] *= factor
+        for row in range(flat):
+            factor = 1 / np.sqrt(_dot(out, row, row, channels))
+            for k in range(channels):
+                out[row, k] *= factor
         counts[at] = flat + found

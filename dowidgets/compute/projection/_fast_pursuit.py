@@ -1,20 +1,23 @@
 """Projection pursuit in float32, on many gridpoints at once."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..._workers import checkpoint
 from .._constants import LARGEST_DO
 from .._options import Options
-from .._simd import aligned, rounded_up
-from ..scales._guards import FLOORED, RATIO_LIMITED, SUBSPACE
-from ..scales._half_scales import ABOVE, BELOW, MAD, MEDIAN, SCALE_ROWS, finish_scales
+from .._simd import TILE, aligned, rounded_up
+from ..scales._guards import SUBSPACE
+from ..scales._half_scales import SCALE_ROWS
 from ..scales._selection import selection_room
 from ..scales._sorting_network import LONGEST_NETWORK, sorting_rows
+from ._counting import FEWEST_FOR_COUNTING, count_along, counting_room
 from ._directions import Drawn, draw, most_directions
 from ._kernels import (
     LANES,
-    TILE,
     drop_repeats,
+    finish_along,
     largest_over_directions,
     select_along,
     sort_along,
@@ -30,7 +33,7 @@ _SMALL_DO = 0.25
 _FAR = 16.0
 # Directions are the same if no point's place along them differs by this much.
 _SAME = 1e-8
-_DIRECTIONS_AT_ONCE = 1 << 16
+_DIRECTIONS_AT_ONCE = 1 << 15
 _PROJECTED_PER_CALL = 1 << 26
 
 
@@ -79,31 +82,20 @@ class _Fit:
         lengths = np.sqrt(1 + np.einsum("jki,jki->ji", drawn.z, drawn.z))
         longest = lengths.max(axis=1)
         self._counts = np.where(longest < LARGEST_DO, drawn.counts, 0)
-        width = rounded_up(int(drawn.counts.max()), LANES)
+        width = rounded_up(int(drawn.counts.max()), TILE)
         # A row per channel of the directions, then their medians and two inverse scales.
         self._fit = fit = aligned((size, channels + 3, width), np.float32)
-        slots = np.empty(4 << width.bit_length(), np.int32)
+        slots = np.empty(8 << width.bit_length(), np.uint32)
         drop_repeats(drawn.directions, self._counts, _SAME / longest, slots, fit)
 
         z = _rounded(drawn.z)
-        table = self._measure(drawn, z, lengths > _FAR)
-        clipped = finish_scales(table, options.ratio_limit)
-        above, below = (MAD, MAD) if options.measure == "sdo" else (ABOVE, BELOW)
-        shares = fit[:, :channels] * floors[..., None].astype(np.float32)
-        floor = np.sqrt(np.einsum("jki,jki->ji", shares, shares))
-        above, below = table[above], table[below]
-        narrower, places = np.minimum(above, below), np.arange(width)
-        used = places < self._counts[:, None]
-        spread = used & (places >= channels - drawn.ranks[:, None])
-        self.guards = (
-            SUBSPACE * (drawn.ranks < channels)
-            | RATIO_LIMITED * (clipped & spread).any(axis=1)
-            | FLOORED * ((narrower < floor) & spread).any(axis=1)
+        table = self._measure(drawn, z, lengths > _FAR, options)
+        self.guards = (SUBSPACE * (drawn.ranks < channels)).astype(np.uint8)
+        narrowest = np.full(size, np.inf, np.float32)
+        rules = floors, float(options.ratio_limit), options.measure == "sdo"
+        finish_along(
+            table, self._counts, channels - drawn.ranks, rules, fit, (self.guards, narrowest)
         )
-        fit[:, channels] = table[MEDIAN]
-        np.divide(1, np.maximum(above, floor), out=fit[:, channels + 1])
-        np.divide(-1, np.maximum(below, floor), out=fit[:, channels + 2])
-        narrowest = np.where(used, np.maximum(narrower, floor), np.inf).min(axis=1)
 
         self.own = self._largest(z)[:, :n]
         yardsticks = np.clip(self.own, _SMALL_DO, np.where(lengths > _FAR, np.inf, 1))
@@ -115,33 +107,46 @@ class _Fit:
         """The DO of other points (gridpoints, channels, m)."""
         return self._largest(_rounded(np.clip(z, -LARGEST_DO, LARGEST_DO)))[:, : z.shape[2]]
 
-    def _measure(self, drawn: Drawn, z: np.ndarray, is_far: np.ndarray) -> np.ndarray:
-        """The table of statistics (rows, gridpoints, directions)."""
+    def _measure(
+        self, drawn: Drawn, z: np.ndarray, is_far: np.ndarray, options: Options
+    ) -> np.ndarray:
+        """The table of statistics (rows, gridpoints × directions)."""
         (size, n), width = is_far.shape, self._fit.shape[2]
         table = aligned((SCALE_ROWS, size * width), np.float32)
         owners, far = np.divmod(np.flatnonzero(is_far), n)
         far_ones = (far, np.searchsorted(owners, np.arange(size + 1)), drawn.z, drawn.directions)
-        sample = (z, drawn.observed, far_ones, self._fit, self._counts)
+        pending, left = np.empty((size, width), np.uint32), np.zeros(size, np.int64)
+        sample = (z, drawn.observed, far_ones, self._fit, self._counts, pending, left)
+        channels, step = z.shape[1], _PROJECTED_PER_CALL // (size * n) + 1
+        if options.measure == "do" and n >= FEWEST_FOR_COUNTING:
+            room = counting_room(n, channels)
+            for start, stop in _runs(width, rounded_up(step, TILE)):
+                count_along(sample, start, stop, float(options.ratio_limit), room, table)
+        else:
+            pending[:], left[:] = np.arange(width), self._counts
         if n <= LONGEST_NETWORK:
-            sort_along(*sample, sorting_rows(n, np.float32), table)
+            vectors = (aligned((rows, LANES), np.float32) for rows in (channels, SCALE_ROWS))
+            sort_along(sample, sorting_rows(n, np.float32), *vectors, table)
         else:
             room = aligned((n,), np.float32), selection_room(n, np.float32)
-            step = max(1, _PROJECTED_PER_CALL // (size * n))
-            for start in range(0, width, step):
-                checkpoint()
-                select_along(*sample, start, start + step, *room, table)
-        return table.reshape(SCALE_ROWS, size, width)
+            for start, stop in _runs(int(left.max()), step):
+                select_along(sample, start, stop, *room, table)
+        return table
 
     def _largest(self, z: np.ndarray) -> np.ndarray:
         size, _, padded = z.shape
         out = aligned((size, padded), np.float32)
         step = rounded_up(4 * _PROJECTED_PER_CALL // (size * self._fit.shape[2]) + 1, TILE)
-        for start in range(0, padded, step):
-            checkpoint()
-            largest_over_directions(
-                z, start, min(start + step, padded), self._fit, self._counts, out
-            )
+        for start, stop in _runs(padded, step):
+            largest_over_directions(z, start, stop, self._fit, self._counts, out)
         return out
+
+
+def _runs(length: int, step: int) -> Iterator[tuple[int, int]]:
+    """Parts of a kernel's work, between which it can be interrupted."""
+    for start in range(0, length, step):
+        checkpoint()
+        yield start, min(start + step, length)
 
 
 def _rounded(z: np.ndarray) -> np.ndarray:

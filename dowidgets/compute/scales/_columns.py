@@ -5,14 +5,14 @@ import numpy as np
 from ..._workers import checkpoint
 from .._jit import lean_kernel, part
 from .._simd import (
-    WIDE,
+    TILE,
     aligned,
     filled_like,
     lane_count,
     lane_of,
     larger,
     load,
-    load_wide,
+    load_tile,
     positive_or,
     smaller,
     store,
@@ -42,9 +42,8 @@ from ._sorting_network import LONGEST_NETWORK, sort_lanes, sorting_rows
 # Fewer 8-bit values than this are sorted sooner than a histogram is read.
 FEWEST_FOR_HISTOGRAM = 96
 _ROWS_FOR_GAP = 64
-_TRANSPOSED_TOGETHER = 8
+_TRANSPOSED_TOGETHER, _TRANSPOSED_VALUES = 8, 1 << 22
 _VALUES_PER_CALL = 1 << 24
-_WIDE_LANES = WIDE * lane_count(float)
 
 
 def column_statistics(
@@ -53,7 +52,7 @@ def column_statistics(
     ratio_limit: float = np.inf,
     noise: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The table of statistics, before any floor, of contiguous float64 or uint8 columns.
+    """The table of statistics, before any floor, of contiguous columns: see `reads_as_it_is`.
 
     NaN is missing. ABOVE and BELOW are the denominators of the measure. Unless `has_exact_gaps`,
     GAP is only an upper bound on the smallest gap between distinct values. Values within a
@@ -61,8 +60,9 @@ def column_statistics(
     """
     n, count = columns.shape
     table = np.full((STATISTICS, count), np.nan)
-    if columns.dtype == np.uint8 and (n < FEWEST_FOR_HISTOGRAM or measure == "ao"):
-        columns = columns.astype(float)
+    fewest = FEWEST_FOR_HISTOGRAM if columns.dtype == np.uint8 else LONGEST_NETWORK + 1
+    if n < fewest or measure == "ao":
+        columns = columns.astype(float, copy=False)
     if columns.dtype == np.uint8:
         by_histogram(columns, table)
     elif n <= LONGEST_NETWORK:
@@ -86,6 +86,11 @@ def column_statistics(
     return table
 
 
+def reads_as_it_is(dtype: np.dtype, n: int) -> bool:
+    """Whether n rows of this type are better not made float64, which any other type must be."""
+    return dtype == np.uint8 or (dtype == np.float32 and n > LONGEST_NETWORK)
+
+
 def has_exact_gaps(columns: np.ndarray) -> bool:
     return len(columns) <= LONGEST_NETWORK or columns.dtype == np.uint8
 
@@ -95,7 +100,7 @@ def smallest_gaps(columns: np.ndarray) -> np.ndarray:
     ordered = np.array(columns.T, order="C")
     ordered.sort()
     with np.errstate(invalid="ignore", over="ignore"):
-        gaps = np.diff(ordered)
+        gaps = np.subtract(ordered[..., 1:], ordered[..., :-1], dtype=float)
     return np.where(gaps > 0, gaps, np.inf).min(axis=-1)
 
 
@@ -157,8 +162,10 @@ def _by_network(
 def _by_selection(columns: np.ndarray, table: np.ndarray) -> None:
     n, total = columns.shape
     room = selection_room(n, float)
-    together = max(1, min(_TRANSPOSED_TOGETHER, total, _VALUES_PER_CALL // n))
-    samples = columns.reshape(1, n) if total == 1 else np.empty((together, n))
+    together = max(1, min(_TRANSPOSED_TOGETHER, total, _TRANSPOSED_VALUES // n))
+    samples = (
+        columns.reshape(1, n).astype(float, copy=False) if total == 1 else np.empty((together, n))
+    )
     step = together * max(1, _VALUES_PER_CALL // (together * n))
     for start in range(0, total, step):
         checkpoint()
@@ -187,11 +194,11 @@ def _select_each(
 @part
 def _extremes(samples: np.ndarray, k: int) -> tuple[float, float]:
     """Of the values that are not missing."""
-    n, width = samples.shape[1], _WIDE_LANES
-    lowest = filled_like(load_wide(samples, k, 0), np.inf)
+    n, width = samples.shape[1], TILE
+    lowest = filled_like(load_tile(samples, k, 0), np.inf)
     highest = filled_like(lowest, -np.inf)
     for start in range(0, n, width):
-        values = load_wide(samples, k, min(start, n - width))
+        values = load_tile(samples, k, min(start, n - width))
         lowest = smaller(values, lowest)
         highest = larger(values + values * 0, highest)  # infinity becomes NaN, and is passed over
     low, high = np.inf, -np.inf

@@ -82,12 +82,13 @@ def _middle_ratios(
     rows, columns = len(above), len(below)
     left, right = np.zeros(rows, np.int64), np.full(rows, columns, np.int64)
     under, through = np.empty(rows, np.int64), np.empty(rows, np.int64)
-    pilot, state = np.empty(_PILOT), np.zeros(1, np.uint64)
+    pilot, state = np.empty(_PILOT), np.uint64(0)
     dropped, remaining = 0, rows * columns
     while True:
         row = passed = 0
         for k in range(_PILOT):  # one from each stratum of the candidates, kept in order
-            place = (k * remaining + draw_below(state, 0, remaining)) // _PILOT
+            state, offset = draw_below(state, remaining)
+            place = (k * remaining + offset) // _PILOT
             while passed + right[row] - left[row] <= place:
                 passed += right[row] - left[row]
                 row += 1

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from .._constants import HUBER_C
@@ -21,6 +20,7 @@ from .._simd import (
     lane_of,
     larger,
     load,
+    lowest_bit,
     rounded_up,
     smaller,
     splat,
@@ -170,7 +170,6 @@ def _ring_bits(_: Any, bins: Any, start: Any, centre: Any, low: Any, high: Any) 
 
 
 _in_ring: Any = _ring_bits
-_lowest_bit: Any = trailing_zeros
 
 
 @part
@@ -181,7 +180,7 @@ def _collect(
     for start in range(0, len(bins), _SCANNED):
         hits = _in_ring(bins, start, centre, low, high)
         while hits:
-            out[found] = values[np.uint64(start) + _lowest_bit(hits)]
+            out[found] = values[np.uint64(start) + lowest_bit(hits)]
             found += np.uint64(1)
             hits &= hits - np.uint64(1)
     return np.int64(found)  # type: ignore[return-value]

@@ -81,12 +81,7 @@ def _piece(network: Any, size: int = 16, *, flips: bool = False) -> Any:
                 values = [_flipped(builder, value) for value in values]
             for low, high in pairs:
                 a, b = values[low], values[high]
-                if as_integers:
-                    less = builder.icmp_signed("<", a, b)
-                    ordered = builder.select(less, a, b), builder.select(less, b, a)
-                else:
-                    ordered = emit_min(builder, a, b), emit_max(builder, a, b)
-                values[low], values[high] = ordered
+                values[low], values[high] = emit_min(builder, a, b), emit_max(builder, a, b)
             for place, value in zip(places, values, strict=True):
                 builder.store(value, place, align=1)
 
@@ -114,9 +109,11 @@ def sorting_rows(n: int, dtype: Any) -> np.ndarray:
 
 @part
 def sort_lanes(rows: np.ndarray, n: int) -> None:
-    """Sort the first n of `sorting_rows`, which hold no NaN. The rest become infinite."""
-    endless = filled_like(load(rows, 0, 0), np.inf)
-    for i in range(n, len(rows)):
+    """Sort the first n of `sorting_rows`, which hold no NaN. Later ones are overwritten."""
+    endless, padded = filled_like(load(rows, 0, 0), np.inf), 16
+    while padded < n:
+        padded *= 2
+    for i in range(n, padded):
         store(rows, i, 0, endless)
     for start in range(0, n, 16):
         _sort16(rows, start, start + 8, 1)

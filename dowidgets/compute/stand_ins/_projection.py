@@ -8,7 +8,9 @@ import numpy as np
 
 from ..._workers import checkpoint
 from .._constants import DRAWS_PER_DIRECTION, LARGEST_DO, SINGULAR
-from .._random import next_shares
+from .._random import first_shares
+from ..scales._guards import FLOORED, RATIO_LIMITED
+from ..scales._half_scales import ABOVE, BELOW, MAD, MEDIAN, finish_scales
 from ._scales import scales_of_sorted
 
 MOST_CHANNELS = 3
@@ -47,18 +49,32 @@ def _normals(points: np.ndarray, subsets: np.ndarray) -> np.ndarray:
     return normals[(normals**2).sum(axis=1) > SINGULAR**2 * (edges**2).sum(axis=2).prod(axis=1)]
 
 
+def _subsets(n: int, shares: np.ndarray) -> np.ndarray:
+    """What `shuffle_into` leaves in the first places after each row of draws, without a loop.
+
+    A swap reads two places. Each holds what the last swap there read at its other place.
+    """
+    firsts = np.broadcast_to(np.arange(shares.shape[1]), shares.shape)
+    others = firsts + (shares * (n - firsts)).astype(int)
+    places = np.stack([firsts, others], axis=-1).astype(np.min_scalar_type(n)).ravel()
+    reads = np.arange(len(places))
+    written = np.where(places == places[reads ^ 1], reads, reads ^ 1)
+    by_place = np.argsort(places, kind="stable")
+    follows = places[by_place[1:]] == places[by_place[:-1]]
+    sources = reads.copy()
+    sources[by_place[1:][follows]] = written[by_place[:-1][follows]]
+    while not np.array_equal(earlier := sources[sources], sources):
+        sources = earlier
+    return places[sources[1::2]].reshape(shares.shape)
+
+
 def _drawn_normals(points: np.ndarray, wanted: int, stream: np.ndarray) -> np.ndarray:
-    (n, rank), left = points.shape, DRAWS_PER_DIRECTION * wanted
-    order, places, found = list(range(n)), np.arange(rank), np.empty((0, rank))
-    while left and len(found) < wanted:
-        attempts = min(left, wanted - len(found) + 16)
-        left -= attempts
-        shares = next_shares(stream, attempts * rank).reshape(attempts, rank)
-        others, picked = places + (shares * (n - places)).astype(int), []
-        for k, other in zip(list(range(rank)) * attempts, others.ravel().tolist(), strict=True):
-            order[k], order[other] = order[other], order[k]
-            picked.append(order[k])
-        found = np.concatenate([found, _normals(points, np.reshape(picked, (-1, rank)))])
+    (n, rank), most = points.shape, DRAWS_PER_DIRECTION * wanted
+    for attempts in (wanted + wanted // 8 + 16, 3 * wanted, most):
+        shares = first_shares(stream, min(attempts, most) * rank).reshape(-1, rank)
+        found = _normals(points, _subsets(n, shares))
+        if len(found) >= wanted:
+            break
     return found[:wanted]
 
 
@@ -97,16 +113,14 @@ def keep_repeats(
     fits[:, : directions.shape[2], : counts.max()] = directions[:, : counts.max()].swapaxes(1, 2)
 
 
-def sort_along(
-    points: np.ndarray,
-    observed: np.ndarray,
-    far_ones: tuple,
-    fits: np.ndarray,
-    counts: np.ndarray,
-    _rows: Any,
-    table: np.ndarray,
-) -> None:
-    far, far_starts, exact, directions = far_ones
+def leave_all(sample: tuple, _start: int, stop: int, *_: Any) -> None:
+    counts, pending, left = sample[-3:]
+    pending[:], left[:] = np.arange(pending.shape[1]), np.minimum(counts, stop)
+
+
+def sort_along(sample: tuple, _rows: Any, _chosen: Any, _found: Any, table: np.ndarray) -> None:
+    """It sorts along all directions, pending or not."""
+    points, observed, (far, far_starts, exact, directions), fits, counts = sample[:5]
     for at in np.flatnonzero(counts).tolist():
         checkpoint()
         z, count, start = points[at, :, : observed[at]], counts[at], at * fits.shape[2]
@@ -115,6 +129,29 @@ def sort_along(
         along[:, own] = np.einsum("jk,ki->ji", directions[at, :count], exact[at][:, own])
         along.sort()
         table[:, start : start + count] = scales_of_sorted(np.ascontiguousarray(along.T))
+
+
+@np.errstate(all="ignore")
+def finish_along(
+    table: np.ndarray,
+    counts: np.ndarray,
+    flat: np.ndarray,
+    rules: tuple,
+    fits: np.ndarray,
+    found: tuple,
+) -> None:
+    (floors, ratio_limit, is_mad), (guards, narrowest) = rules, found
+    table, places = table.reshape(len(table), len(fits), -1), np.arange(fits.shape[2])
+    limited = finish_scales(table, ratio_limit)
+    scales = table[[MAD, MAD] if is_mad else [ABOVE, BELOW]]
+    floor = np.linalg.norm(fits[:, :-3] * floors[..., None], axis=1)
+    used = places < counts[:, None]
+    spread = used & (places >= flat[:, None])
+    guards[(limited & spread).any(axis=1)] |= RATIO_LIMITED
+    guards[((scales < floor) & spread).any(axis=(0, 2))] |= FLOORED
+    scales = np.maximum(scales, floor)
+    fits[:, -3], fits[:, -2], fits[:, -1] = table[MEDIAN], 1 / scales[0], -1 / scales[1]
+    narrowest[:] = scales.min(axis=(0, 2), where=used, initial=np.inf)
 
 
 def largest_over_directions(
