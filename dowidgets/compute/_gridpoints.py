@@ -1,7 +1,7 @@
 """Local outlyingness at a batch of gridpoints: the one routine behind every size of data.
 
 A batch is contiguous float64 of shape (functions, gridpoints, channels), in which a function that
-misses one channel at a gridpoint misses them all. Without projection it may also be uint8.
+misses one channel at a gridpoint misses them all. Without projection it may be narrower.
 """
 
 import numpy as np

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -97,9 +98,9 @@ class Dataset:
         self.grid: tuple[int, ...] = shape[1:-1] if has_channels else shape[1:]
         self.channels = _channel_names(channels, shape[-1], self.kind) if has_channels else None
 
-        names = range(shape[0]) if labels is None else labels
-        self.labels: tuple[str, ...] = tuple(str(label) for label in names)
-        _require_length(len(self.labels), shape[0], "labels", "function")
+        if labels is not None:
+            self.labels = tuple(str(label) for label in labels)
+            _require_length(len(self.labels), shape[0], "labels", "function")
         self.metadata: dict[str, np.ndarray] = {}
         for name, column in ({} if metadata is None else metadata).items():
             self.metadata[str(name)] = column = np.atleast_1d(np.asarray(column))
@@ -119,8 +120,13 @@ class Dataset:
         self.axis_name = axis_name
         self.value_name = value_name
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """A name for each function: its index, unless names were given."""
+        return tuple(str(index) for index in range(len(self)))
+
     def __len__(self) -> int:
-        return len(self.labels)
+        return int(self.values.shape[0])
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_recall"}

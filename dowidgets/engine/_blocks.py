@@ -149,8 +149,8 @@ class Block:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Local DO, scales and guards at the step's gridpoints within the mask."""
         inside = subjects.inside(step)
-        as_bytes = not self.options.projects(subjects.channels)
-        batch = subjects.batch(step, rows, inside, as_bytes=as_bytes)
+        narrow = not self.options.projects(subjects.channels)
+        batch = subjects.batch(step, rows, inside, narrow=narrow)
         if sample is None:
             assert self.scales is not None and self.guards is not None
             scales = read(self.scales, (slice(None), *step))
@@ -164,7 +164,7 @@ class Block:
                 local[judged] = fit.local(batch[judged], points)
             return local, fit.scales, fit.guards
         itself = subjects is sample and self.rows is None
-        reference = batch if itself else sample.batch(step, chosen=inside, as_bytes=as_bytes)
+        reference = batch if itself else sample.batch(step, chosen=inside, narrow=narrow)
         fit = BatchFit(reference, self.floors, self.options)
         return fit.local(batch, points), fit.scales, fit.guards
 
@@ -216,7 +216,7 @@ class Survey:
             if len(chosen):
                 everything = len(chosen) == point_count(box)
                 waiting.append(
-                    sample.batch(box, chosen=slice(None) if everything else chosen, as_bytes=True)
+                    sample.batch(box, chosen=slice(None) if everything else chosen, narrow=True)
                 )
             enough = sum(batch.size for batch in waiting) >= _VALUES_PER_STEP // 2
             if waiting and (enough or box is self.boxes[-1]):

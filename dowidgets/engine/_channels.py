@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..compute._derivatives import HALO, derivative
+from ..compute.scales._columns import reads_as_it_is
 from ..data._boxes import Box, extent, whole, within
 from ..data._dataset import Dataset
 from ..data._lazy_arrays import is_stored, read
@@ -16,6 +17,7 @@ from ..data._stretches import as_slices
 
 _AXIS_NAMES = {1: ("derivative",), 2: ("vertical gradient", "horizontal gradient")}
 _VOLUME_AXIS_NAMES = ("x gradient", "y gradient", "z gradient")
+_SHORT_ROW_BYTES = 1024
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,17 @@ class Source:
         return tuple(slice(max(0, s.start - halo), min(size, s.stop + halo)) for s, size in sides)
 
     def in_memory(self, box: Box) -> Source:
-        return self.cropped(box) if is_stored(self.values) else self
+        if is_stored(self.values):
+            return self.cropped(box)
+        if type(self.values) is np.ndarray:
+            # Each pass over short rows that lie far apart would wait for memory again.
+            part = self.values[:, *within(self.with_halo(box), self.held)]
+            if part[0].flags.c_contiguous and part[0].nbytes <= _SHORT_ROW_BYTES:
+                rows = part.reshape(len(part), -1).view(f"V{part[0].nbytes}")
+                return self.cropped(
+                    box, np.ascontiguousarray(rows).view(part.dtype).reshape(part.shape)
+                )
+        return self
 
     def inside(self, box: Box) -> np.ndarray | slice:
         """Which of the box's gridpoints, flattened, the mask lets in."""
@@ -115,11 +127,12 @@ class Source:
         rows: slice = slice(None),
         chosen: np.ndarray | slice = slice(None),
         *,
-        as_bytes: bool = False,
+        narrow: bool = False,
     ) -> np.ndarray:
         """Contiguous float64 (rows, chosen gridpoints of the box, channels).
 
-        With `as_bytes`, a source that `is_bytes` stays uint8.
+        With `narrow`, values that the kernels can read as they are keep their type. It may then be
+        the source's own memory, so never write to it.
         """
         start, stop, _ = rows.indices(len(self))
         halo = HALO if 0 in self.differenced_axes else 0
@@ -133,8 +146,9 @@ class Source:
         shape = (stop - start, -1, self.channels)
         if not self.differenced_axes:
             picked = raw if isinstance(chosen, slice) else raw.reshape(shape).take(chosen, axis=1)
-            dtype = np.uint8 if as_bytes and self.is_bytes else np.float64
-            batch = np.array(picked, dtype, order="C").reshape(shape)
+            if narrow and complete and reads_as_it_is(picked.dtype, len(picked)):
+                return np.require(picked, requirements=("C", "W", "A")).reshape(shape)
+            batch = np.array(picked, np.float64, order="C").reshape(shape)
         else:
             batch = self._with_derivatives(raw, outer, (slice(start, stop), *box)).reshape(shape)
             batch = batch if isinstance(chosen, slice) else batch.take(chosen, axis=1)

@@ -47,7 +47,7 @@ def with_shape_cautions(data: Dataset) -> Dataset:
         doubt = "the first row looks like an axis. If it is, pass values[1:] with axis=values[0]."
     elif edge == "column":
         doubt = "the first column looks like an axis or an index, but is analysed. Leave it out."
-    elif smooth_direction(values) == "columns" and is_smooth(values.T, clearly=True):
+    elif is_smooth(values.T, clearly=True) and smooth_direction(values) == "columns":
         doubt = (
             "the array is smooth down its columns and not along its rows, so it may be "
             "transposed. If each column is a curve, pass layout='columns'."

@@ -146,3 +146,19 @@ def test_an_analysis_of_many_functions_and_its_floor(n, step):
     assert_allclose(result.local(slice(None)), expected["local"], rtol=1e-6)
     assert_allclose([result.fdo, result.vdo], [expected["fdo"], expected["vdo"]], rtol=1e-9)
     assert_array_equal(dw.analyze(x[..., 0], n_jobs=1).cfo, result.cfo)
+
+
+@pytest.mark.parametrize("measure", ["do", "sdo", "ao"])
+@pytest.mark.parametrize("grid", [(1,), (70,), (3, 5, 2)], ids=str)
+@pytest.mark.parametrize("n", [LONGEST_NETWORK, LONGEST_NETWORK + 1])
+def test_float32_is_analysed_like_the_same_numbers_in_float64(n, grid, measure):
+    x = np.random.default_rng(n).lognormal(size=(n, *grid)).round(2).astype(np.float32)
+    x.flags.writeable = False
+    options = {"kind": "images", "channel_axis": -1} if len(grid) > 1 else {"kind": "curves"}
+    options |= {"measure": measure, "method": "componentwise"}
+    expected = dw.analyze(x.astype(float), **options)
+    for layout in (x, np.asfortranarray(x), np.repeat(x, 2, axis=0)[::2], x.astype(">f4")):
+        found = dw.analyze(layout, **options)
+        assert_array_equal(found.floors, expected.floors)
+        assert_array_equal(found.local(slice(None)), expected.local(slice(None)))
+        assert_array_equal(found.cfo, expected.cfo)
