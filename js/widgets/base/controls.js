@@ -141,11 +141,21 @@ function mark() {
 
 const MAKERS = { button, toggle: button, segments, menu, slider, mark };
 
-/** @param {[string, string, string]} entry */
-function legendEntry([glyph, colour, text]) {
-  const sign = element("i", { class: `dow-glyph dow-glyph-${glyph}` });
-  sign.style.color = colour;
-  return element("span", { class: "dow-key", title: text }, sign, element("bdi", {}, text));
+/**
+ * Entries are changed in place, since counts in them change with each move of the slider.
+ * @param {HTMLElement} legend
+ * @param {[string, string, string][]} entries
+ */
+function drawLegend(legend, entries) {
+  while (legend.childElementCount > entries.length) legend.lastElementChild?.remove();
+  entries.forEach(([glyph, colour, text], at) => {
+    const blank = () => element("span", { class: "dow-key" }, element("i"), element("bdi"));
+    const key = /** @type {HTMLElement} */ (legend.children[at] ?? legend.appendChild(blank()));
+    const [sign, label] = /** @type {HTMLElement[]} */ ([...key.children]);
+    sign.className = `dow-glyph dow-glyph-${glyph}`;
+    sign.style.color = colour;
+    if (label.textContent !== text) label.textContent = key.title = text;
+  });
 }
 
 /**
@@ -246,7 +256,7 @@ function render(context) {
     notes.replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
   });
   const ahead = previewed(context);
-  watch(ahead, ["legend"], () => legend.replaceChildren(...ahead.get("legend").map(legendEntry)));
+  watch(ahead, ["legend"], () => drawLegend(legend, ahead.get("legend")));
   for (const [name, node] of Object.entries({ title, status, hint, question, error: message })) {
     watch(ahead, [name], () => (node.textContent = node.title = ahead.get(name)));
   }

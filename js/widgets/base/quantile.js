@@ -4,8 +4,10 @@ import { thumbOf } from "./preview.js";
 
 const USUAL = 0.995;
 const MARKS = [0.5, 0.9, USUAL, 0.9999];
-// How often the kernel hears of a drag that the page can draw by itself.
-const PREVIEWED_GAP_MS = 250;
+// The kernel's answers cost frames, so it hears seldom of a drag that the page can draw by itself,
+// but soon of a thumb that rests.
+const PREVIEWED_GAP_MS = 600;
+const REST_MS = 120;
 
 /** @param {RenderContext} context */
 function render(context) {
@@ -73,7 +75,12 @@ function render(context) {
   const scale = element("div", { class: "dow-quantile-marks" }, ...marks);
   el.append(element("span", {}, "Quantile"), element("div", {}, input, scale), output);
   ownKeys(el);
-  input.oninput = () => choose(stops[input.valueAsNumber], model.get("previewed") ? PREVIEWED_GAP_MS : 0);
+  let resting = 0;
+  input.oninput = () => {
+    choose(stops[input.valueAsNumber], model.get("previewed") ? PREVIEWED_GAP_MS : 0);
+    clearTimeout(resting);
+    resting = setTimeout(send.hurry, REST_MS);
+  };
   input.onchange = release;
   watch(model, ["quantile"], follow);
 }

@@ -1,7 +1,18 @@
 import { element, watch } from "../../shared/dom.js";
-import { place, plotSurface } from "../base/gestures.js";
+import { plotSurface } from "../base/gestures.js";
 import { drawing } from "../base/icons.js";
 import { previewed } from "../base/preview.js";
+
+/**
+ * Place a node by its left or right side. A change of `left` would lay out the whole page.
+ * @param {HTMLElement} node
+ * @param {{ left?: number, right?: number }} side In the kernel's pixels.
+ */
+function slide(node, { left, right }) {
+  node.style.left = left === undefined ? "" : "0";
+  node.style.right = left === undefined ? "0" : "";
+  node.style.translate = `calc(${left ?? -(right ?? 0)}px * var(--dow-across))`;
+}
 
 /**
  * The cutoff, and the flagged part of the bars that bqplot draws.
@@ -26,9 +37,8 @@ function render(context) {
       `M${from} ${1 - height}H${to}v${height * (at ? 1 : share)}H${from}z`);
     over.firstElementChild?.setAttribute("d", outlines.join(""));
     label.textContent = text;
-    label.style.cssText = "";
-    place(label, beside);
-    place(line, { left });
+    slide(label, beside);
+    slide(line, { left });
   });
 }
 
