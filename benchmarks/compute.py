@@ -6,16 +6,18 @@ import threading
 import time
 from collections.abc import Iterator
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
 import dowidgets as dw
 from dowidgets._workers import run_tasks
+from dowidgets.compute.projection import _fast_pursuit
 from dowidgets.compute.scales._columns import column_statistics
 from tests import reference
 
 from . import workloads
-from .report import Row, duration, fastest
+from .report import Row, duration, fastest, in_turns
 
 
 def _against_reference(name: str, x: np.ndarray, method: str, share: int, target: int) -> Row:
@@ -24,8 +26,17 @@ def _against_reference(name: str, x: np.ndarray, method: str, share: int, target
     part = flat[:, np.linspace(0, flat.shape[1] - 1, share).astype(int)]
     analyze = partial(dw.analyze, method=method, n_jobs=2, progress=False)
     analyze(part)
-    baseline = fastest(lambda: reference.analyze(part, method)) * flat.shape[1] / share
-    return _speedup(name, fastest(lambda: analyze(x), 2 if baseline > 100 else 7), baseline, target)
+    works = partial(reference.analyze, part, method), partial(analyze, x)
+    rounds = 3 if method == "projection" and x.size > 1e7 else 15
+    baseline, ours = np.median(in_turns(works, rounds), axis=1)
+    return _speedup(name, ours, baseline * flat.shape[1] / share, target)
+
+
+def _against_sorting(name: str, x: np.ndarray) -> Row:
+    counting = partial(dw.analyze, x, method="projection", n_jobs=2, progress=False)
+    sorting = mock.patch.object(_fast_pursuit, "FEWEST_FOR_COUNTING", np.inf)(lambda: counting())
+    ours, baseline = np.median(in_turns([counting, sorting], 9), axis=1)
+    return Row(f"Projection, {name}, against sorting every direction", f"{baseline / ours:.2f} ×")
 
 
 def _speedup(name: str, ours: float, baseline: float, target: int) -> Row:
@@ -53,11 +64,9 @@ def _two_threads(video: np.ndarray) -> Iterator[Row]:
         "componentwise": partial(analyze, video, method="componentwise"),
         "a bare kernel, as the machine's ceiling": _sort_repeatedly,
     }
-    rounds = [
-        [[fastest(partial(job, n_jobs=count), 1) for count in (1, 2)] for job in jobs.values()]
-        for _ in range(8)
-    ]
-    for (name, job), (one, two) in zip(jobs.items(), np.min(rounds, axis=0), strict=True):
+    works = [partial(job, n_jobs=count) for job in jobs.values() for count in (1, 2)]
+    times = np.min(in_turns(works, 8), axis=1).reshape(-1, 2)
+    for (name, job), (one, two) in zip(jobs.items(), times, strict=True):
         verdict = () if job is _sort_repeatedly else ("1.8 ×", one / two >= 1.8)
         yield Row(f"2 threads against 1, {name}", f"{one / two:.2f} ×", *verdict)
 
@@ -83,6 +92,12 @@ def run() -> Iterator[Row]:
     yield _against_reference("Projection, MRI 416 × 176 × 208 × 3", scans, "projection", 40, 50)
     yield _against_reference("Projection, glass with derivative", glass, "projection", 150, 100)
     yield _against_reference("Componentwise, the video as uint8", video, "componentwise", 1024, 130)
+    yield _against_sorting("the video", video[:, :8])
+    yield _against_sorting("glass", glass)
+    yield _against_sorting(
+        "the video, mostly saturated",
+        np.minimum(video[:, :8], np.quantile(video[:, :8], 0.3, axis=0).astype(np.uint8)),
+    )
     yield _against_copying("uint8", video)
     yield _against_copying("float32", video.astype(np.float32))
 

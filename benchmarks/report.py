@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +35,12 @@ def fastest(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(works: Sequence[Callable[[], object]], rounds: int) -> list[list[float]]:
+    """Each work's wall time in each round. Taking turns, they meet the same load on the machine."""
+    times = [[fastest(work, 1) for work in works] for _ in range(rounds)]
+    return [list(own) for own in zip(*times, strict=True)]
 
 
 def duration(seconds: float) -> str:

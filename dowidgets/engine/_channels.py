@@ -110,10 +110,8 @@ class Source:
             # Each pass over short rows that lie far apart would wait for memory again.
             part = self.values[:, *within(self.with_halo(box), self.held)]
             if part[0].flags.c_contiguous and part[0].nbytes <= _SHORT_ROW_BYTES:
-                rows = part.reshape(len(part), -1).view(f"V{part[0].nbytes}")
-                return self.cropped(
-                    box, np.ascontiguousarray(rows).view(part.dtype).reshape(part.shape)
-                )
+                rows = np.ascontiguousarray(part.reshape(len(part), -1).view(f"V{part[0].nbytes}"))
+                return self.cropped(box, rows.view(part.dtype).reshape(part.shape))
         return self
 
     def inside(self, box: Box) -> np.ndarray | slice:

@@ -168,10 +168,9 @@ def finish_along(
         fit, least, limited, floored = fits[at], narrowest[at], False, False
         for first in range(0, counts[at], LANES):
             column, used = at * fit.shape[1] + first, min(LANES, counts[at] - first)
-            spread, n = (
-                ((1 << used) - 1) & -(1 << min(max(flat[at] - first, 0), used)),
-                np.int64(table[COUNT, column]),
-            )
+            # A bit for each lane that is in use, and not flat.
+            spread = np.uint64((1 << used) - (1 << min(max(flat[at] - first, 0), used)))
+            n = np.int64(table[COUNT, column])
             above = below = mad = load(table, MAD, column)
             if not is_mad:
                 per_half = 1 / (2 * ALPHA * ((n + 1) >> 1))
@@ -180,18 +179,15 @@ def finish_along(
             if ratio_limit < np.inf:
                 pooled = mad * root(load(table, RHO_POOLED, column) * (1 / (2 * ALPHA * n)))
                 low, high = pooled / ratio_limit, pooled * ratio_limit
-                limited |= (
-                    np.int64(bits((smaller(above, below) < low) | (larger(above, below) > high)))
-                    & spread
-                    != 0
-                )
+                beyond = (smaller(above, below) < low) | (larger(above, below) > high)
+                limited |= bits(beyond) & spread != 0
                 above, below = smaller(larger(above, low), high), smaller(larger(below, low), high)
-            floor, k = filled_like(mad, 0), 0
-            while k < channels:
+            floor = filled_like(mad, 0)
+            for k in range(channels):
                 share = load(fit, k, first) * floors[at, k]
-                floor, k = floor + share * share, k + 1
+                floor = floor + share * share
             floor = root(floor)
-            floored |= np.int64(bits(smaller(above, below) < floor)) & spread != 0
+            floored |= bits(smaller(above, below) < floor) & spread != 0
             above, below = larger(above, floor), larger(below, floor)
             store(fit, channels, first, load(table, MEDIAN, column))
             store(fit, channels + 1, first, filled_like(mad, 1) / above)

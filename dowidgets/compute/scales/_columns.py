@@ -163,9 +163,7 @@ def _by_selection(columns: np.ndarray, table: np.ndarray) -> None:
     n, total = columns.shape
     room = selection_room(n, float)
     together = max(1, min(_TRANSPOSED_TOGETHER, total, _TRANSPOSED_VALUES // n))
-    samples = (
-        columns.reshape(1, n).astype(float, copy=False) if total == 1 else np.empty((together, n))
-    )
+    samples = np.asarray(columns.reshape(1, n), float) if total == 1 else np.empty((together, n))
     step = together * max(1, _VALUES_PER_CALL // (together * n))
     for start in range(0, total, step):
         checkpoint()
