@@ -80,6 +80,14 @@ def part(function: Callable[..., Any], **options: Any) -> Any:
     return compiled
 
 
+def passage(function: Callable[..., Any]) -> Any:
+    """A part that calls others and is called once, and that is pasted into its caller.
+
+    Each level of parts compiles all those beneath it again, and a passage adds no level.
+    """
+    return part(function, inline="always")
+
+
 def summing_part(function: Callable[..., Any]) -> Any:
     return part(function, fastmath=_SUMMING)
 

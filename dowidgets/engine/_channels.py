@@ -109,7 +109,8 @@ class Source:
         if type(self.values) is np.ndarray:
             # Each pass over short rows that lie far apart would wait for memory again.
             part = self.values[:, *within(self.with_halo(box), self.held)]
-            if part[0].flags.c_contiguous and part[0].nbytes <= _SHORT_ROW_BYTES:
+            is_short = part[0].flags.c_contiguous and part[0].nbytes <= _SHORT_ROW_BYTES
+            if is_short and not part.flags.c_contiguous:
                 rows = np.ascontiguousarray(part.reshape(len(part), -1).view(f"V{part[0].nbytes}"))
                 return self.cropped(box, rows.view(part.dtype).reshape(part.shape))
         return self

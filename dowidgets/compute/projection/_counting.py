@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._constants import HUBER_C
-from .._jit import lean_kernel, part
+from .._jit import lean_kernel, passage
 from .._simd import (
     TILE,
     aligned,
@@ -99,7 +99,7 @@ def count_along(
                 undone &= undone - np.uint64(1)
 
 
-@part
+@passage
 def _scales(tile: Tile, n: int, pairs: Any, ratio_limit: float, table: np.ndarray, at: int) -> int:
     """Fill the table from column `at` on. Returns the lanes for which that is all it takes."""
     centre = (pairs[FIRST + 1] + pairs[SECOND + 1]) * 0.5

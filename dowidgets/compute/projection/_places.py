@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import part
+from .._jit import part, passage
 from .._simd import TILE, converted, filled_like, larger, smaller, viewed
 from .._tiles import packed, tiles
 
@@ -58,7 +58,7 @@ def project(tile: Tile, start: int, stop: int, room: np.ndarray) -> None:
         places[far[at] - start], at = converted(precise, np.float32), at + 1
 
 
-@part
+@passage
 def make_keys(tile: Tile, n: int, keys: Any) -> None:
     """Keys never fall as places rise. They cover twice the range of a pilot's medians of three."""
     z, directions = tile.z, tiles(tile.coarse)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import part
+from .._jit import part, passage
 from .._simd import (
     TILE,
     aligned,
@@ -47,7 +47,7 @@ def lists_for(n: int) -> Lists:
     )
 
 
-@part
+@passage
 def open_stacks(n: int, lists: Lists) -> int:
     """Get the stacks ready for the lanes that are not crowded, and return those.
 
@@ -108,7 +108,7 @@ def collect(places: np.ndarray, start: int, stop: int, lists: Lists) -> None:
         waiting = left
 
 
-@part
+@passage
 def pick(lists: Lists, pairs: np.ndarray) -> None:
     """Sort the stacks, and read the first and second ranks of the three quartiles from them."""
     numbers, stacks = lists.tallies, lists.stacks

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._workers import checkpoint
-from .._jit import lean_kernel, part
+from .._jit import lean_kernel, part, passage
 from .._simd import (
     TILE,
     aligned,
@@ -108,7 +108,7 @@ def working_rows(dtype: type) -> np.ndarray:
     return aligned((STATISTICS, lane_count(dtype)), dtype)
 
 
-@part
+@passage
 def scales_of_lanes(
     rows: np.ndarray, n: int, working: np.ndarray, table: np.ndarray, first: int
 ) -> None:

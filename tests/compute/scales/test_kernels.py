@@ -24,6 +24,7 @@ from dowidgets.compute.scales._half_scales import (
     POOLED,
 )
 from dowidgets.compute.scales._sorting_network import sort_lanes, sorting_rows
+from dowidgets.engine._channels import Source
 from tests import reference
 
 
@@ -162,3 +163,18 @@ def test_float32_is_analysed_like_the_same_numbers_in_float64(n, grid, measure):
         assert_array_equal(found.floors, expected.floors)
         assert_array_equal(found.local(slice(None)), expected.local(slice(None)))
         assert_array_equal(found.cfo, expected.cfo)
+
+
+@pytest.mark.parametrize("derivatives", [False, True])
+def test_a_sample_that_judges_itself_is_read_once_at_each_step(derivatives, monkeypatch):
+    boxes, batch = [], Source.batch
+    monkeypatch.setattr(
+        Source,
+        "batch",
+        lambda self, box, *rest, **named: (
+            boxes.append(str(box)) or batch(self, box, *rest, **named)
+        ),
+    )
+    x = np.random.default_rng(0).standard_normal((9000, 130), np.float32)
+    dw.analyze(x, derivatives=derivatives, min_scale=0, n_directions=20)
+    assert len(boxes) == len(set(boxes)) > 1
