@@ -50,6 +50,7 @@ def _draw(costs: dict[str, np.ndarray]) -> None:
         axes.set_ylim(0, 1.25 * max(costs[name]))
         axes.set_title(name, loc="left")
         axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.tick_params(labelsize=8.5)
         axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(ROOT / "docs/images/cost.png", dpi=110)
 
