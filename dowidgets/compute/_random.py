@@ -22,9 +22,10 @@ def start_streams(seed: int, gridpoints: np.ndarray) -> np.ndarray:
     return _scramble(_scramble(np.array([seed], np.uint64)) + np.array(gridpoints, np.uint64))
 
 
-def first_shares(state: np.ndarray, count: int) -> np.ndarray:
-    """What `draw_below` would multiply its limits by, in so many calls from this state on."""
-    states = state + np.arange(1, count + 1, dtype=np.uint64) * _STEP
+def next_shares(stream: np.ndarray, count: int) -> np.ndarray:
+    """What `draw_below` would multiply its limits by, in so many calls on a stream of one entry."""
+    states = stream + np.arange(1, count + 1, dtype=np.uint64) * _STEP
+    stream[:] = states[-1]
     return (_scramble(states) >> np.uint64(12)) * 2.0**-52
 
 

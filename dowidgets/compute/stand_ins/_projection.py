@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._workers import checkpoint
 from .._constants import DRAWS_PER_DIRECTION, LARGEST_DO, SINGULAR
-from .._random import first_shares
+from .._random import next_shares
 from ..scales._guards import FLOORED, RATIO_LIMITED
 from ..scales._half_scales import ABOVE, BELOW, MAD, MEDIAN, finish_scales
 from ._scales import scales_of_sorted
@@ -49,32 +49,18 @@ def _normals(points: np.ndarray, subsets: np.ndarray) -> np.ndarray:
     return normals[(normals**2).sum(axis=1) > SINGULAR**2 * (edges**2).sum(axis=2).prod(axis=1)]
 
 
-def _subsets(n: int, shares: np.ndarray) -> np.ndarray:
-    """What `shuffle_into` leaves in the first places after each row of draws, without a loop.
-
-    A swap reads two places. Each holds what the last swap there read at its other place.
-    """
-    firsts = np.broadcast_to(np.arange(shares.shape[1]), shares.shape)
-    others = firsts + (shares * (n - firsts)).astype(int)
-    places = np.stack([firsts, others], axis=-1).astype(np.min_scalar_type(n)).ravel()
-    reads = np.arange(len(places))
-    written = np.where(places == places[reads ^ 1], reads, reads ^ 1)
-    by_place = np.argsort(places, kind="stable")
-    follows = places[by_place[1:]] == places[by_place[:-1]]
-    sources = reads.copy()
-    sources[by_place[1:][follows]] = written[by_place[:-1][follows]]
-    while not np.array_equal(earlier := sources[sources], sources):
-        sources = earlier
-    return places[sources[1::2]].reshape(shares.shape)
-
-
 def _drawn_normals(points: np.ndarray, wanted: int, stream: np.ndarray) -> np.ndarray:
-    (n, rank), most = points.shape, DRAWS_PER_DIRECTION * wanted
-    for attempts in (wanted + wanted // 8 + 16, 3 * wanted, most):
-        shares = first_shares(stream, min(attempts, most) * rank).reshape(-1, rank)
-        found = _normals(points, _subsets(n, shares))
-        if len(found) >= wanted:
-            break
+    (n, rank), left = points.shape, DRAWS_PER_DIRECTION * wanted
+    order, places, found = list(range(n)), np.arange(rank), np.empty((0, rank))
+    while left and len(found) < wanted:
+        attempts = min(left, wanted - len(found) + 16)
+        left -= attempts
+        shares = next_shares(stream, attempts * rank).reshape(attempts, rank)
+        others, picked = places + (shares * (n - places)).astype(int), []
+        for k, other in zip(list(range(rank)) * attempts, others.ravel().tolist(), strict=True):
+            order[k], order[other] = order[other], order[k]
+            picked.append(order[k])
+        found = np.concatenate([found, _normals(points, np.reshape(picked, (-1, rank)))])
     return found[:wanted]
 
 

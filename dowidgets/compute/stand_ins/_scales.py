@@ -24,7 +24,7 @@ def scales_of_sorted(rows: np.ndarray) -> np.ndarray:
 
     def rho(deviations: np.ndarray, start: np.ndarray) -> np.ndarray:
         shares = deviations * ((1 / HUBER_C) / np.where(start > 0, start, 1))
-        np.minimum(shares, 1, out=shares)
+        np.minimum(shares, np.ones_like(start), out=shares)  # a scalar takes a slower loop
         return np.einsum("ij,ij->j", shares, shares)
 
     sums = rho(up, above), rho(down, below), rho(up, mad) + rho(down, mad)
