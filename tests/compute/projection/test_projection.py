@@ -144,6 +144,20 @@ def test_float32_matches_float64_on_the_same_directions(
     assert_allclose(scored, exact.score(new).local(slice(None)), rtol=1e-3, atol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("fill", "is_steady"), [(-9999, True), (1e9, True), (np.nan, True), (1e20, False)]
+)
+def test_rounding_decides_only_beside_huge_fill_values(fill, is_steady):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(130, 30, 2))
+    x[filled := rng.random(130) < 0.3] = fill
+    a, b = (
+        dw.analyze(y, channel_axis=-1).local(slice(None))[~filled] for y in (x, x * (1 + 2**-50))
+    )
+    change = np.abs(a / b - 1).max()
+    assert change < 1e-3 if is_steady else change > 0.1
+
+
 def test_float64_is_only_the_fallback(monkeypatch):
     calls, pursue = [], _gridpoints.pursue
     monkeypatch.setattr(_gridpoints, "pursue", lambda *a: calls.append(1) or pursue(*a))
