@@ -95,7 +95,7 @@ class Block:
         sample = self.sample and self.sample.in_memory(self.box)
         subjects = self.subjects or sample
         assert subjects is not None
-        if self.rows is None:
+        if subjects is not sample and self.rows is None:
             subjects = subjects.in_memory(self.box)
         rows = slice(*self.rows) if self.rows else slice(None)
         count, shape = len(range(len(subjects))[rows]), extent(self.box)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._workers import checkpoint, serial_algebra, watched
+from ..compute._constants import GOLDEN_RATIO
 from ..compute._folds import folds, shuffled
 from ..compute.checks._kernels import REACH
 from ..compute.checks._residuals import Predictor, Residuals
@@ -29,7 +30,6 @@ _MOST_COLUMNS, _FEWEST_COLUMNS, _MOST_VALUES = 2048, 128, 1 << 24
 EVIDENCE, HELD_OUT_CHECKS = "evidence", "held-out checks"
 _GLARING = 3
 _VALUES_PER_SEARCH = 1 << 22
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -234,7 +234,7 @@ def _chosen_gridpoints(used: np.ndarray, n: int, channels: int) -> np.ndarray:
     if len(places) <= 2 * count:
         return places
     # One from each stratum, at an offset that cannot fall into step with the rows.
-    shares = (np.arange(count) + np.arange(1, count + 1) * _GOLDEN_RATIO % 1) / count
+    shares = (np.arange(count) + np.arange(1, count + 1) * GOLDEN_RATIO % 1) / count
     firsts = (shares * (len(places) - 1)).astype(int)
     return places[np.union1d(firsts, firsts + 1)]
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..compute._constants import GOLDEN_RATIO
 from ..compute._options import Options
 from ..compute.scales._guards import automatic_floors
 from ..data._boxes import Box, extent, tile_at, tile_shape, tiles, whole
@@ -18,7 +19,6 @@ from ._resources import Resources
 _ALL_UP_TO_GRIDPOINTS = 4096
 _ALL_UP_TO_VALUES = 1 << 22
 _RUNS, _RUN_LENGTH, _RUNS_TOGETHER = 64, 32, 8
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _COMPONENTWISE = Options(method="componentwise")
 
 
@@ -54,7 +54,7 @@ def _scattered(source: Source, resources: Resources) -> list[Survey]:
     if source.spared is not None:
         eligible = ~source.spared if eligible is None else eligible & ~source.spared
     # One run from each stratum, at an offset that cannot fall into step with the rows.
-    shares = (np.arange(_RUNS) + np.arange(1, _RUNS + 1) * _GOLDEN_RATIO % 1) / _RUNS
+    shares = (np.arange(_RUNS) + np.arange(1, _RUNS + 1) * GOLDEN_RATIO % 1) / _RUNS
     if eligible is None:
         picks = (shares * math.prod(grid)).astype(int)
     else:

@@ -22,21 +22,10 @@ from .._simd import (
     lowest_bit,
     root,
     smaller,
-    store,
     viewed,
 )
 from .._tiles import tiles
-from ..scales._half_scales import (
-    ABOVE,
-    BELOW,
-    COUNT,
-    MAD,
-    MEDIAN,
-    PER_PAIR,
-    RHO_ABOVE,
-    RHO_BELOW,
-    RHO_POOLED,
-)
+from ..scales._half_scales import PER_PAIR, store_scales
 from ..stand_ins import _projection as plain
 from ..stand_ins._switch import or_meanwhile
 from ._keys import FIRST, ROWS_AT_ONCE, SECOND
@@ -124,19 +113,12 @@ def _scales(tile: Tile, n: int, pairs: Any, ratio_limit: float, table: np.ndarra
         excess = excess + converted(signed, np.float64)
     rho_above = converted(total + excess, np.float32) / (top * top * 2)
     rho_below = converted(total - excess, np.float32) / (bottom * bottom * 2)
-
-    store(table, MEDIAN, at, centre)
-    store(table, ABOVE, at, above)
-    store(table, BELOW, at, below)
-    store(table, MAD, at, least)
-    store(table, RHO_ABOVE, at, rho_above)
-    store(table, RHO_BELOW, at, rho_below)
-    store(table, RHO_POOLED, at, rho_above + rho_below)
-    store(table, COUNT, at, filled_like(centre, n))
+    rho = rho_above + rho_below
+    store_scales(table, at, centre, (above, below, least), (rho_above, rho_below, rho), n)
 
     # The MAD lies from `least` to `most`. As rho falls while its scale grows, the pooled scale
     # lies between what those two would give with the halves' sums of rho.
-    pooled = root((rho_above + rho_below) * (((n + 1) >> 1) / n))
+    pooled = root(rho * (((n + 1) >> 1) / n))
     spare = 0.999 * min(ratio_limit, _MOST_RATIO)
     a, b = above * root(rho_above), below * root(rho_below)
     is_clear = (larger(a, b) < least * pooled * spare) & (most * pooled < smaller(a, b) * spare)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._constants import GOLDEN_RATIO
 from .._jit import part, passage
 from .._simd import TILE, converted, filled_like, larger, smaller, viewed
 from .._tiles import packed, tiles
@@ -11,7 +12,7 @@ from .._tiles import packed, tiles
 # The places of more points would leave the cache, and are projected again for each pass.
 MOST_HELD = 2048
 _ROWS_IN_CACHE = 128
-_PILOT, _GOLDEN_RATIO = 36, (5**0.5 - 1) / 2
+_PILOT = 36
 # An outlier in the pilot would squeeze the rest into a few keys. It counts as the origin.
 _PILOT_REACH = 8
 # From here on a float32 holds a whole number in its lowest bits.
@@ -65,7 +66,7 @@ def make_keys(tile: Tile, n: int, keys: Any) -> None:
     low, high = filled_like(directions[0], np.inf), filled_like(directions[0], -np.inf)
     a = b = c = low
     for k in range(_PILOT):
-        share = (k + 1) * _GOLDEN_RATIO  # out of step with any period
+        share = (k + 1) * GOLDEN_RATIO
         point, channel = np.uint64((share - int(share)) * n), 2
         a, b, c = b, c, directions[0] * z[0, point] + directions[1] * z[1, point]
         reach = max(abs(z[0, point]), abs(z[1, point]))

@@ -71,11 +71,20 @@ def scales_of_sorted(rows: np.ndarray, count: int, table: np.ndarray, at: int) -
         p, q = smaller(up * per_pooled, 1), smaller(down * per_pooled, 1)
         sum_above, sum_below = sum_above + a * a, sum_below + b * b
         pooled_above, pooled_below = pooled_above + p * p, pooled_below + q * q
-    store(table, MEDIAN, at, centre)
-    store(table, ABOVE, at, above)
-    store(table, BELOW, at, below)
-    store(table, MAD, at, mad)
-    store(table, RHO_ABOVE, at, sum_above)
-    store(table, RHO_BELOW, at, sum_below)
-    store(table, RHO_POOLED, at, pooled_above + pooled_below)
-    store(table, COUNT, at, filled_like(centre, count))
+    sums = sum_above, sum_below, pooled_above + pooled_below
+    store_scales(table, at, centre, (above, below, mad), sums, count)
+
+
+@part
+def store_scales(
+    table: np.ndarray, at: int, median: Any, starts: tuple, sums: tuple, count: int
+) -> None:
+    """Fill columns from lanes. The starting scales and their sums are above, below and pooled."""
+    store(table, MEDIAN, at, median)
+    store(table, ABOVE, at, starts[0])
+    store(table, BELOW, at, starts[1])
+    store(table, MAD, at, starts[2])
+    store(table, RHO_ABOVE, at, sums[0])
+    store(table, RHO_BELOW, at, sums[1])
+    store(table, RHO_POOLED, at, sums[2])
+    store(table, COUNT, at, filled_like(median, count))

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._constants import HUBER_C
+from .._constants import GOLDEN_RATIO, HUBER_C
 from .._jit import part
 from .._simd import (
     VECTOR_BYTES,
@@ -45,7 +45,6 @@ _FEWEST_BINS, _MOST_BINS, _VALUES_PER_BIN = 64, 4096, 4
 _SCANNED = 64
 # Float32 would lose digits in a longer sum.
 _SUMMED_AT_ONCE = 4096
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def selection_room(n: int, dtype: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -129,7 +128,7 @@ def _place(values: np.ndarray, bins: np.ndarray, size: int, pilot: np.ndarray) -
     for which in range(3):
         found = 0
         for k in range(_PILOT):  # one from each stratum, out of step with any period
-            share = (k + 1) * _GOLDEN_RATIO
+            share = (k + 1) * GOLDEN_RATIO
             pilot[found] = values[int((k + share - int(share)) * (len(values) / _PILOT))]
             found += pilot[found] < np.inf
         if found:
@@ -194,7 +193,7 @@ def _select(values: np.ndarray, count: int, first: int, second: int) -> tuple[An
     """
     before, share = values[0], 0.5
     while True:
-        share += _GOLDEN_RATIO - int(share + _GOLDEN_RATIO)
+        share += GOLDEN_RATIO - int(share + GOLDEN_RATIO)
         pivot = values[int(share * count)]
         less = more = 0
         for i in range(count):
